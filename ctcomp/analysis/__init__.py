@@ -1,0 +1,1 @@
+"""Questions asked of data other than how to store it: segments and comparisons."""

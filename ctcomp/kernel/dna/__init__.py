@@ -1,0 +1,1 @@
+"""The `full` model on DNA: three kinds of interval, a deep tree and a mixer."""

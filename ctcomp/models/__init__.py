@@ -1,0 +1,1 @@
+"""Parameters, predictors, and the passage of streams to and from the range coder."""

@@ -1,0 +1,140 @@
+"""What a caller may choose, and the complete settings that an archive's header holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from ctcomp.display import human_size
+from ctcomp.errors import ParameterError
+from ctcomp.models.byte_shape import BYTE_SHAPES, ByteShape
+from ctcomp.models.dna_shape import DNA_SHAPES, DnaShape
+
+Model = Literal["full", "pruned", "exact"]
+MODELS: tuple[Model, ...] = get_args(Model)
+
+PRESET_OF_LEVEL = dict(enumerate(["fast"] * 3 + ["default"] * 4 + ["best"] * 2, start=1))
+DEFAULT_LEVEL = 6
+BLOCK_SIZES = {"fast": 32 << 20, "default": 256 << 20, "best": 1 << 30}
+SMALLEST_BLOCK, LARGEST_BLOCK = 256, 1 << 30
+
+FULL_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1 / 512, "g": 0.5, "beta": 2.0}
+PAPER_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1e-4, "g": 0.5, "beta": 0.5}
+DEFAULT_HYPOTHESES = 32
+
+DEEPEST = {"full": 6, "pruned": 16, "exact": 16}
+MOST_HYPOTHESES = 1 << 16
+FULL_BETAS = (0.001, 1000)  # `full` counts in single precision
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides an archive's bytes. The decoder replays the predictor from these."""
+
+    model: Model
+    depth: int
+    alpha: float
+    g: float | tuple[float, ...]
+    beta: float | tuple[tuple[float, ...], ...]
+    hypotheses: int  # 0 unless the model is `pruned`
+    block_size: int
+    dna_shape: DnaShape
+    byte_shape: ByteShape
+
+    def __post_init__(self) -> None:
+        _require_whole("depth", self.depth, 0, DEEPEST[self.model], f" for the {self.model} model")
+        if not 0 <= self.alpha < 1:
+            raise ParameterError(f"alpha must be at least 0 and below 1, not {self.alpha}")
+        if self.model == "full" and (isinstance(self.g, tuple) or isinstance(self.beta, tuple)):
+            raise ParameterError("g and beta may be tables only for the exact and pruned models")
+        for g in self.g if isinstance(self.g, tuple) else [self.g]:
+            if not 0 <= g <= 1:
+                raise ParameterError(f"g must be from 0 to 1, not {g}")
+        low, high = FULL_BETAS if self.model == "full" else (1e-9, 1e9)
+        for row in self.beta if isinstance(self.beta, tuple) else [(self.beta,)]:
+            for beta in row:
+                if not low <= beta <= high:
+                    raise ParameterError(f"beta must be from {low:g} to {high:g}, not {beta}")
+        if self.model == "pruned":
+            _require_whole("hypotheses", self.hypotheses, 1, MOST_HYPOTHESES)
+        elif self.hypotheses:
+            raise ParameterError("hypotheses apply only to the pruned model")
+        if not SMALLEST_BLOCK <= self.block_size <= LARGEST_BLOCK:
+            sizes = f"{human_size(SMALLEST_BLOCK)} to {human_size(LARGEST_BLOCK)}"
+            raise ParameterError(f"the block size must be from {sizes}, not {self.block_size} bytes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """How to compress. Whatever is left as None takes the default of the level and model.
+
+    `depth`, `alpha`, `g` and `beta` are the paper's d, α, g_s and β(a|s). For `exact` and `pruned`,
+    `g` may be a table with a value for each inner node, and `beta` one with a row for each node and a
+    column for each symbol. A value out of range raises ParameterError.
+    """
+
+    level: int = DEFAULT_LEVEL
+    model: Model = "full"
+    depth: int | None = None
+    alpha: float | None = None
+    g: float | Sequence[float] | None = None
+    beta: float | Sequence[Sequence[float]] | None = None
+    hypotheses: int | None = None
+    block_size: int | None = None
+
+    def __post_init__(self) -> None:
+        resolve(self)
+
+
+def resolve(chosen: Parameters) -> Settings:
+    if chosen.model not in MODELS:
+        raise ParameterError(f"the model must be one of {', '.join(MODELS)}, not {chosen.model!r}")
+    preset = PRESET_OF_LEVEL[_require_whole("level", chosen.level, 1, 9)]
+    values = {
+        **(FULL_PRIOR if chosen.model == "full" else PAPER_PRIOR),
+        "hypotheses": DEFAULT_HYPOTHESES if chosen.model == "pruned" else 0,
+        "block_size": BLOCK_SIZES[preset],
+    }
+    values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
+    dna_shape = DNA_SHAPES[preset]
+    if chosen.depth is not None:  # the fast preset has no fresh intervals until a depth asks for them
+        dna_shape = replace(dna_shape, stride=dna_shape.stride or DNA_SHAPES["default"].stride)
+    return Settings(
+        model=chosen.model,
+        depth=_whole("depth", values["depth"]),
+        alpha=_numbers("alpha", values["alpha"], dimensions=0),
+        g=_numbers("g", values["g"], dimensions=1),
+        beta=_numbers("beta", values["beta"], dimensions=2),
+        hypotheses=_whole("hypotheses", values["hypotheses"]),
+        block_size=_whole("the block size", values["block_size"]),
+        dna_shape=dna_shape,
+        byte_shape=BYTE_SHAPES[preset],
+    )
+
+
+def _whole(name: str, value: object) -> int:
+    if not isinstance(value, Integral):
+        raise ParameterError(f"{name} must be a whole number, not {value!r}")
+    return int(value)
+
+
+def _require_whole(name: str, value: int, low: int, high: int, context: str = "") -> int:
+    if not low <= _whole(name, value) <= high:
+        raise ParameterError(f"{name} must be from {low} to {high}{context}, not {value}")
+    return value
+
+
+def _numbers(name: str, value: Any, dimensions: int) -> Any:
+    """One float, or nested tuples of them with exactly that many dimensions."""
+    if isinstance(value, Real):
+        return float(value)
+    try:
+        table = np.array(value, float)
+    except (TypeError, ValueError):
+        table = None
+    if table is None or not dimensions or table.ndim != dimensions:
+        wanted = ["a number", "a number or a list of them", "a number or a table of equal rows"][dimensions]
+        raise ParameterError(f"{name} must be {wanted}")
+    return tuple(table.tolist()) if dimensions == 1 else tuple(map(tuple, table.tolist()))

@@ -1,0 +1,41 @@
+"""A stream: one run of like symbols, with what a model may know of it beforehand."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+Symbols = NDArray[np.uint8]
+
+
+def no_symbols() -> Symbols:
+    return np.empty(0, np.uint8)
+
+
+class Kind(Enum):
+    BYTES = auto()  # input that has no known format
+    SIDE = auto()  # what a format keeps beside its sequences: layout, case, comments
+    BASES = auto()  # A, C, G and T as 0 to 3
+    NAMES = auto()  # record names, each ended by a line feed
+    PROTEIN = auto()  # residues as their letters
+    QUALITIES = auto()  # quality scores as their letters
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What the decoder has from other streams by the time it comes to this one."""
+
+    # Where records begin, in rising order; none is past the stream's end, and empty records repeat one.
+    starts: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
+    # For qualities: the base under each score.
+    bases: Symbols = field(default_factory=no_symbols)
+    # For bases: earlier text in which copy intervals may start.
+    reference: Symbols = field(default_factory=no_symbols)
+
+
+@dataclass(frozen=True)
+class Stream:
+    kind: Kind
+    symbols: Symbols
+    guide: Guide = field(default_factory=Guide)

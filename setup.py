@@ -1,0 +1,64 @@
+"""Compiles the kernel. Each `model.pyx` is built once for every form of the vector primitives."""
+
+import os
+import shlex
+import subprocess
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNEL = Path("ctcomp/kernel")
+
+
+def accepted(*flags: str) -> list[str]:
+    """The flags, if the compiler knows them."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+    trial = subprocess.run([*compiler, *flags, "-Werror", "-E", "-xc", os.devnull], capture_output=True)
+    return list(flags) if trial.returncode == 0 else []
+
+
+# A fused multiply-add rounds differently, so contraction would tie an archive to one compiler and CPU.
+FLAGS = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno", "-fno-strict-aliasing", "-Wno-psabi"]
+if "-O" not in os.environ.get("CFLAGS", ""):
+    FLAGS += ["-O3", "-g0"]
+
+FORMS: dict[str, list[str]] = {"portable": []}
+if sysconfig.get_platform().endswith("x86_64"):
+    AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+    # Left alone, GCC copies a vector in 16-byte pieces and then stalls on reading it back whole.
+    FORMS["avx2"] = [*AVX2, "-DLANES_AVX2", *accepted("-mmove-max=256", "-mstore-max=256")]
+    FORMS["avx512"] = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl", "-DLANES_AVX512"]
+
+DIRECTIVES = {
+    "language_level": 3,
+    "cdivision": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+
+
+def translate(source: Path, form: str | None = None) -> list[Extension]:
+    name = ".".join(source.with_suffix("").parts)
+    extension = Extension(
+        f"{name}_{form}" if form else name,
+        [str(source)],
+        include_dirs=[str(KERNEL)],
+        depends=[str(header) for header in KERNEL.rglob("*.h")],
+        extra_compile_args=FLAGS + (FORMS[form] if form else []),
+    )
+    return cythonize([extension], build_dir=f"build/cython/{form or 'plain'}", compiler_directives=DIRECTIVES)
+
+
+setup(
+    ext_modules=[
+        extension
+        for source in sorted(KERNEL.rglob("*.pyx"))
+        for form in (FORMS if source.stem == "model" else [None])
+        for extension in translate(source, form)
+    ],
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
