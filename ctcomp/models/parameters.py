@@ -24,8 +24,9 @@ FULL_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1 / 512, "g": 0.5, "beta": 2.
 PAPER_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1e-4, "g": 0.5, "beta": 0.5}
 DEFAULT_HYPOTHESES = 32
 
-DEEPEST = {"full": 6, "pruned": 16, "exact": 16}
+DEEPEST = {"full": 6, "pruned": 24, "exact": 24}
 MOST_HYPOTHESES = 1 << 16
+ALPHABET_SIZES = range(1, 257)
 FULL_BETAS = (0.001, 1000)  # `full` counts in single precision
 
 
@@ -57,6 +58,7 @@ class Settings:
             for beta in row:
                 if not low <= beta <= high:
                     raise ParameterError(f"beta must be from {low:g} to {high:g}, not {beta}")
+        check_tables(self)
         if self.model == "pruned":
             _require_whole("hypotheses", self.hypotheses, 1, MOST_HYPOTHESES)
         elif self.hypotheses:
@@ -72,7 +74,8 @@ class Parameters:
 
     `depth`, `alpha`, `g` and `beta` are the paper's d, α, g_s and β(a|s). For `exact` and `pruned`,
     `g` may be a table with a value for each inner node, and `beta` one with a row for each node and a
-    column for each symbol. A value out of range raises ParameterError.
+    column for each symbol. Nodes are in breadth-first order (see docs/algorithm.md). A value out of range
+    raises ParameterError.
     """
 
     level: int = DEFAULT_LEVEL
@@ -112,6 +115,37 @@ def resolve(chosen: Parameters) -> Settings:
         dna_shape=dna_shape,
         byte_shape=BYTE_SHAPES[preset],
     )
+
+
+def check_tables(settings: Settings, alphabet_size: int | None = None) -> None:
+    """Tables of g and β must fit the tree over the alphabet, or over some alphabet if none is given."""
+    g, beta, depth, size = settings.g, settings.beta, settings.depth, alphabet_size
+    if isinstance(beta, tuple):
+        widths = {len(row) for row in beta}
+        if len(widths) != 1 or not widths.issubset(ALPHABET_SIZES):
+            raise ParameterError(f"beta's rows must have one length, from 1 to {ALPHABET_SIZES[-1]}")
+        size = size or len(beta[0])
+        if (len(beta), len(beta[0])) != (_nodes_above(depth + 1, size), size):
+            raise ParameterError(
+                f"at depth {depth} over {size} symbols, beta must have {_nodes_above(depth + 1, size)} rows "
+                f"(one for each node) of {size} values, not {len(beta)} of {len(beta[0])}"
+            )
+    if not isinstance(g, tuple):
+        return
+    if size and len(g) != _nodes_above(depth, size):
+        raise ParameterError(
+            f"at depth {depth} over {size} symbols, g must have {_nodes_above(depth, size)} values "
+            f"(one for each inner node), not {len(g)}"
+        )
+    if not size and all(len(g) != _nodes_above(depth, candidate) for candidate in ALPHABET_SIZES):
+        raise ParameterError(
+            f"g must have a value for each inner node ({_nodes_above(depth, 4)} for DNA), "
+            f"and no tree of depth {depth} has {len(g)}"
+        )
+
+
+def _nodes_above(depth: int, size: int) -> int:
+    return sum(size**level for level in range(depth))
 
 
 def _whole(name: str, value: object) -> int:

@@ -1,0 +1,1 @@
+"""The paper's recursion in double precision: the `exact` and `pruned` models."""
