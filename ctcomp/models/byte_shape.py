@@ -7,7 +7,17 @@ from ctcomp.models.shape import Shape, ranged
 
 @dataclass(frozen=True)
 class ByteShape(Shape):
-    rate_bits: int = ranged(1, 8)
+    contexts: int = ranged(1, 4)  # in eights
+    table_bits: int = ranged(16, 30)  # the largest table has at most 2^this bytes
+    deep_tree: int = ranged(0, 1)
+    stride: int = ranged(0, 4096)  # bytes between the starts of fresh intervals; 0 for no fresh intervals
+    fresh_decisions: int = ranged(0, 14)
+    copies: int = ranged(0, 3)  # 0 for no copy intervals; more makes protein search harder
+    sure_streak: int = ranged(0, 255)  # right guesses after which a byte is only confirmed; 0 for never
 
 
-BYTE_SHAPES = {"fast": ByteShape(4), "default": ByteShape(4), "best": ByteShape(4)}
+BYTE_SHAPES = {
+    "fast": ByteShape(1, 24, 0, 64, 1, 1, 32),
+    "default": ByteShape(2, 27, 1, 64, 2, 2, 127),
+    "best": ByteShape(4, 29, 1, 64, 14, 3, 0),
+}

@@ -1,0 +1,81 @@
+# Logarithms, hashes and running estimates. Logarithms are to base 2, and are short polynomials, since
+# libm differs between machines.
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from ctcomp.kernel.lanes cimport (
+    Lanes, Words, all_lanes, all_words, float_bits, from_bits, larger, smaller, to_floats, truncate_lanes,
+)
+
+cdef extern from *:
+    const float LOG_BULGE "0.3466f"
+    const float POWER_LINEAR "0.695976f"
+    const float POWER_SQUARE "0.224940f"
+    const float POWER_CUBE "0.079084f"
+    const float MANTISSA_UNIT "0x1p-23f"
+    const uint64_t GOLDEN_RATIO "0x9E3779B97F4A7C15ull"
+
+cdef enum:
+    LANES = 16
+    MANTISSA_BITS = 23
+    EXPONENT_BIAS = 127
+
+cdef struct Estimate:
+    float lean  # the chance of a one, less a half, so that zeroed memory knows nothing
+    float seen
+
+
+cdef inline Lanes clamp(Lanes x, float low, float high) noexcept nogil:
+    return smaller(larger(x, all_lanes(low)), all_lanes(high))
+
+
+cdef inline Lanes bulge(Words bits) noexcept nogil:
+    cdef Lanes mantissa = to_floats(bits & all_words((1 << MANTISSA_BITS) - 1)) * MANTISSA_UNIT
+    return mantissa * (1 - mantissa)
+
+
+cdef inline Lanes log_ratio(Lanes a, Lanes b) noexcept nogil:
+    """log(a / b) to within 0.02. A positive float's bits are nearly its logarithm."""
+    cdef Words top = float_bits(a), bottom = float_bits(b)
+    return to_floats(top - bottom) * MANTISSA_UNIT + (bulge(top) - bulge(bottom)) * LOG_BULGE
+
+
+cdef inline Lanes power_of_two(Lanes x) noexcept nogil:
+    """To four digits, for x within ±126."""
+    cdef Lanes biased = x + <float>EXPONENT_BIAS
+    cdef Words exponent = truncate_lanes(biased)
+    cdef Lanes rest = biased - to_floats(exponent)
+    return from_bits(exponent << MANTISSA_BITS) * (
+        (1 + rest * POWER_LINEAR) + rest * rest * (rest * POWER_CUBE + POWER_SQUARE)
+    )
+
+
+cdef inline Lanes log_odds(Lanes p) noexcept nogil:
+    return log_ratio(p, 1 - p)
+
+
+cdef inline Lanes logistic(Lanes x) noexcept nogil:
+    return 1 / (1 + power_of_two(-x))
+
+
+cdef inline uint32_t hashed(uint64_t a, uint64_t b) noexcept nogil:
+    cdef uint64_t mixed = (a + 1) * GOLDEN_RATIO
+    return ((mixed ^ mixed >> 29) + b) * GOLDEN_RATIO >> 32
+
+
+cdef inline uint64_t eight_bytes(const uint8_t* at) noexcept nogil:
+    """The first is the lowest on any machine. Compilers make one load of this."""
+    return (
+        <uint64_t>at[0] | <uint64_t>at[1] << 8 | <uint64_t>at[2] << 16 | <uint64_t>at[3] << 24
+        | <uint64_t>at[4] << 32 | <uint64_t>at[5] << 40 | <uint64_t>at[6] << 48 | <uint64_t>at[7] << 56
+    )
+
+
+cdef inline float chance(const Estimate* estimate) noexcept nogil:
+    return estimate.lean + <float>0.5
+
+
+cdef inline void observe(Estimate* estimate, int bit, float memory) noexcept nogil:
+    """The mean of the bits, or of about the last `memory` of them."""
+    estimate.seen = min(estimate.seen + <float>1, memory)
+    estimate.lean += (<float>bit - chance(estimate)) / (estimate.seen + <float>0.5)

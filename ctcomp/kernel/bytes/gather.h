@@ -1,0 +1,30 @@
+/* Loads and stores at 16 places at once. The CPUs' own instructions for this are slower than these. */
+#ifndef CTCOMP_GATHER_H
+#define CTCOMP_GATHER_H
+#include "lanes.h"
+
+PRIMITIVE Quad gather_quad(const uint32_t *table, const uint32_t *at) {
+    return (Quad)(QuadInts){table[at[0]], table[at[1]], table[at[2]], table[at[3]]};
+}
+
+/* Reading a lane from memory is cheaper than taking it out of a register, which compilers prefer. */
+PRIMITIVE const uint32_t *in_memory(const Words *a) {
+    __asm__("" : "+r"(a) : "m"(*a));
+    return (const uint32_t *)a;
+}
+
+PRIMITIVE Words gather(const uint32_t *table, const Words *places, int count) {
+    const uint32_t *at = in_memory(places);
+    Quad none = all_quad(0);
+    return (Words)from_quads(gather_quad(table, at), gather_quad(table, at + 4),
+                             count > 8 ? gather_quad(table, at + 8) : none,
+                             count > 8 ? gather_quad(table, at + 12) : none);
+}
+
+PRIMITIVE void scatter(uint32_t *table, const Words *places, Words values, int count) {
+    const uint32_t *at = in_memory(places), *value = in_memory(&values);
+    for (int i = 0; i < 8; i++) table[at[i]] = value[i];
+    if (count > 8)
+        for (int i = 8; i < 16; i++) table[at[i]] = value[i];
+}
+#endif
