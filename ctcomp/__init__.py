@@ -1,3 +1,57 @@
 """Lossless compression of genomes, reads and other files with interval-switching context trees."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ctcomp.errors import (
+    DamagedError,
+    Error,
+    InputError,
+    LimitError,
+    NotAnArchiveError,
+    ParameterError,
+    UnsupportedError,
+    WrongReferenceError,
+)
+
+if TYPE_CHECKING:
+    from ctcomp.analysis.segments import segment
+    from ctcomp.api import compress, decompress, open
+    from ctcomp.models.parameters import Parameters
+
 __version__ = "1.0.0"
+__all__ = [
+    "DamagedError",
+    "Error",
+    "InputError",
+    "LimitError",
+    "NotAnArchiveError",
+    "ParameterError",
+    "Parameters",
+    "UnsupportedError",
+    "WrongReferenceError",
+    "compress",
+    "decompress",
+    "open",
+    "segment",
+]
+
+# Loaded on first use, so that the command can prepare the process before NumPy starts.
+_HOMES = {
+    "compress": "api",
+    "decompress": "api",
+    "open": "api",
+    "Parameters": "models.parameters",
+    "segment": "analysis.segments",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ctcomp' has no attribute {name!r}")
+        return getattr(import_module(f"ctcomp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

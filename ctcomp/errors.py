@@ -27,3 +27,11 @@ class LimitError(Error):
 
 class WrongReferenceError(Error):
     """The archive needs a reference that was not given."""
+
+
+class InputError(Error):
+    """The input does not hold what was asked of it: a record, a reference, a whole `.gz`."""
+
+
+class ClusterError(Error):
+    """The Dask cluster cannot do the work."""

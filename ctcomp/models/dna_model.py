@@ -9,3 +9,7 @@ from ctcomp.models.streams import Guide
 def predictor(count: int, guide: Guide, settings: Settings) -> Predictor:
     model: Predictor = load_model("dna").DnaPredictor(count, guide, settings)
     return model
+
+
+def memory(count: int, reference_length: int, settings: Settings) -> int:
+    return count * 9

@@ -13,11 +13,11 @@ from ctcomp.models.streams import Symbols
 SLOTS = 1 << 24
 WORD = np.dtype("<u4")
 
-# Called with the number of symbols just done. It may raise, to stop the work.
-Progress = Callable[[int], object]
+# Called with how much has just been done; here, in symbols. It may raise, to stop the work.
+Progress = Callable[[float], object]
 
 
-def ignore_progress(_done: int) -> None:
+def ignore_progress(_done: float) -> None:
     pass
 
 

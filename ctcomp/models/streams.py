@@ -32,6 +32,8 @@ class Guide:
     bases: Symbols = field(default_factory=no_symbols)
     # For bases: earlier text in which copy intervals may start.
     reference: Symbols = field(default_factory=no_symbols)
+    # For bytes under the paper's models: the symbols are ranks among this many values.
+    distinct_bytes: int = 256
 
 
 @dataclass(frozen=True)

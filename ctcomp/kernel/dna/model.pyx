@@ -122,9 +122,15 @@ def orders_in(bits):
 
 cdef class DnaPredictor(Predictor):
     cdef Model* model
+    cdef const uint32_t[::1] starts
+    cdef Py_ssize_t starts_passed
 
     def __init__(self, count, guide, settings):
         shape = settings.dna_shape
+        self.starts = guide.starts
+        count += len(guide.reference)
+        cdef const uint8_t[::1] reference = guide.reference
+        cdef Py_ssize_t t
         cdef Model* model = <Model*>self.table(sizeof(Model))
         self.model = model
         model.history.size = history_size(count)
@@ -158,6 +164,11 @@ cdef class DnaPredictor(Predictor):
         for i in range(RING):
             model.seeds.recent[i] = &model.seeds.spare
         mixer_start(&model.mixer, shape.hidden)
+        with nogil:
+            for t in range(reference.shape[0]):
+                append(&model.history, reference[t] & 3)
+                find_bucket(&model.seeds, &model.history)
+                insert(&model.seeds, &model.history)
 
     cdef int plant(self, Forest* forest, orders) except -1:
         for level, order in enumerate(orders):
@@ -166,6 +177,16 @@ cdef class DnaPredictor(Predictor):
         return len(orders)
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        cdef Py_ssize_t record_start
+        while self.starts_passed < self.starts.shape[0] and self.starts[self.starts_passed] < stop:
+            record_start = max(<Py_ssize_t>self.starts[self.starts_passed], start)
+            self.run_record(symbols, start, record_start)
+            copies_drop_all(&self.model.copies, self.model.sizes.banks)
+            start = record_start
+            self.starts_passed += 1
+        self.run_record(symbols, start, stop)
+
+    cdef void run_record(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         cdef Sizes s = self.model.sizes
         if s.fresh == 3 and s.recurring == 3 and s.deep == 2 and s.banks == 1 and s.hidden == 1:
             run(self.model, Sizes(3, 3, 2, 1, 1), &self.coder, symbols, start, stop)

@@ -1,1 +1,1 @@
-"""Scanners that take sequence text apart and put it together again."""
+"""Scanners that take text apart and put it together again."""

@@ -1,0 +1,3 @@
+from ctcomp.cli import main
+
+main()

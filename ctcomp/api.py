@@ -1,0 +1,123 @@
+"""The library's functions, shaped like those of the standard `lzma` module."""
+
+import io
+import os
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
+
+from ctcomp.archive.file_objects import ArchiveReader, ArchiveWriter
+from ctcomp.archive.reader import Decoding
+from ctcomp.archive.reference import load_reference
+from ctcomp.archive.workers import Threads
+from ctcomp.archive.writer import Writer, header_for
+from ctcomp.errors import ParameterError
+from ctcomp.models.parameters import Parameters, resolve
+
+FileName = str | os.PathLike[str]
+
+
+def compress(
+    data: bytes | bytearray | memoryview,
+    *,
+    preset: int | None = None,
+    parameters: Parameters | None = None,
+    reference: FileName | None = None,
+    threads: int | None = None,
+) -> bytes:
+    """The archive of `data`, the same as the command writes.
+
+    `preset` is a level from 1 to 9, and overrides the level of `parameters`. `reference` names a FASTA
+    file. `threads` defaults to the cores that the process may use, and does not change the result.
+    """
+    archive = io.BytesIO()
+    with open(
+        archive, "wb", preset=preset, parameters=parameters, reference=reference, threads=threads
+    ) as file:
+        file.write(data)
+    return archive.getvalue()
+
+
+def decompress(
+    data: bytes | bytearray | memoryview,
+    *,
+    reference: FileName | None = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+) -> bytes:
+    """The original of an archive, or of several joined. `memlimit` is in bytes."""
+    with open(io.BytesIO(data), "rb", reference=reference, memlimit=memlimit, threads=threads) as file:
+        return file.read()
+
+
+@overload
+def open(
+    filename: FileName | bytes | IO[bytes],
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
+    *,
+    preset: int | None = None,
+    parameters: Parameters | None = None,
+    reference: FileName | None = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+) -> BinaryIO: ...
+@overload
+def open(
+    filename: FileName | bytes | IO[bytes],
+    mode: Literal["rt", "wt", "xt", "at"],
+    *,
+    preset: int | None = None,
+    parameters: Parameters | None = None,
+    reference: FileName | None = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> TextIO: ...
+def open(
+    filename: FileName | bytes | IO[bytes],
+    mode: str = "rb",
+    *,
+    preset: int | None = None,
+    parameters: Parameters | None = None,
+    reference: FileName | None = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> IO[Any]:
+    """Open an archive by name or on a binary file, to read ("r"), write ("w", "x") or append ("a").
+
+    With "t" in the mode the file takes text. It streams: memory follows the block size. A file that was
+    passed in is left open.
+    """
+    action, as_text = mode[:1], mode[1:] == "t"
+    if action not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
+        raise ParameterError(f"the mode must be r, w, x or a, then b or t, not {mode!r}")
+    if not as_text and (encoding, errors, newline) != (None, None, None):
+        raise ParameterError("encoding, errors and newline apply only in text mode")
+    if action == "r" and (preset, parameters) != (None, None):
+        raise ParameterError("preset and parameters apply only to writing; an archive holds its own")
+    if memlimit is not None and (action != "r" or memlimit <= 0):
+        raise ParameterError("memlimit applies only to reading, and must be above 0")
+    chosen = parameters or Parameters()
+    settings = resolve(chosen if preset is None else replace(chosen, level=preset))
+    loaded = None if reference is None else load_reference(reference)
+    if action != "r":
+        header_for(settings, loaded)  # refuse before the file is emptied
+    with ExitStack() as owned:
+        workers = owned.enter_context(closing(Threads(threads)))
+        if isinstance(filename, str | bytes | os.PathLike):
+            filename = owned.enter_context(Path(os.fsdecode(filename)).open(action + "b"))
+        binary: io.BufferedIOBase
+        if action == "r":
+            binary = io.BufferedReader(
+                ArchiveReader(filename, Decoding(workers, loaded, memlimit), owned.pop_all())
+            )
+        else:
+            binary = ArchiveWriter(Writer(filename.write, settings, workers, loaded), owned.pop_all())
+    file = cast(BinaryIO, binary)
+    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if as_text else file

@@ -1,0 +1,111 @@
+"""The work on one block, in each direction. These are the jobs that threads and clusters run."""
+
+import zlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ctcomp.archive import memory
+from ctcomp.archive.block import Entry, Head, counts_fit, parse_head
+from ctcomp.archive.header import Header
+from ctcomp.errors import DamagedError, Error
+from ctcomp.formats import detect, plain
+from ctcomp.formats.cutting import Chunk, whole_lines
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
+from ctcomp.kernel.predictor import Predictor
+from ctcomp.models import choice, range_coding
+from ctcomp.models.range_coding import Progress, ignore_progress
+from ctcomp.models.streams import Guide, Symbols, no_symbols
+
+WORD_SIZE = range_coding.WORD.itemsize  # no coded stream is shorter
+ENTRY_SIZE = 2  # the least that listing a stream takes
+
+
+@dataclass(frozen=True)
+class Codec:
+    """A job reports progress as fractions of its block."""
+
+    header: Header
+    reference: Symbols = field(default_factory=no_symbols)
+
+    def encode(self, chunk: Chunk, verify: bool, progress: Progress) -> tuple[Head, bytes]:
+        text = np.asarray(chunk.text)
+        found, streams = self._split(whole_lines(text, chunk.within_name))
+        counts = {part: len(stream.symbols) for part, stream in streams.items()}
+        coded = self._encode_streams(streams, counts, _scaled(progress, 1 / (1 + verify)))
+        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > len(text):
+            found, stored = Format.PLAIN, b">" * chunk.within_name + chunk.text
+            counts, coded = {Part.CONTENT: len(stored)}, {Part.CONTENT: stored}
+        body = b"".join(data for part, data in coded.items() if not part.in_outline)
+        outline = b"".join(data for part, data in coded.items() if part.in_outline)
+        entries = {part: Entry(counts[part], len(data)) for part, data in coded.items()}
+        head = Head(
+            found, chunk.within_name, len(text), zlib.crc32(chunk.text), zlib.crc32(body), entries, outline
+        )
+        if verify:
+            del streams
+            decoded = self.decode(parse_head(head.to_bytes(), self.header), body, _scaled(progress, 1 / 2))
+            if chunk.text != decoded.data:
+                raise Error("the archive would not restore the input")
+        return head, body
+
+    def _split(self, text: Symbols) -> tuple[Format, Streams]:
+        paper = self.header.settings.model != "full"
+        found, streams = detect.split(text, dna_only=paper)
+        if counts_fit([len(stream.symbols) for stream in streams.values()], len(text) - 1):
+            return found, streams
+        return Format.PLAIN, plain.ranked(text) if paper else plain.split(text)
+
+    def _encode_streams(
+        self, streams: Streams, counts: dict[Part, int], progress: Progress
+    ) -> dict[Part, bytes]:
+        memory.predictors(counts, counts.get(Part.ALPHABET, 256), self.header)  # refuse before any work
+        per_symbol = _scaled(progress, 1 / sum(counts.values()))
+        coded = {}
+        for part, stream in sorted(streams.items()):
+            symbols, words = stream.symbols, None
+            if part is not Part.NOISE and len(symbols) > WORD_SIZE:
+                words = range_coding.encode(
+                    self._predictor(part, len(symbols), stream.guide), symbols, per_symbol
+                )
+            else:
+                per_symbol(len(symbols))
+            coded[part] = words if words and len(words) < len(symbols) else symbols.tobytes()
+        return coded
+
+    def decode(self, head: Head, body: bytes, progress: Progress) -> Symbols:
+        head.check_body(body)
+        source = self._source(head, body, progress)
+        text = detect.join(head.format, source, head.size + head.within_name)[head.within_name :]
+        if len(text) != head.size or zlib.crc32(text.data) != head.checksum:
+            raise DamagedError("what it decodes to has the wrong checksum")
+        return text
+
+    def outline(self, head: Head, progress: Progress = ignore_progress) -> Outline:
+        """The records of a FASTA or FASTQ block, without its body."""
+        return detect.outline(head.format, self._source(head, b"", progress), head.size + head.within_name)
+
+    def _source(self, head: Head, body: bytes, progress: Progress) -> StreamSource:
+        counts = {part: entry.count for part, entry in head.entries.items()}
+        per_symbol = _scaled(progress, 1 / max(sum(counts.values()), 1))
+
+        def decode(part: Part, guide: Guide) -> Symbols:
+            coded = head.coded(part, body)
+            if head.entries[part].stored:
+                per_symbol(len(coded))
+                return np.frombuffer(coded, np.uint8)
+            return range_coding.decode(
+                self._predictor(part, counts[part], guide), coded, counts[part], per_symbol
+            )
+
+        return StreamSource(counts, decode)
+
+    def _predictor(self, part: Part, count: int, guide: Guide) -> Predictor:
+        return choice.predictor(
+            part.kind, count, replace(guide, reference=self.reference), self.header.settings
+        )
+
+
+def _scaled(progress: Progress, factor: float) -> Progress:
+    return lambda done: progress(done * factor)

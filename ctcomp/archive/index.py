@@ -1,0 +1,73 @@
+"""Where each record's residues lie among the blocks, from the outlines in their heads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ctcomp.archive.codec import Codec
+from ctcomp.archive.reader import Decoding, decode_block
+from ctcomp.archive.walk import Block, blame, walk
+from ctcomp.archive.wire import Source
+from ctcomp.formats.cutting import whole_lines
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Outline
+from ctcomp.formats.records import read_piece
+from ctcomp.models.range_coding import ignore_progress
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Some of a block's residues."""
+
+    block: Block
+    start: int
+    end: int
+
+
+@dataclass
+class Record:
+    name: bytes
+    stretches: list[Stretch] = field(default_factory=list)
+
+    @property
+    def length(self) -> int:
+        return sum(stretch.end - stretch.start for stretch in self.stretches)
+
+    def between(self, start: int, end: int) -> Iterator[Stretch]:
+        for stretch in self.stretches:
+            size = stretch.end - stretch.start
+            if max(start, 0) < min(end, size):
+                yield Stretch(stretch.block, stretch.start + max(start, 0), stretch.start + min(end, size))
+            start, end = start - size, end - size
+
+
+def records(source: Source, decoding: Decoding) -> Iterator[Record]:
+    current = None
+    for block in walk(source):
+        if not isinstance(block, Block):
+            continue
+        outline = _outline(source, block, decoding)
+        if current:
+            current.stretches.append(Stretch(block, 0, outline.carried_over))
+        with blame(block.number):
+            found = outline.records()
+        for place, (name, start, end) in enumerate(found):
+            if current and place == 0 and block.head.within_name:
+                current.name += name
+            else:
+                yield from [current] if current else []
+                current = Record(name)
+            current.stretches.append(Stretch(block, start, end))
+    yield from [current] if current else []
+
+
+def _outline(source: Source, block: Block, decoding: Decoding) -> Outline:
+    head = block.head
+    if head.format is not Format.PLAIN:
+        decoding.check_memory(block)
+        with blame(block.number):
+            return Codec(block.header).outline(head)
+    # A block too short or too odd to be split as FASTA has no outline, but may hold records all the same.
+    with blame(block.number):
+        body = source.take(head.body_size)
+    text = decode_block(decoding.admit(block), block, body, ignore_progress)
+    return read_piece(whole_lines(text, head.within_name))[0]

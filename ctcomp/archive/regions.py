@@ -1,0 +1,53 @@
+"""Regions as samtools spells them: NAME, NAME:START, NAME:START-END, with {NAME} if it has a colon."""
+
+import re
+import sys
+from collections.abc import Container
+from decimal import Decimal
+from typing import NamedTuple
+
+from ctcomp.display import printable
+from ctcomp.errors import InputError
+
+_NUMBER = rb"(\d[\d,]*(?:\.\d+)?(?:[eE]\d{1,2}|[kKmMgG])?)?"
+_RANGE = re.compile(rb"%b(?:-%b)?" % (_NUMBER, _NUMBER))
+_BRACED = re.compile(rb"\{(.*?)\}(?::(.*))?", re.DOTALL)
+_EXPONENTS = {"k": "e3", "m": "e6", "g": "e9"}
+TO_THE_END = sys.maxsize
+
+
+class Region(NamedTuple):
+    name: bytes
+    start: int  # from 0
+    end: int
+
+
+def possible_names(text: bytes) -> set[bytes]:
+    braced = _BRACED.fullmatch(text)
+    return {braced[1]} if braced else {text, text.rpartition(b":")[0]}
+
+
+def parse_region(text: bytes, known: Container[bytes]) -> Region:
+    if braced := _BRACED.fullmatch(text):
+        name, bounds = braced[1], braced[2] or b""
+    elif text in known or b":" not in text:
+        name, bounds = text, b""
+        shorter, colon, _ = text.rpartition(b":")
+        if colon and shorter in known:
+            whole, part = printable(text), printable(shorter)
+            raise InputError(f"{whole} is ambiguous; write {{{whole}}} or {{{part}}}:START-END")
+    else:
+        name, _, bounds = text.rpartition(b":")
+    if name not in known:
+        raise InputError(f"no record is named {printable(name)}; `ctcomp info --records` lists them")
+    numbers = _RANGE.fullmatch(bounds)
+    if numbers:
+        start, end = max(_position(numbers[1]) - 1, 0), _position(numbers[2]) or TO_THE_END
+    if not numbers or start >= end:
+        raise InputError(f"{printable(text)} is no region; write NAME:START-END, with START at most END")
+    return Region(name, start, end)
+
+
+def _position(digits: bytes | None) -> int:
+    spelled = (digits or b"0").decode().lower().replace(",", "")
+    return int(Decimal(spelled[:-1] + _EXPONENTS.get(spelled[-1], spelled[-1])))

@@ -1,0 +1,104 @@
+"""The container's smallest pieces: numbers, checksums, and input that can be looked into and skipped."""
+
+import io
+import struct
+import zlib
+from typing import Protocol
+
+from ctcomp.errors import DamagedError
+
+CHECKSUM = struct.Struct("<I")
+LONGEST_NUMBER = 9  # bytes
+READ_SIZE = 1 << 20
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+def number(value: int) -> bytes:
+    """Seven bits a byte, the highest first; all bytes but the last have their top bit set."""
+    shifts = range((value.bit_length() - 1) // 7 * 7, 0, -7)
+    return bytes([*(value >> shift & 0x7F | 0x80 for shift in shifts), value & 0x7F])
+
+
+def counted(data: bytes) -> bytes:
+    return number(len(data)) + data
+
+
+class Source:
+    """Reads exactly what is asked for, from a file or a pipe, and knows how far it has come."""
+
+    def __init__(self, file: Readable | bytes) -> None:
+        self._file = io.BytesIO(file) if isinstance(file, bytes) else file
+        self._ahead = b""
+        self.position = 0
+
+    def peek(self, size: int) -> bytes:
+        while len(self._ahead) < size and (more := self._file.read(size - len(self._ahead))):
+            self._ahead += more
+        return self._ahead[:size]
+
+    def read(self, size: int = READ_SIZE) -> bytes:
+        """Some bytes, up to `size`; none only at the end."""
+        if self._ahead:
+            data, self._ahead = self._ahead[:size], self._ahead[size:]
+        else:
+            data = self._file.read(size)
+        self.position += len(data)
+        return data
+
+    def take(self, size: int) -> bytes:
+        """In pieces, so that a size which is only claimed takes no memory."""
+        taken = io.BytesIO()
+        while taken.tell() < size:
+            if not taken.write(self.read(min(size - taken.tell(), READ_SIZE))):
+                raise DamagedError("it is cut short")
+        return taken.getvalue()
+
+    def skip(self, size: int) -> None:
+        if isinstance(self._file, io.IOBase) and self._file.seekable() and not self._ahead:
+            self._file.seek(size, io.SEEK_CUR)
+            self.position += size
+            return
+        for done in range(0, size, READ_SIZE):
+            self.take(min(size - done, READ_SIZE))
+
+    def number(self) -> int:
+        value = 0
+        for place in range(LONGEST_NUMBER):
+            byte = self.take(1)[0]
+            if place == 0 and byte == 0x80:  # one spelling each, so that a checksum of the value covers it
+                break
+            value = value << 7 | byte & 0x7F
+            if byte < 0x80:
+                return value
+        raise DamagedError("a number is malformed")
+
+    def counted(self, limit: int) -> bytes:
+        size = self.number()
+        if size > limit:
+            raise DamagedError("a length is past its limit")
+        return self.take(size)
+
+    def checksum(self) -> int:
+        return int(CHECKSUM.unpack(self.take(CHECKSUM.size))[0])
+
+    def at_end(self) -> bool:
+        return not self.peek(1)
+
+
+class Chain:
+    """One CRC-32 that runs through the header and every block's head, so none can be lost or moved unseen."""
+
+    def __init__(self) -> None:
+        self._value = 0
+
+    def seal(self, data: bytes) -> bytes:
+        self._value = zlib.crc32(data, self._value)
+        return data + CHECKSUM.pack(self._value)
+
+    def check(self, data: bytes, source: Source) -> None:
+        self._value = zlib.crc32(data, self._value)
+        if source.checksum() != self._value:
+            raise DamagedError("checksum differs")

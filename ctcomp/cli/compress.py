@@ -1,0 +1,117 @@
+"""`ctcomp compress`."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ctcomp.archive import memory, unpack
+from ctcomp.archive.reader import Decoding
+from ctcomp.archive.walk import check_stored_bytes
+from ctcomp.archive.wire import Source
+from ctcomp.archive.writer import Writer, header_for
+from ctcomp.cli import options
+from ctcomp.cli.batch import SUFFIX, Batch, regular_size
+from ctcomp.cli.files import Input, Output
+from ctcomp.cli.messages import Failure, complain, concerning
+from ctcomp.cli.progress import on_terminal
+from ctcomp.models.parameters import Parameters, Settings, resolve
+from ctcomp.models.range_coding import Progress
+
+MOST_PACKING = 20  # times smaller than its content, as a guess at what a packed file will need
+
+
+@click.command()
+@options.files
+@options.destination
+@options.compression
+@options.reference
+@options.threads
+@options.scheduler
+@options.verbosity
+def compress(**given: Any) -> None:
+    """Compress each FILE to FILE.ctc, and keep it.
+
+    With no FILE, or with -, standard input goes to standard output.
+
+    \b
+    Examples:
+      ctcomp compress genome.fa
+      ctcomp compress -9 --unpack --verify --rm reads.fq.gz
+      ctcomp compress --ref k12.fa strains/*.fa
+      ctcomp compress --model exact --depth 2 --alpha 0.0001 lambda.fa
+    """
+    compress_files(**given)
+
+
+def compress_files(*, unpack: bool, verify: bool, **given: Any) -> None:
+    chosen = {field.name: given.pop(field.name) for field in fields(Parameters)}
+    settings = resolve(Parameters(**{name: value for name, value in chosen.items() if value is not None}))
+    batch = Batch(**given)
+    with batch.start() as shared:
+        header = header_for(settings, shared.reference)
+
+        def need(name: str) -> int | None:
+            size = (regular_size(name) or 0) * (MOST_PACKING if unpack else 1)
+            return 1 + memory.to_encode(size, header) if size <= settings.block_size else None
+
+        batch.run(_Compression(batch, settings, shared, unpack, verify), shared.workers, need)
+
+
+@dataclass(frozen=True)
+class _Compression:
+    batch: Batch
+    settings: Settings
+    shared: Decoding
+    unpack: bool
+    verify: bool
+
+    def __call__(self, source: Input, progress: Progress) -> None:
+        batch, reader = self.batch, Source(source.file)
+        if self._is_reference(source) and batch.remove and not batch.keep:
+            raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
+        with batch.destination(source, lambda path: self._archive_path(path, reader)) as output:
+            if os.isatty(output.descriptor) and not batch.force:
+                raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
+            packing = unpack.packing_of(reader)
+            if packing and not self.unpack and not batch.quiet and on_terminal():
+                complain(
+                    f"{source.name}: is {packing} data, which hardly shrinks; --unpack compresses its content"
+                )
+            size = self._write(reader, output, progress, unpacking=bool(packing and self.unpack))
+            if self.verify and output.partial_path:
+                with concerning(output.name), output.partial_path.open("rb") as written:
+                    check_stored_bytes(Source(written))
+        if batch.verbose:
+            rate = f", {8 * output.size / size:.3f} bits per byte" if size else ""
+            complain(f"{source.name}: {size:,} -> {output.size:,} bytes{rate}")
+
+    def _is_reference(self, source: Input) -> bool:
+        reference = self.batch.reference
+        return reference is not None and os.path.samestat(Path(reference).stat(), source.status)
+
+    def _archive_path(self, path: Path, reader: Source) -> Path:
+        if self.unpack and path.suffix in unpack.SUFFIXES and unpack.packing_of(reader):
+            path = path.with_suffix("")
+        return path.with_name(path.name + SUFFIX)
+
+    def _write(self, reader: Source, output: Output, progress: Progress, unpacking: bool) -> int:
+        """Returns the size of the content."""
+        size = 0
+
+        def advance(done: float) -> None:
+            progress(done * reader.position / size)  # the bar counts bytes of the file, packed or not
+
+        writer = Writer(
+            output.write, self.settings, self.shared.workers, self.shared.reference, advance, self.verify
+        )
+        try:
+            for piece in unpack.unpacked(reader) if unpacking else iter(reader.read, b""):
+                size += len(piece)
+                writer.write(piece)
+            writer.finish()
+        finally:
+            writer.cancel()
+        return size

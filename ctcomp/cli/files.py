@@ -1,0 +1,179 @@
+"""Input and output files. An output appears under its name only once it is whole."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from ctcomp.cli import signals
+from ctcomp.cli.messages import Failure, concerning
+
+STANDARD = "-"
+
+_UMASK = os.umask(0o077)  # it can be read only by setting it
+os.umask(_UMASK)
+NEW_FILE_MODE = 0o666 & ~_UMASK
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str  # for messages
+    path: Path | None  # None for standard input
+    file: BinaryIO
+    status: os.stat_result
+
+    @property
+    def size(self) -> int | None:
+        return self.status.st_size if stat.S_ISREG(self.status.st_mode) else None
+
+    def check_removable(self, force: bool) -> None:
+        if self.path is None:
+            return
+        if self.size is None:
+            raise Failure(f"{self.name}: --rm removes only regular files")
+        if not force and (self.path.is_symlink() or self.status.st_nlink > 1):
+            raise Failure(f"{self.name}: is a link, so --rm would not remove its data; -f removes the link")
+
+    def remove(self) -> None:
+        if self.path is None:
+            return
+        if _identity(self.path.stat()) != _identity(self.status):
+            raise Failure(f"{self.name}: changed while it was read, so it is not removed")
+        self.path.unlink()
+
+
+def _identity(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def open_input(name: str) -> Iterator[Input]:
+    """Errors raised within get the input's name, unless they have one."""
+    path, label = (None, "(stdin)") if name == STANDARD else (Path(name), name)
+    with concerning(label), open(name if path else 0, "rb", closefd=bool(path)) as file:
+        yield Input(label, path, file, os.fstat(file.fileno()))
+
+
+@dataclass
+class Output:
+    name: str
+    descriptor: int
+    partial_path: Path | None = None  # None for a pipe or device, which cannot be taken back
+    size: int = 0
+
+    def write(self, data: bytes | memoryview) -> None:
+        rest = memoryview(data)
+        self.size += len(rest)
+        with concerning(self.name):
+            while rest:
+                rest = rest[os.write(self.descriptor, rest) :]
+
+
+@contextmanager
+def open_output(path: Path | None, source: Input | None, force: bool, sync: bool = False) -> Iterator[Output]:
+    """A file, or standard output for None. A new file takes the source's mode and times."""
+    name = str(path or "(stdout)")
+    with concerning(name):
+        existing = os.fstat(1) if path is None else _status(path)
+    is_stream = existing is not None and not stat.S_ISREG(existing.st_mode)
+    if source and existing and not is_stream and os.path.samestat(existing, source.status):
+        raise Failure(f"{name}: is the input too; choose another output")
+    if path is None:
+        yield Output(name, 1)
+    elif is_stream:
+        with concerning(name):
+            if sync:
+                raise Failure(f"{name}: is not a regular file, so --rm could lose the data")
+            descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY)
+        try:
+            yield Output(name, descriptor)
+        finally:
+            os.close(descriptor)
+    elif os.path.lexists(path) and not force:
+        raise _exists(path)
+    else:
+        with _new_file(path, source, force, sync) as output:
+            yield output
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+
+
+def _exists(path: Path) -> Failure:
+    return Failure(f"{path}: already exists; -f overwrites it")
+
+
+@contextmanager
+def _new_file(path: Path, source: Input | None, force: bool, sync: bool) -> Iterator[Output]:
+    partial = path.with_name(f".ctcomp-{os.urandom(6).hex()}.part")
+    try:
+        with concerning(path), signals.lock:
+            signals.partial_files.add(partial)
+            descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        try:
+            yield Output(str(path), descriptor, partial)
+            with concerning(path):
+                _take_attributes(descriptor, source)
+                if sync:
+                    os.fsync(descriptor)
+        finally:
+            with concerning(path):
+                os.close(descriptor)  # where a network file system reports a full disk
+        with concerning(path):
+            _publish(partial, path, force)
+            if sync:
+                _sync_folder(path.parent)
+    finally:
+        with signals.lock, suppress(OSError):
+            signals.partial_files.discard(partial)
+            partial.unlink()
+
+
+def _take_attributes(descriptor: int, source: Input | None) -> None:
+    """As far as the file system and our rights allow."""
+    if source is None or source.path is None or source.size is None:
+        with suppress(OSError):
+            os.fchmod(descriptor, NEW_FILE_MODE)
+        return
+    status, mode = source.status, source.status.st_mode & 0o777
+    with suppress(OSError):
+        os.fchown(descriptor, status.st_uid, -1)
+    try:
+        os.fchown(descriptor, -1, status.st_gid)
+    except OSError:  # another group must gain nothing: it and others get what both had
+        both = mode >> 3 & mode & 0o7
+        mode = mode & 0o700 | both << 3 | both
+    with suppress(OSError):
+        os.fchmod(descriptor, mode)
+    with suppress(OSError):
+        os.utime(descriptor, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def _publish(partial: Path, path: Path, force: bool) -> None:
+    """A link, unlike a rename, fails if someone has made the file in the meantime."""
+    if not force:
+        with suppress(OSError):
+            return os.link(partial, path)
+        if os.path.lexists(path):  # otherwise the file system has no links
+            raise _exists(path)
+    partial.replace(path)
+    return None
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # some file systems cannot sync a folder
+            raise
+    finally:
+        os.close(descriptor)

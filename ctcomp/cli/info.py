@@ -1,0 +1,95 @@
+"""`ctcomp info`."""
+
+import json
+from typing import Any
+
+import click
+
+from ctcomp.archive.header import VERSION
+from ctcomp.archive.index import records
+from ctcomp.archive.reference import describe
+from ctcomp.archive.summary import Summary, summarise
+from ctcomp.archive.wire import Source
+from ctcomp.cli import options
+from ctcomp.cli.batch import Batch
+from ctcomp.cli.files import Input
+from ctcomp.cli.messages import Failure
+from ctcomp.display import human_size, printable
+from ctcomp.formats.records import identifier
+from ctcomp.models.range_coding import Progress
+
+
+@click.command()
+@options.files
+@options.as_json
+@click.option("--records", "list_records", is_flag=True, help="List each record's name and length.")
+def info(files: list[str], as_json: bool, list_records: bool) -> None:
+    """Describe each FILE without decoding it.
+
+    \b
+    Examples:
+      ctcomp info genome.fa.ctc
+      ctcomp info --records genome.fa.ctc
+      ctcomp info --json *.ctc
+    """
+    describe_files(Batch(files=files, quiet=True), as_json, list_records)
+
+
+def describe_files(batch: Batch, as_json: bool = False, list_records: bool = False) -> None:
+    with batch.start() as decoding:
+
+        def show(source: Input, _progress: Progress) -> None:
+            batch.refuse_terminal(source)
+            found = records(Source(source.file), decoding) if list_records else []
+            lengths = ((printable(identifier(record.name)), record.length) for record in found)
+            if list_records and not as_json:
+                for name, length in lengths:
+                    print(f"{name}\t{length}")
+                return
+            listing = {}
+            if list_records:
+                if not source.file.seekable():
+                    raise Failure(f"{source.name}: --records with --json needs a file, not a pipe")
+                listing = {"records": [{"name": name, "length": length} for name, length in lengths]}
+                source.file.seek(0)
+            summary = summarise(Source(source.file))
+            print(
+                json.dumps(_facts(source.name, summary) | listing)
+                if as_json
+                else _table(source.name, summary)
+            )
+
+        batch.run(show, decoding.workers)
+
+
+def _facts(name: str, summary: Summary) -> dict[str, Any]:
+    settings, label = summary.header.settings, summary.header.reference
+    parameters = ["model", "depth", "alpha", "g", "beta", "hypotheses", "block_size"]
+    return {
+        "file": printable(name),
+        "format_version": VERSION,
+        **{key: getattr(settings, key) for key in parameters},
+        "reference": label
+        and {"name": printable(label.name), "length": label.length, "digest": label.digest.hex()},
+        **{key: value for key, value in vars(summary).items() if key != "header"},
+    }
+
+
+def _table(name: str, summary: Summary) -> str:
+    settings, label, original = summary.header.settings, summary.header.reference, summary.original_bytes
+    prior = {key: getattr(settings, key) for key in ["depth", "alpha", "g", "beta"]}
+    prior |= {"hypotheses": settings.hypotheses} if settings.hypotheses else {}
+    rate = f" ({8 * summary.archive_bytes / original:.3f} bits per byte)" if original else ""
+    rows = {
+        "original": f"{original:,} bytes",
+        "archive": f"{summary.archive_bytes:,} bytes{rate}, format version {VERSION}",
+        "joined": summary.archives > 1 and f"{summary.archives} archives; the model is the first one's",
+        "model": settings.model,
+        **{key: "a table" if isinstance(value, tuple) else str(value) for key, value in prior.items()},
+        "reference": label and describe(label),
+        "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
+        "content": ", ".join(summary.formats),
+        "streams": ", ".join(f"{part} {size:,}" for part, size in summary.stream_bytes.most_common()),
+        "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",
+    }
+    return "\n".join([printable(name), *(f"  {key:<11}{value}" for key, value in rows.items() if value)])

@@ -1,0 +1,45 @@
+"""What the command says. All of it goes to standard error, so that standard output carries only data."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ctcomp.display import printable
+from ctcomp.errors import Error
+
+EXPECTED = (Error, OSError, MemoryError)
+
+
+class Failure(Error):
+    """An error whose message already names its file."""
+
+
+def complain(message: str) -> None:
+    line = f"ctcomp: {printable(message)}"
+    if "tqdm" in sys.modules:  # a bar may be on the screen
+        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)
+    elif sys.stderr:
+        sys.stderr.write(line + "\n")
+
+
+def explain(error: BaseException, name: object = None) -> str:
+    """The file, then the cause."""
+    cause = str(error)
+    if isinstance(error, Failure):
+        return cause
+    if isinstance(error, OSError):
+        cause, name = error.strerror or cause, name or error.filename
+    elif isinstance(error, MemoryError):
+        cause = "out of memory; fewer threads, or a smaller --block-size when compressing, need less"
+    return f"{name}: {cause}" if name else cause
+
+
+@contextmanager
+def concerning(name: object) -> Iterator[None]:
+    """Put this file's name to the errors raised within."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except EXPECTED as error:
+        raise Failure(explain(error, name)) from None

@@ -1,0 +1,91 @@
+"""Options that several commands share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ctcomp.models.parameters import DEFAULT_LEVEL, MODELS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic only in newer clicks
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        match = re.fullmatch(r"(\d{1,18}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", str(value).upper())
+        if not match:
+            self.fail(f"{value!r} is not a size such as 65536, 512K, 16MiB or 1G", param, ctx)
+        return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def apply(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+# Whether a file can be read is found out file by file, so that the others are still done.
+FILE = click.Path(readable=False, allow_dash=True)
+
+files = click.argument("files", nargs=-1, type=FILE, metavar="[FILE]...")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each file.")
+force = click.option("-f", "--force", is_flag=True, help="Overwrite files; use a terminal for an archive.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no hints.")
+verbosity = together(quiet, click.option("-v", "--verbose", is_flag=True, help="Report on each file."))
+threads = click.option(
+    "-T", "--threads", type=int, metavar="N", help="Threads.  [default: 0, one for each core]"
+)
+reference = click.option(
+    "--ref", "reference", type=FILE, metavar="FASTA", help="A related genome to copy from."
+)
+memory_limit = click.option("--memlimit", "memory_limit", type=Size(), help="Decode within this much memory.")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run the blocks on this Dask cluster.")
+
+destination = together(
+    click.option(
+        "-c", "--stdout", "--to-stdout", "to_stdout", is_flag=True, help="Write to standard output."
+    ),
+    click.option(
+        "-o", "--output", type=click.Path(readable=False, path_type=Path), help="Write to this file."
+    ),
+    force,
+    click.option("-k", "--keep", is_flag=True, help="Keep the input, as is the default; overrides --rm."),
+    click.option("--rm", "remove", is_flag=True, help="Remove the input once the output is on disk."),
+)
+
+_LEVELS = {
+    1: (["--fast"], "The fast preset (-1 to -3)."),
+    DEFAULT_LEVEL: ([], "The default preset (-4 to -7)."),
+    9: (["--best"], "The smallest archives (-8, -9)."),
+}
+level = together(
+    *(
+        click.option(f"-{n}", *names, "level", flag_value=n, type=int, help=text, hidden=not text)
+        for n in range(1, 10)
+        for names, text in [_LEVELS.get(n, ([], ""))]
+    )
+)
+
+prior = together(
+    click.option("--depth", type=int, metavar="D", help="d, the depth of an interval's tree."),
+    click.option("--alpha", type=float, metavar="A", help="α, the chance of a change before a symbol."),
+    click.option("--g", type=float, metavar="G", help="g_s, the chance that a node splits."),
+    click.option("--beta", type=float, metavar="B", help="β, the Dirichlet prior of a leaf."),
+    click.option("--hypotheses", type=int, metavar="K", help="The change points that `pruned` keeps."),
+)
+
+compression = together(
+    level,
+    click.option("--model", type=click.Choice(MODELS), default="full", show_default=True),
+    prior,
+    click.option("--block-size", type=Size(), help="Input per block.  [default: 32M, 256M or 1G by preset]"),
+    click.option("--unpack", is_flag=True, help="Compress the content of .gz, .bz2 and .xz input."),
+    click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),
+)

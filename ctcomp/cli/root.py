@@ -1,0 +1,92 @@
+"""Chooses between the named commands and xz's flags, and turns every expected error into one line."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from ctcomp import __version__
+from ctcomp.cli import signals
+from ctcomp.cli.messages import EXPECTED, complain, explain
+
+COMMANDS = ["compress", "decompress", "test", "info", "extract", "segment", "bench"]
+OWN_FLAGS = ["-h", "--help", "-V", "--version"]
+COMPLETION_VARIABLE = "_CTCOMP_COMPLETE"
+
+
+class Commands(click.Group):
+    """Loads a command's module only when it is wanted, since a pipeline pays for every import."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return _load(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.format_commands(ctx, formatter)
+        options = [*_load("xz_flags").params, *self.get_params(ctx)]
+        with formatter.section("Options with no command, as in xz"):
+            formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
+
+
+def _load(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"ctcomp.cli.{name}"), name)
+    return command
+
+
+@click.group(cls=Commands, subcommand_metavar="[COMMAND] [FILE]...")
+@click.version_option(__version__, "-V", "--version", message="ctcomp %(version)s")
+def root() -> None:
+    """Lossless compression of genomes, reads and other files.
+
+    \b
+    Examples:
+      ctcomp compress genome.fa
+      ctcomp -dc genome.fa.ctc | head
+      tar -I ctcomp -cf strains.tar.ctc strains/
+    """
+
+
+def _command_for(arguments: list[str]) -> tuple[click.Command, list[str]]:
+    if not arguments and os.isatty(0) and COMPLETION_VARIABLE not in os.environ:
+        return root, ["--help"]
+    if COMPLETION_VARIABLE in os.environ or (arguments and arguments[0] in COMMANDS + OWN_FLAGS):
+        return root, arguments
+    return _load("xz_flags"), arguments
+
+
+def run() -> NoReturn:
+    try:
+        command, arguments = _command_for(sys.argv[1:])
+        status = _invoke(command, arguments)
+        if sys.stdout:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        signals.die(signal.SIGPIPE)
+    except click.UsageError as error:
+        hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+        complain(error.format_message().rstrip(".") + "." + hint)
+        status = 1
+    except EXPECTED as error:
+        complain(explain(error))
+        status = 1
+    if sys.stderr:
+        sys.stderr.flush()
+    os._exit(status)  # threads that are still winding down after an error must not hold us up
+
+
+def _invoke(command: click.Command, arguments: list[str]) -> int:
+    """As `command.main`, which would turn a closed pipe into exit status 1."""
+    settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    if COMPLETION_VARIABLE in os.environ:
+        command.main(arguments, "ctcomp", COMPLETION_VARIABLE)
+    try:
+        with command.make_context("ctcomp", arguments, None, **settings) as context:
+            command.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    return 0

@@ -1,0 +1,45 @@
+"""`ctcomp` with no command: xz's flags, for `tar -I` and existing scripts."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import click
+
+from ctcomp.cli import options
+from ctcomp.cli.batch import Batch
+from ctcomp.cli.compress import compress_files
+from ctcomp.cli.decompress import decompress_files
+from ctcomp.cli.info import describe_files
+from ctcomp.cli.test import check_files
+
+
+@click.command()
+@options.files
+@click.option("-z", "--compress", "action", flag_value="compress", help="Compress, as is the default.")
+@click.option("-d", "--decompress", "--uncompress", "action", flag_value="decompress", help="Decompress.")
+@click.option("-t", "--test", "action", flag_value="test", help="Check archives.")
+@click.option("-l", "--list", "action", flag_value="list", help="Describe archives.")
+@click.option("-0", "level", flag_value=1, type=int, hidden=True)
+@click.option("-e", "--extreme", is_flag=True, expose_value=False, hidden=True)
+@options.destination
+@options.compression
+@options.reference
+@options.memory_limit
+@options.threads
+@options.scheduler
+@options.verbosity
+def xz_flags(action: str | None, **given: Any) -> None:
+    """Compress or restore each FILE. Unlike xz, this keeps the input unless --rm is given.
+
+    \b
+    Examples:
+      ctcomp -9 genome.fa
+      ctcomp -dc genome.fa.ctc | head
+    """
+    if action in (None, "compress"):
+        return compress_files(**given)
+    # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
+    batch = Batch(**{field.name: given[field.name] for field in fields(Batch)})
+    if action == "decompress":
+        return decompress_files(batch)
+    return check_files(batch) if action == "test" else describe_files(replace(batch, quiet=True))

@@ -1,0 +1,1 @@
+"""A block of input to streams of like symbols, and back, byte for byte."""

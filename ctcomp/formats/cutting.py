@@ -1,0 +1,79 @@
+"""Cuts a stream of input into blocks, between records or lines where it can.
+
+A cut anywhere is lossless. A good one keeps a name or a read in one piece, for the models and the index.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctcomp.formats.fastq_records import find_records
+from ctcomp.models.streams import Symbols
+
+NEAR_END = 1 << 16  # where a cut is looked for first
+LEAST_FILL = 4  # a block is at least 1/this full
+
+
+@dataclass(frozen=True)
+class Chunk:
+    text: bytearray
+    within_name: bool  # it starts in the middle of a FASTA name that is too long for a block
+
+
+class Cutter:
+    """The cuts depend on the bytes alone, not on the pieces in which they arrive."""
+
+    def __init__(self, block_size: int) -> None:
+        self._block_size = block_size
+        self._held = bytearray()
+        self._within_name = False
+
+    def feed(self, data: bytes | memoryview) -> Iterator[Chunk]:
+        rest = memoryview(data).cast("B")
+        while len(rest) > (room := self._block_size - len(self._held)):
+            self._held += rest[:room]
+            rest = rest[room:]
+            yield self._cut(_best_cut(self._held))
+        self._held += rest
+
+    def finish(self) -> Iterator[Chunk]:
+        if self._held:
+            yield self._cut(len(self._held))
+
+    def _cut(self, cut: int) -> Chunk:
+        chunk = Chunk(self._held, self._within_name)
+        self._held = chunk.text[cut:]
+        del chunk.text[cut:]
+        line_start = _last_line_start(chunk.text)
+        self._within_name = chunk.text.startswith(b">", line_start) or (self._within_name and not line_start)
+        return chunk
+
+
+def cut_all(pieces: Iterable[bytes], block_size: int) -> Iterator[Chunk]:
+    cutter = Cutter(block_size)
+    for piece in pieces:
+        yield from cutter.feed(piece)
+    yield from cutter.finish()
+
+
+def whole_lines(text: Symbols, within_name: bool) -> Symbols:
+    """A block's text as a format should see it: the rest of a name is given a '>' of its own."""
+    return np.insert(text, 0, ord(">")) if within_name else text
+
+
+def _last_line_start(text: bytearray) -> int:
+    after_line_feed = text.rfind(b"\n") + 1
+    return max(after_line_feed, text.rfind(b"\r", after_line_feed) + 1)
+
+
+def _best_cut(text: bytearray) -> int:
+    earliest = len(text) // LEAST_FILL + 1
+    with memoryview(text) as view:
+        for start in (max(len(text) - NEAR_END, 0), 0):
+            last = deque(find_records(view, start), maxlen=1)
+            if last and last[0].end >= earliest:
+                return last[0].end
+    line_start = _last_line_start(text)
+    return line_start if line_start >= earliest else len(text)

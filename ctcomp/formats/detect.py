@@ -1,0 +1,44 @@
+"""Finds a block's format from its content, and takes the block through that format and back."""
+
+from enum import IntEnum
+
+from ctcomp.formats import fasta, fastq, plain, wide
+from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
+from ctcomp.models.streams import Symbols
+
+
+class Format(IntEnum):
+    """The values stand in archives."""
+
+    PLAIN = 0
+    FASTA = 1
+    FASTQ = 2
+
+
+def split(text: Symbols, *, dna_only: bool = False) -> tuple[Format, Streams]:
+    """With `dna_only`, all that is not DNA is left whole, as the paper's models want it."""
+    narrow, high_bytes = wide.narrow(text)
+    if streams := fastq.split(narrow):
+        found = Format.FASTQ
+    elif streams := fasta.split(narrow):
+        found = Format.FASTA
+    else:
+        found, streams = Format.PLAIN, Streams() if dna_only else plain.split(narrow)
+    if dna_only and Part.BASES not in streams:
+        return Format.PLAIN, plain.ranked(text)
+    if high_bytes is not None:
+        streams.add_numbers(Part.HIGH_BYTES, high_bytes)
+    return found, streams
+
+
+def join(found: Format, source: StreamSource, size: int) -> Symbols:
+    join_format = {Format.PLAIN: plain.join, Format.FASTA: fasta.join, Format.FASTQ: fastq.join}[found]
+    high_bytes = source.table(Part.HIGH_BYTES, columns=2)
+    if not len(high_bytes):
+        return join_format(source, size)
+    return wide.widen(join_format(source, wide.narrow_size(size, high_bytes)), high_bytes, size)
+
+
+def outline(found: Format, source: StreamSource, size: int) -> Outline:
+    """The records of a FASTA or FASTQ block, from the few streams of its outline."""
+    return (fastq.outline if found is Format.FASTQ else fasta.outline)(source, size)

@@ -1,0 +1,110 @@
+"""The streams that a block can have, and how a format hands them over and asks for them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ctcomp.errors import DamagedError
+from ctcomp.kernel.text.numbers import pack, unpack
+from ctcomp.models.streams import Guide, Kind, Stream, Symbols
+
+Numbers = NDArray[np.uint32]
+
+
+class Part(IntEnum):
+    """The values stand in archives. A part that would be empty is left out."""
+
+    NAMES = 1
+    SHAPES = 2
+    WIDTHS = 3
+    COUNTS = 4
+    SEPARATORS = 5
+    NOTES = 6
+    LOWER_CASE = 7
+    URACIL = 8
+    OTHER_LETTERS = 9
+    BASES = 10
+    PROTEIN = 11
+    QUALITIES = 12
+    CONTENT = 13
+    REPEATS = 14
+    NOISE_PLACES = 15
+    NOISE = 16
+    HIGH_BYTES = 17
+    ALPHABET = 18
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS.get(self, Kind.SIDE)
+
+    @property
+    def in_outline(self) -> bool:
+        """Whether it is one of the few that say which records a block holds, and how long they are."""
+        return self <= Part.COUNTS
+
+
+_KINDS = {
+    Part.NAMES: Kind.NAMES,
+    Part.BASES: Kind.BASES,
+    Part.PROTEIN: Kind.PROTEIN,
+    Part.QUALITIES: Kind.QUALITIES,
+    Part.CONTENT: Kind.BYTES,
+}
+
+
+class Streams(dict[Part, Stream]):
+    """What a format makes of a block."""
+
+    def add(self, part: Part, symbols: Symbols | bytearray, guide: Guide | None = None) -> None:
+        if len(symbols):
+            self[part] = Stream(part.kind, np.asarray(symbols, np.uint8), guide or Guide())
+
+    def add_numbers(self, part: Part, table: ArrayLike) -> None:
+        """A table goes column by column, so that a model sees like numbers together."""
+        self.add(part, pack(np.transpose(table).ravel()))
+
+
+@dataclass(frozen=True)
+class StreamSource:
+    """Decodes a block's streams as they are asked for, since one may need another as its guide."""
+
+    counts: Mapping[Part, int]
+    decode: Callable[[Part, Guide], Symbols]
+
+    def symbols(self, part: Part, guide: Guide | None = None, count: int | None = None) -> Symbols:
+        if count is not None and count != self.counts.get(part, 0):
+            raise DamagedError(f"the {part.name.lower()} do not fit the layout")
+        return self.decode(part, guide or Guide()) if part in self.counts else np.empty(0, np.uint8)
+
+    def numbers(self, part: Part) -> Numbers:
+        return unpack(self.symbols(part))
+
+    def table(self, part: Part, columns: int) -> Numbers:
+        numbers = self.numbers(part)
+        if len(numbers) % columns:
+            raise DamagedError("a table of numbers is cut short")
+        return np.ascontiguousarray(numbers.reshape(columns, -1).T)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The records of a block. Residues before the first start belong to a record of an earlier block."""
+
+    names: Symbols  # each ended by a line feed
+    starts: Numbers  # of each name's residues
+    total: int
+
+    def records(self) -> list[tuple[bytes, int, int]]:
+        """Each record's name, start and end."""
+        names = self.names.tobytes().split(b"\n")[:-1]
+        if len(names) != len(self.starts):
+            raise DamagedError("the names do not fit the layout")
+        edges = [*self.starts.tolist(), self.total]
+        return list(zip(names, edges, edges[1:], strict=False))
+
+    @property
+    def carried_over(self) -> int:
+        return int(self.starts[0]) if len(self.starts) else self.total

@@ -1,0 +1,93 @@
+"""The letters of sequences: bases or protein, with case, uracil and other letters on the side."""
+
+from string import ascii_lowercase, ascii_uppercase
+
+import numpy as np
+
+from ctcomp.errors import DamagedError
+from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource
+from ctcomp.kernel.text import letters
+from ctcomp.models.streams import Guide, Symbols
+
+CASES = ascii_uppercase.encode(), ascii_lowercase.encode()
+THYMINE_OR_URACIL = b"T", b"U"
+NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")
+
+
+def nucleotide_share(residues: Symbols) -> float:
+    """Gaps count for neither side. Protein comes to about 0.3."""
+    counts = letters.count_bytes(residues)
+    ungapped = len(residues) - counts[GAPS].sum()
+    return float(counts[NUCLEOTIDES].sum() / ungapped) if ungapped else 0
+
+
+def add_protein(streams: Streams, residues: Symbols, starts: Numbers) -> None:
+    """Overwrites the residues."""
+    _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
+    streams.add(Part.PROTEIN, residues, Guide(starts))
+
+
+def read_protein(source: StreamSource, count: int, starts: Numbers) -> Symbols:
+    residues = source.symbols(Part.PROTEIN, Guide(starts), count).copy()
+    _restore_variant(source, Part.LOWER_CASE, residues, CASES)
+    return residues
+
+
+def add_nucleotides(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
+    """Overwrites the residues, and returns the bases.
+
+    In a read an N stands for one base, and dropping it would put the read out of step with its copies
+    and its qualities. There the places of other letters are kept.
+    """
+    _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
+    _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
+    count, others = letters.to_bases(residues, keep_places)
+    streams.add_numbers(Part.OTHER_LETTERS, others)
+    streams.add(Part.BASES, residues[:count], Guide(starts if keep_places else _among_bases(starts, others)))
+    return residues[:count]
+
+
+def read_nucleotides(
+    source: StreamSource, count: int, starts: Numbers, *, keep_places: bool
+) -> tuple[Symbols, Symbols]:
+    """The residues and the bases."""
+    others = source.table(Part.OTHER_LETTERS, columns=3)
+    dropped = 0 if keep_places else int(others[:, 2].sum())
+    guide = Guide(starts if keep_places else _among_bases(starts, others))
+    bases = source.symbols(Part.BASES, guide, count - dropped)
+    if bases.max(initial=0) > 3:  # only a stored stream can have such values
+        raise DamagedError("a base is out of range")
+    residues = letters.from_bases(bases, others, keep_places, count)
+    _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
+    _restore_variant(source, Part.LOWER_CASE, residues, CASES)
+    return residues, bases
+
+
+def bare_bases(residues: Symbols) -> Symbols:
+    """Just the A, C, G and T, whatever their spelling. Overwrites the residues."""
+    return add_nucleotides(Streams(), residues, np.empty(0, np.uint32), keep_places=False)
+
+
+def _among_bases(places: Numbers, others: Numbers) -> Numbers:
+    """Where places among the residues fall once the other letters are dropped."""
+    gaps, _, lengths = others.T.astype(np.int64)
+    run_ends = np.cumsum(gaps + lengths)
+    runs_passed = np.searchsorted(run_ends, places, side="right")
+    dropped = np.concatenate([[0], np.cumsum(lengths)])[runs_passed]
+    bases_before_next_run = np.concatenate([np.cumsum(gaps), [np.iinfo(np.uint32).max]])[runs_passed]
+    bases: Numbers = np.minimum(places - dropped, bases_before_next_run).astype(np.uint32)
+    return bases
+
+
+def _remove_variant(streams: Streams, part: Part, residues: Symbols, spellings: tuple[bytes, bytes]) -> None:
+    runs = letters.remove_variant(residues, *spellings)
+    streams.add_numbers(part, np.concatenate([runs[::2], runs[1::2]]))  # the two kinds differ in length
+
+
+def _restore_variant(
+    source: StreamSource, part: Part, residues: Symbols, spellings: tuple[bytes, bytes]
+) -> None:
+    numbers = source.numbers(part)
+    runs = np.empty_like(numbers)
+    runs[::2], runs[1::2] = np.split(numbers, [(len(numbers) + 1) // 2])
+    letters.restore_variant(residues, *spellings, runs)

@@ -1,0 +1,7 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+_Numbers = NDArray[np.uint32]
+
+def scan(text: _Bytes) -> tuple[_Bytes, _Bytes, _Bytes, _Bytes, _Numbers, _Numbers, _Numbers, _Numbers]: ...

@@ -1,0 +1,18 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+_Numbers = NDArray[np.uint32]
+
+def record_starts(shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int) -> tuple[_Numbers, int]: ...
+def weave(
+    residues: _Bytes,
+    names: _Bytes,
+    notes: _Bytes,
+    separators: _Bytes,
+    separator_ends: _Numbers,
+    shapes: _Numbers,
+    widths: _Numbers,
+    counts: _Numbers,
+    size: int,
+) -> _Bytes: ...

@@ -1,0 +1,188 @@
+"""Files as people save them come back byte for byte, and cost about what the clean file does."""
+
+import functools
+import random
+import re
+
+import pytest
+import samples
+from samples import fasta, wrap
+
+import ctcomp
+
+BASES = samples.lambda_bases() + samples.random_bases(351_498)
+CLEAN = fasta((b"genome", BASES))
+READS = list(samples.reads(1500))
+CLEAN_READS = samples.fastq(1500)
+
+
+@functools.cache
+def archive_size(data, **parameters):
+    archive = ctcomp.compress(data, parameters=ctcomp.Parameters(**parameters))
+    assert ctcomp.decompress(archive) == data
+    return len(archive)
+
+
+def every(step, replacement, length=1):
+    letters = bytearray(BASES)
+    for at in range(step, len(letters) - length, step):
+        letters[at : at + length] = replacement(letters[at : at + length])
+    return fasta((b"genome", bytes(letters)))
+
+
+def in_records(widths, between=b""):
+    size = len(BASES) // len(widths)
+    pieces = [(b"part%d" % n, BASES[n * size : (n + 1) * size]) for n in range(len(widths))]
+    return between.join(fasta(piece, width=width) for piece, width in zip(pieces, widths, strict=True))
+
+
+def ragged(widths):
+    step = sum(widths)
+    starts = [
+        (at + sum(widths[:n]), width) for at in range(0, len(BASES), step) for n, width in enumerate(widths)
+    ]
+    return b">genome\n" + b"".join(BASES[at : at + width] + b"\n" for at, width in starts if at < len(BASES))
+
+
+def genbank():
+    lines = (
+        b"%9d %b\n" % (at + 1, wrap(BASES[at : at + 60], 10, b" ")[:-1]) for at in range(0, len(BASES), 60)
+    )
+    return b"LOCUS       genome  400000 bp\nORIGIN\n" + b"".join(lines).lower() + b"//\n"
+
+
+def mixed_line_ends(choose):
+    return b"".join(line + choose(n) for n, line in enumerate(CLEAN.splitlines()))
+
+
+LAYOUTS = {
+    "crlf": lambda: CLEAN.replace(b"\n", b"\r\n"),
+    "cr": lambda: CLEAN.replace(b"\n", b"\r"),
+    "lf and crlf by turns": lambda: mixed_line_ends(lambda n: b"\r\n" if n % 2 else b"\n"),
+    "lf and crlf at random": lambda: mixed_line_ends(lambda n: random.Random(n).choice([b"\n", b"\r\n"])),
+    "no final line end": lambda: CLEAN[:-1],
+    "byte-order mark": lambda: b"\xef\xbb\xbf" + CLEAN,
+    "blank lines on top": lambda: b"\n\n \n" + CLEAN,
+    "comments on top": lambda: b";made on Monday\n; checked\n" + CLEAN,
+    "title on top": lambda: b"The genome of our isolate, second assembly\n" + CLEAN,
+    "blank lines between records": lambda: in_records([60] * 10, between=b"\n\n"),
+    "blank line after every line": lambda: CLEAN.replace(b"\n", b"\n\n"),
+    "trailing spaces": lambda: CLEAN.replace(b"\n", b"  \n"),
+    "indented": lambda: CLEAN.replace(b"\n", b"\n  "),
+    "utf-8 name": lambda: fasta(("gène λ".encode(), BASES)),
+    "latin-1 name": lambda: fasta(("gène".encode("latin-1"), BASES)),
+    "utf-16 as PowerShell writes it": lambda: CLEAN.decode().replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 big-endian": lambda: CLEAN.decode().replace("genome", "基因组").encode("utf-16-be"),
+    "ragged widths": lambda: ragged([60, 61, 73, 12, 80]),
+    "a width for each record": lambda: in_records([50, 60, 70, 80, 1, 1000, 33, 61]),
+    "unwrapped": lambda: b">genome\n" + BASES + b"\n",
+    "no header": lambda: wrap(BASES),
+    "bare": lambda: BASES,
+    "groups of ten": lambda: b">genome\n" + wrap(wrap(BASES, 10, b" "), 66),
+    "genbank": genbank,
+    "lower case": lambda: CLEAN.lower(),
+    "soft masking": lambda: every(2000, bytearray.lower, 300),
+    "runs of N and n": lambda: every(9000, lambda _: b"N" * 200 + b"n" * 100, 300),
+    "iupac letters": lambda: every(3001, lambda old: b"RYKMSWBDHV"[old[0] % 10 :][:1]),
+    "rna": lambda: CLEAN.replace(b"T", b"U"),
+    "gaps and stops": lambda: every(4000, lambda _: b"---..*", 6),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_regular_layout_costs_at_most_a_hundredth(layout):
+    assert archive_size(LAYOUTS[layout]()) <= 1.01 * archive_size(CLEAN)
+
+
+def test_one_line_longer_than_a_block():
+    unwrapped = LAYOUTS["unwrapped"]()
+    assert archive_size(unwrapped, block_size=100_000) <= 1.01 * archive_size(CLEAN, block_size=100_000)
+
+
+def as_fastq(write):
+    return b"".join(write(*read) for read in READS)
+
+
+READ_LAYOUTS = {
+    "crlf": lambda: CLEAN_READS.replace(b"\n", b"\r\n"),
+    "cr": lambda: CLEAN_READS.replace(b"\n", b"\r"),
+    "byte-order mark": lambda: b"\xef\xbb\xbf" + CLEAN_READS,
+    "utf-16": lambda: CLEAN_READS.decode().encode("utf-16"),
+    "trailing spaces": lambda: CLEAN_READS.replace(b"\n", b" \n"),
+    "blank lines between": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b\n\n" % (n, b, q)),
+    "name after the plus": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+%b\n%b\n" % (n, b, n, q)),
+    "phred+64": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, bytes(x + 31 for x in q))),
+    "wrapped": lambda: as_fastq(lambda n, b, q: b"@%b\n%b+\n%b" % (n, wrap(b, 30), wrap(q, 30))),
+    "qualities that start with @": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n@%b\n" % (n, b, q[1:])),
+    "qualities that start with +": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n+%b\n" % (n, b, q[1:])),
+    "empty and one-base reads": lambda: CLEAN_READS + b"@e\n\n+\n\n@r\nA\n+\n+\n" + samples.fastq(1),
+    "last record cut short": lambda: CLEAN_READS[:-40],
+    "one malformed record": lambda: re.sub(rb"(:1900 .*\n.*\n\+\n)...", rb"\1", CLEAN_READS),
+}
+
+
+@pytest.mark.parametrize("layout", READ_LAYOUTS)
+def test_reads_cost_about_the_same_in_any_layout(layout):
+    text = READ_LAYOUTS[layout]()
+    assert text != CLEAN_READS
+    assert archive_size(text) <= 1.01 * archive_size(CLEAN_READS)
+
+
+TINY = [
+    b"",
+    b"\0",
+    b"A",
+    b">",
+    b"\n",
+    b">\n\n",
+    b">name",
+    b">a\nACGT\n>a\nACGT\n",
+    b"@r\nA\n+\n+\n",
+    b"@r\n\n+\n\n",
+    b">0.66\nAC\n>007\nGT\n>1e5\nAC\n>" + b"1234567890" * 3 + b"\nGT\n",
+    b">x\nAcNuR-gT*\r\n;y\n 1 ac gt\n",
+    bytes(range(256)),
+]
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+@pytest.mark.parametrize("data", TINY)
+def test_a_tiny_input_grows_by_at_most_150_bytes(data, level):
+    assert archive_size(data, level=level) <= len(data) + 150
+
+
+def test_numbers_in_names_keep_their_spelling():
+    spellings = [b"0.66", b"007", b"1e5", b"9" * 30, b"-0", b"1.10"]
+    records = [(b"r%d x=%b" % (n, spellings[n % 6]), BASES[40 * n : 40 * n + 40]) for n in range(2000)]
+    assert archive_size(fasta(*records)) < 1.05 * archive_size(BASES[:80_000])
+
+
+def test_a_name_of_a_megabyte():
+    name = samples.prose(220_000).replace(b"\n", b" ")
+    assert len(name) > 1_000_000
+    assert archive_size(fasta((name, BASES[:1000])), level=1, block_size=300_000) < len(name) / 5
+
+
+def test_tens_of_thousands_of_short_records():
+    records = [(b"contig_%d" % n, BASES[20 * n : 20 * n + 20]) for n in range(20_000)]
+    assert archive_size(fasta(*records)) < 1.05 * archive_size(CLEAN)
+
+
+def test_random_bytes_are_stored():
+    noise = random.Random(0).randbytes(10_000_000)
+    assert archive_size(noise) <= 1.001 * len(noise)
+
+
+def test_an_archive_of_ours():
+    archive = ctcomp.compress(CLEAN)
+    assert archive_size(archive) <= len(archive) + 150
+
+
+def test_a_gigabyte_of_zeros(tmp_path):
+    path, piece = tmp_path / "zeros.ctc", bytes(1 << 24)
+    with ctcomp.open(path, "wb", preset=1) as file:
+        for _ in range(64):
+            file.write(piece)
+    assert path.stat().st_size < 10_000
+    with ctcomp.open(path) as file:
+        assert [read == piece for read in iter(lambda: file.read(len(piece)), b"")] == [True] * 64

@@ -1,0 +1,60 @@
+"""Seeded inputs that tests share."""
+
+import random
+from pathlib import Path
+
+import numpy as np
+
+LAMBDA = Path(__file__).parent.parent / "corpora" / "lambda.fa"
+
+
+def lambda_bases():
+    return b"".join(LAMBDA.read_bytes().splitlines()[1:])
+
+
+def random_bases(count, seed=0):
+    return np.random.default_rng(seed).choice(list(b"ACGT"), count).astype(np.uint8).tobytes()
+
+
+def reverse_complement(bases):
+    return bases.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1]
+
+
+def as_symbols(bases):
+    return np.frombuffer(bases.translate(bytes.maketrans(b"ACGT", bytes(range(4)))), np.uint8)
+
+
+def wrap(letters, width=60, end=b"\n"):
+    return b"".join(letters[at : at + width] + end for at in range(0, len(letters), width))
+
+
+def fasta(*records, width=60):
+    return b"".join(b">%b\n%b" % (name, wrap(letters, width)) for name, letters in records)
+
+
+def reads(count, length=100, seed=0):
+    """Names, bases and qualities of reads that overlap on phage lambda."""
+    chance, genome = random.Random(seed), lambda_bases()[:5000]
+    for number in range(count):
+        start = chance.randrange(len(genome) - length)
+        qualities = bytes(chance.choices(b"#5@FJ", weights=[1, 2, 4, 8, 30], k=length))
+        name = b"run7:4:1101:%d:%d 1:N:0:ACGT" % (chance.randrange(30000), 1000 + 3 * number)
+        yield name, genome[start : start + length], qualities
+
+
+def fastq(count, length=100, seed=0):
+    return b"".join(b"@%b\n%b\n+\n%b\n" % read for read in reads(count, length, seed))
+
+
+def protein(count, seed=0):
+    chance = random.Random(seed)
+    sequences = [
+        bytes(chance.choices(b"ACDEFGHIKLMNPQRSTVWY", k=chance.randrange(40, 300))) for _ in range(count)
+    ]
+    return fasta(*((b"sp|P%05d|EXAMPLE protein %d" % (n, n), letters) for n, letters in enumerate(sequences)))
+
+
+def prose(words, seed=0):
+    chance = random.Random(seed)
+    vocabulary = b"the tree of each interval is drawn anew and, before a symbol, may change.\n".split(b" ")
+    return b" ".join(chance.choices(vocabulary, k=words))
