@@ -26,7 +26,8 @@ cdef struct ChangePoints:
     double alpha
     Py_ssize_t used  # slots; the lanes past them have no weight
     Hypotheses* groups
-    Doubles* fits  # q̃_root(x | τ) for each slot
+    Doubles* masses  # on the way down, the part of v that reaches the node at hand
+    Doubles* fits  # on the way up, its q̃(x); at the end, q̃_root(x | τ) for each slot
 
 
 cdef inline Hypotheses* group_of(const ChangePoints* points, size_t slot) noexcept nogil:
@@ -41,11 +42,17 @@ cdef inline void open_interval(ChangePoints* points, size_t slot, Py_ssize_t t) 
     """v(t) = α, except that the first interval is certain."""
     cdef Hypotheses* group = group_of(points, slot)
     cdef Doubles distance = LANE_INDICES - all_doubles(slot % LANES)
-    cdef Bits where = is_below(distance * distance, all_doubles(1))
-    group.tau = pick(where, all_doubles(t), group.tau)
-    assign(&group.v, where, points.alpha if t else 1)
-    assign(&group.likeliest, where, points.alpha if t else 1)
+    cdef Bits others = is_below(all_doubles(0), distance * distance)
+    group.tau = pick(others, group.tau, all_doubles(t))
+    assign(&group.v, others, points.alpha if t else 1)
+    assign(&group.likeliest, others, points.alpha if t else 1)
     points.used = max(points.used, <Py_ssize_t>slot + 1)
+
+
+cdef inline void start_descent(ChangePoints* points) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(groups_for(points.used)):
+        points.masses[i] = points.groups[i].v.value
 
 
 cdef inline double update_change_points(ChangePoints* points) noexcept nogil:

@@ -19,7 +19,7 @@ typedef int32_t Counts __attribute__((vector_size(32)));
 DOUBLES_PRIMITIVE Doubles all_doubles(double x) { return (Doubles){x, x, x, x, x, x, x, x}; }
 DOUBLES_PRIMITIVE Bits is_below(Doubles a, Doubles b) { return -((Bits)(a - b) >> 63); }
 DOUBLES_PRIMITIVE Doubles pick(Bits where, Doubles a, Doubles otherwise) {
-    return (Doubles)((where & (Bits)a) | (~where & (Bits)otherwise));
+    return (Doubles)((where & ((Bits)a ^ (Bits)otherwise)) ^ (Bits)otherwise);
 }
 DOUBLES_PRIMITIVE Counts narrow_truths(Bits where) { return __builtin_convertvector(where, Counts); }
 DOUBLES_PRIMITIVE Doubles from_counts(Counts n) {

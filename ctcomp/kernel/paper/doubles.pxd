@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint64_t
 
 cdef extern from "paper/doubles.h" nogil:
     ctypedef double Doubles
-    ctypedef uint64_t Bits  # 8 truths; takes only &, | and ~
+    ctypedef uint64_t Bits  # 8 truths; takes only & and |
     ctypedef int32_t Counts
 
     const Doubles LANE_INDICES

@@ -6,7 +6,7 @@
 
 from libc.stdint cimport uint8_t, uint16_t
 
-from ctcomp.kernel.paper.change_points cimport ChangePoints
+from ctcomp.kernel.paper.change_points cimport ChangePoints, start_descent
 from ctcomp.kernel.paper.context cimport LARGEST_ALPHABET, Context
 from ctcomp.kernel.paper.doubles cimport (
     LANE_INDICES,
@@ -37,7 +37,7 @@ cdef struct History:
 cdef struct ExactTrees:
     History* histories  # one for each node
     Visits* unused
-    Doubles* masses  # for each visit of the node at hand, the part of v that reaches it
+    Doubles* scratch  # a lane for each visit of the node at hand
 
 
 cdef inline void add_visit(ExactTrees* trees, History* history, const Prior* prior, int turn) noexcept nogil:
@@ -51,32 +51,40 @@ cdef inline void add_visit(ExactTrees* trees, History* history, const Prior* pri
         history.last = trees.unused
         trees.unused += 1
     # The lanes past it restart too, which keeps their arithmetic finite.
-    restart(&history.last.states, ~is_below(LANE_INDICES, all_doubles(lane)), prior)
+    restart(&history.last.states, is_below(LANE_INDICES, all_doubles(lane)), prior)
     history.last.symbols[lane] = UNSEEN
     history.last.turns[lane] = turn
     history.count += 1
 
 
-cdef inline double spread_counts(
-    const History* history, const Prior* prior, int turn, Doubles* masses, double* p
+cdef inline void descend_visits(
+    const History* history, Prior prior, Doubles* masses, Doubles* shares
 ) noexcept nogil:
-    """Add the node's counts to p, and leave its child's masses. Return the weight of its β."""
     cdef const Visits* visits = history.first
-    cdef Doubles mass, shares
-    cdef double share_so_far = 0, waiting = 0
-    cdef Py_ssize_t group, lane, child_visit = 0
-    cdef int passes
+    cdef Py_ssize_t group
     for group in range(groups_for(history.count)):
-        mass = masses[group]
-        shares = descend(&visits.states, prior, &mass)
-        for lane in range(min(<Py_ssize_t>LANES, history.count - group * LANES)):
+        shares[group] = descend(&visits.states, &prior, &masses[group])
+        visits = visits.later
+
+
+cdef inline double spread_shares(
+    const History* history, int turn, double* masses, const double* shares, double* p
+) noexcept nogil:
+    """Add the node's counts to p, and gather the masses by the child's visits. Return the sum of shares."""
+    cdef const Visits* visits = history.first
+    cdef double share_so_far = 0, waiting = 0
+    cdef Py_ssize_t group, first, j, child_visit = 0, count = history.count
+    cdef int passes
+    for group in range(groups_for(count)):
+        first = group * LANES
+        for j in range(first, min(first + LANES, count)):
             # A visit's symbol is counted under that visit and under every earlier one.
-            share_so_far += lanes(&shares)[lane]
-            p[visits.symbols[lane]] += share_so_far
+            share_so_far += shares[j]
+            p[visits.symbols[j - first]] += share_so_far
             # Mass waits for the next visit that took this turn, which is the child's next visit.
-            waiting += lanes(&mass)[lane]
-            lanes(masses)[child_visit] = waiting
-            passes = visits.turns[lane] == turn
+            waiting += masses[j]
+            masses[child_visit] = waiting
+            passes = visits.turns[j - first] == turn
             child_visit += passes
             waiting *= 1 - passes
         visits = visits.later
@@ -84,40 +92,48 @@ cdef inline double spread_counts(
 
 
 cdef inline void predict_exact(
-    ExactTrees* trees, const Context* context, const ChangePoints* points, double* p
+    ExactTrees* trees, const Context* context, ChangePoints* points, double* p
 ) noexcept nogil:
     """p(a) = Σ_τ v(τ)·q̃_root(a | τ), added to a p of zeros."""
     cdef History* history
-    cdef const Prior* prior
-    cdef Py_ssize_t group
     cdef int level, a
     cdef double share
-    for group in range(groups_for(points.used)):
-        trees.masses[group] = points.groups[group].v.value
+    start_descent(points)
     for level in range(context.depth + 1):
         history = &trees.histories[context.nodes[level]]
-        prior = &context.priors[level]
-        add_visit(trees, history, prior, context.past[level])
-        share = spread_counts(history, prior, context.past[level], trees.masses, p)
+        add_visit(trees, history, &context.priors[level], context.past[level])
+        descend_visits(history, context.priors[level], points.masses, trees.scratch)
+        share = spread_shares(history, context.past[level], lanes(points.masses), lanes(trees.scratch), p)
         for a in range(context.size):
-            p[a] += share * prior.beta[a]
+            p[a] += share * context.priors[level].beta[a]
+
+
+cdef inline void recall_visits(
+    const History* history, int turn, int x, Py_ssize_t child_visit, double* counts, double* fits
+) noexcept nogil:
+    """Give each visit its N(x|s) and q̃_child(x). Going backwards, no fit is overwritten before it is read."""
+    cdef const Visits* visits = history.last
+    cdef Py_ssize_t group, first, j, count = 0
+    for j in range(history.count, groups_for(history.count) * LANES):
+        counts[j], fits[j] = 0, 1
+    for group in range(groups_for(history.count) - 1, -1, -1):
+        first = group * LANES
+        for j in range(min(first + LANES, history.count) - 1, first - 1, -1):
+            count += visits.symbols[j - first] == x
+            child_visit -= visits.turns[j - first] == turn
+            counts[j] = count
+            fits[j] = fits[child_visit]
+        visits = visits.earlier
 
 
 cdef inline void learn_visits(
-    History* history, const Prior* prior, int turn, int x, Doubles* fits, Py_ssize_t child_visit
+    History* history, Prior prior, int x, const Doubles* counts, Doubles* fits
 ) noexcept nogil:
-    """Replace the child's q̃(x) with the node's. Going backwards, none is overwritten before it is read."""
-    cdef Visits* visits = history.last
-    cdef Doubles counts = all_doubles(0), child = all_doubles(1)
-    cdef Py_ssize_t group, lane, count = 0
-    for group in range(groups_for(history.count) - 1, -1, -1):
-        for lane in range(min(<Py_ssize_t>LANES, history.count - group * LANES) - 1, -1, -1):
-            count += visits.symbols[lane] == x
-            child_visit -= visits.turns[lane] == turn
-            lanes(&counts)[lane] = count
-            lanes(&child)[lane] = lanes(fits)[child_visit]
-        fits[group] = learn(&visits.states, prior, x, counts, child)
-        visits = visits.earlier
+    cdef Visits* visits = history.first
+    cdef Py_ssize_t group
+    for group in range(groups_for(history.count)):
+        fits[group] = learn(&visits.states, &prior, x, counts[group], fits[group])
+        visits = visits.later
     history.last.symbols[(history.count - 1) % LANES] = x
 
 
@@ -128,5 +144,6 @@ cdef inline void learn_exact(ExactTrees* trees, const Context* context, int x, D
     cdef int level
     for level in range(context.depth, -1, -1):
         history = &trees.histories[context.nodes[level]]
-        learn_visits(history, &context.priors[level], context.past[level], x, fits, child_visits)
+        recall_visits(history, context.past[level], x, child_visits, lanes(trees.scratch), lanes(fits))
+        learn_visits(history, context.priors[level], x, trees.scratch, fits)
         child_visits = history.count

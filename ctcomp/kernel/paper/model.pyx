@@ -46,6 +46,7 @@ def shared_tables(nodes, slots):
     return {
         "edges": int(sizeof(Edge)) << edge_bits(nodes),
         "hypotheses": groups_for(slots) * sizeof(Hypotheses),
+        "masses": groups_for(slots) * sizeof(Doubles),
         "fits": groups_for(slots) * sizeof(Doubles),
     }
 
@@ -56,7 +57,7 @@ def exact_tables(count, size, depth):
     return shared_tables(nodes, count) | {
         "histories": nodes * sizeof(History),
         "visits": (count * (depth + 1) + nodes * (LANES - 1)) // LANES * sizeof(Visits),
-        "masses": groups_for(count) * sizeof(Doubles),
+        "scratch": groups_for(count) * sizeof(Doubles),
     }
 
 
@@ -68,6 +69,8 @@ def pruned_tables(count, size, depth, hypotheses):
         "counts": nodes * groups * size * sizeof(Counts),
         "visited": nodes * sizeof(double),
         "sums": size * sizeof(Doubles),
+        "shares": groups * sizeof(Doubles),
+        "kept": groups * sizeof(Counts),
         "neighbours": hypotheses * sizeof(Neighbours),
         "gaps": groups * sizeof(Doubles),
         "closeness": groups * sizeof(Doubles),
@@ -98,6 +101,7 @@ cdef class IntervalPredictor(Predictor):
         self.context.edge_bits = edge_bits(most_nodes(count, size, depth))
         self.points.alpha = alpha
         self.points.groups = <Hypotheses*>self.table(sizes["hypotheses"])
+        self.points.masses = <Doubles*>self.table(sizes["masses"])
         self.points.fits = <Doubles*>self.table(sizes["fits"])
 
     cdef Table copy_table(self, const double[:, ::1] rows):
@@ -157,7 +161,7 @@ cdef class ExactPredictor(IntervalPredictor):
         self.prepare(count, size, depth, alpha, g, beta, sizes, (count + size) * (depth + 1))
         self.trees.histories = <History*>self.table(sizes["histories"])
         self.trees.unused = <Visits*>self.table(sizes["visits"])
-        self.trees.masses = <Doubles*>self.table(sizes["masses"])
+        self.trees.scratch = <Doubles*>self.table(sizes["scratch"])
 
     cdef void predict(self, Py_ssize_t t) noexcept nogil:
         open_interval(&self.points, t, t)
@@ -186,6 +190,8 @@ cdef class PrunedPredictor(IntervalPredictor):
         self.trees.counts = <Counts*>self.table(sizes["counts"])
         self.trees.visited = <double*>self.table(sizes["visited"])
         self.trees.sums = <Doubles*>self.table(sizes["sums"])
+        self.trees.shares = <Doubles*>self.table(sizes["shares"])
+        self.trees.kept = <Counts*>self.table(sizes["kept"])
         self.thinning.neighbours = <Neighbours*>self.table(sizes["neighbours"])
         self.thinning.youngest = NOBODY
         self.thinning.gaps = <Doubles*>self.table(sizes["gaps"])
@@ -201,4 +207,4 @@ cdef class PrunedPredictor(IntervalPredictor):
         predict_pruned(&self.trees, &self.context, &self.points, t, self.p)
 
     cdef void learn(self, int x) noexcept nogil:
-        learn_pruned(&self.trees, &self.context, &self.points, x)
+        learn_pruned(&self.trees, &self.context, x, self.points.fits)

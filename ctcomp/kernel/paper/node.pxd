@@ -8,7 +8,7 @@ from ctcomp.kernel.paper.doubles cimport Bits, Doubles, all_doubles, pick
 from ctcomp.kernel.paper.weight cimport Weight, assign, scale
 
 cdef struct Prior:
-    double g  # 0 at depth d
+    double g  # 0 at depth d. Such a node is a leaf in every tree, and leaves its weights at zero
     const double* beta  # β(a|s) for each a
     double beta_total
 
@@ -18,10 +18,12 @@ cdef struct Node:
     Doubles seen  # Σ_i N(i|s)
 
 
-cdef inline void restart(Node* node, Bits where, const Prior* prior) noexcept nogil:
-    assign(&node.g, where, prior.g)
-    assign(&node.not_g, where, 1 - prior.g)
-    node.seen = pick(where, all_doubles(0), node.seen)
+cdef inline void restart(Node* node, Bits kept, const Prior* prior) noexcept nogil:
+    """Put the lanes that are not kept at the prior."""
+    node.seen = pick(kept, node.seen, all_doubles(0))
+    if prior.g > 0:
+        assign(&node.g, kept, prior.g)
+        assign(&node.not_g, kept, 1 - prior.g)
 
 
 cdef inline Doubles estimate(const Node* node, const Prior* prior, Doubles weight) noexcept nogil:
@@ -31,7 +33,9 @@ cdef inline Doubles estimate(const Node* node, const Prior* prior, Doubles weigh
 
 cdef inline Doubles descend(const Node* node, const Prior* prior, Doubles* mass) noexcept nogil:
     """Pass g of the mass on to the child. Return what each unit of β(a|s) + N(a|s) adds to p(a)."""
-    cdef Doubles staying = mass[0] * node.not_g.value
+    cdef Doubles staying = mass[0]
+    if prior.g > 0:
+        staying *= node.not_g.value
     mass[0] *= node.g.value
     return estimate(node, prior, staying)
 
@@ -39,9 +43,11 @@ cdef inline Doubles descend(const Node* node, const Prior* prior, Doubles* mass)
 cdef inline Doubles learn(Node* node, const Prior* prior, int x, Doubles count, Doubles child) noexcept nogil:
     """Return q̃_s(x), given N(x|s) and q̃_child(x), and set g_s ← g_s·q̃_child(x) / q̃_s(x)."""
     cdef Doubles own = estimate(node, prior, count + all_doubles(prior.beta[x]))
+    node.seen += all_doubles(1)
+    if prior.g == 0:
+        return own
     cdef Doubles weighted = node.not_g.value * own + node.g.value * child
     cdef Doubles inverse = all_doubles(1) / weighted
     scale(&node.g, child * inverse)
     scale(&node.not_g, own * inverse)
-    node.seen += all_doubles(1)
     return weighted

@@ -23,9 +23,10 @@ cdef inline void scale(Weight* weight, Doubles factor) noexcept nogil:
     weight.lifts += pick(sunk, one, pick(risen, -one, zero))
 
 
-cdef inline void assign(Weight* weight, Bits where, double value) noexcept nogil:
-    weight.value = pick(where, all_doubles(value), weight.value)
-    weight.lifts = pick(where, all_doubles(0), weight.lifts)
+cdef inline void assign(Weight* weight, Bits kept, double value) noexcept nogil:
+    """Set the lanes that are not kept."""
+    weight.value = pick(kept, weight.value, all_doubles(value))
+    weight.lifts = pick(kept, weight.lifts, all_doubles(0))
 
 
 cdef inline bint outweighs(const Weight* a, int a_lane, const Weight* b, int b_lane) noexcept nogil:
