@@ -22,7 +22,7 @@ SMALLEST_BLOCK, LARGEST_BLOCK = 256, 1 << 30
 
 FULL_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1 / 512, "g": 0.5, "beta": 2.0}
 PAPER_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1e-4, "g": 0.5, "beta": 0.5}
-DEFAULT_HYPOTHESES = 32
+DEFAULT_HYPOTHESES = 24
 
 DEEPEST = {"full": 6, "pruned": 24, "exact": 24}
 MOST_HYPOTHESES = 1 << 16

@@ -25,6 +25,10 @@ DOUBLES_PRIMITIVE Counts narrow_truths(Bits where) { return __builtin_convertvec
 DOUBLES_PRIMITIVE Doubles from_counts(Counts n) {
     return (Doubles){n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7]};
 }
+DOUBLES_PRIMITIVE Doubles exponents(Doubles a) {
+    /* The biased exponent is put in the low bits of 2^52, where it counts units. */
+    return (Doubles)((Bits)a >> 52 | (Bits)all_doubles(0x1p52)) - (0x1p52 + 1023);
+}
 DOUBLES_PRIMITIVE double sum_lanes(Doubles a) {
     return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }

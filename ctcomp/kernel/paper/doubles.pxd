@@ -14,6 +14,7 @@ cdef extern from "paper/doubles.h" nogil:
     Counts narrow_truths(Bits where)  # all ones where true
     Doubles from_counts(Counts n)
     Doubles higher(Doubles a, Doubles b)
+    Doubles exponents(Doubles a)  # log₂ a, rounded down; −1023 for 0
     double sum_lanes(Doubles a)
     double highest_lane(Doubles a)
 

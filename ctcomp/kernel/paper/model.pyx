@@ -73,7 +73,7 @@ def pruned_tables(count, size, depth, hypotheses):
         "kept": groups * sizeof(Counts),
         "neighbours": hypotheses * sizeof(Neighbours),
         "gaps": groups * sizeof(Doubles),
-        "closeness": groups * sizeof(Doubles),
+        "crowding": groups * sizeof(Doubles),
     }
 
 
@@ -195,7 +195,7 @@ cdef class PrunedPredictor(IntervalPredictor):
         self.thinning.neighbours = <Neighbours*>self.table(sizes["neighbours"])
         self.thinning.youngest = NOBODY
         self.thinning.gaps = <Doubles*>self.table(sizes["gaps"])
-        self.thinning.closeness = <Doubles*>self.table(sizes["closeness"])
+        self.thinning.crowding = <Doubles*>self.table(sizes["crowding"])
 
     cdef void predict(self, Py_ssize_t t) noexcept nogil:
         cdef Py_ssize_t slot

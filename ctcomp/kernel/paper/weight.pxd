@@ -4,11 +4,14 @@
 # LIFT, and divided again once it has risen. A lifted value stays far too small to show in any sum, as no
 # probability that it is added to is below 2⁻⁷⁰. Sums can therefore read `value` and ignore `lifts`.
 
-from ctcomp.kernel.paper.doubles cimport Bits, Doubles, all_doubles, is_below, lanes, pick
+from ctcomp.kernel.paper.doubles cimport Bits, Doubles, all_doubles, exponents, is_below, lanes, pick
 
 cdef extern from *:
     const double FLOOR "0x1p-320"
     const double LIFT "0x1p128"
+
+cdef enum:
+    LIFT_BITS = 128
 
 cdef struct Weight:
     Doubles value
@@ -27,6 +30,11 @@ cdef inline void assign(Weight* weight, Bits kept, double value) noexcept nogil:
     """Set the lanes that are not kept."""
     weight.value = pick(kept, weight.value, all_doubles(value))
     weight.lifts = pick(kept, weight.lifts, all_doubles(0))
+
+
+cdef inline Doubles bits_sunk(const Weight* weight) noexcept nogil:
+    """−log₂ of the weight, rounded up."""
+    return weight.lifts * all_doubles(LIFT_BITS) - exponents(weight.value)
 
 
 cdef inline bint outweighs(const Weight* a, int a_lane, const Weight* b, int b_lane) noexcept nogil:
