@@ -111,6 +111,11 @@ def test_one_hypothesis_or_no_changes_is_ctw():
     assert bits(symbols, 4, chosen("pruned", alpha=0)) == pytest.approx(ctw, abs=1e-8)
 
 
+def test_an_alpha_of_minus_zero_is_zero():
+    symbols = changing_text(4, 600)
+    assert encode(symbols, 4, chosen("pruned", alpha=-0.0)) == encode(symbols, 4, chosen("pruned", alpha=0))
+
+
 def test_pruning_costs_little_on_lambda(phage):
     model = chosen("pruned")
     assert bits(phage, 4, model) <= 1.0005 * LAMBDA_EXACT_BITS
@@ -119,7 +124,7 @@ def test_pruning_costs_little_on_lambda(phage):
 
 
 @pytest.mark.parametrize("form", available_forms())
-@pytest.mark.parametrize(("model", "count", "digest"), [("exact", 2500, "DIGEST1"), ("pruned", 48_502, "DIGEST2")])
+@pytest.mark.parametrize(("model", "count", "digest"), [("exact", 2500, "3062627b709581ff"), ("pruned", 48_502, "1df7674a4459f35b")])
 def test_every_cpu_computes_the_same_bits(monkeypatch, phage, form, model, count, digest):
     monkeypatch.setenv("CTCOMP_SIMD", form)
     symbols, model = phage[:count], chosen(model, depth=3, alpha=0.002, g=0.3, beta=0.7)

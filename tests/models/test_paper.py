@@ -169,10 +169,16 @@ def test_without_depth_it_is_the_piecewise_iid_code(code_length):
 
 def test_g_comes_back_from_below_the_smallest_double(code_length):
     # With so small a β, each new pair of symbols costs the split tree 30 bits. Repeats then pay it back.
-    text = random_text(12, 150) + list(range(12)) * 80
-    assert ctw_code_length(text[:150], 12, 1, 1 - 1e-9, 1e-9) < 1100
+    text = random_text(12, 200) + list(range(12)) * 110
+
+    def lead_of_split(stop):
+        pairs = list(pairwise([0, *text[:stop]]))
+        split = sum(log_dirichlet([x for a, x in pairs if a == context], [1e-9] * 12) for context in range(12))
+        return (split - log_dirichlet(text[:stop], [1e-9] * 12)) / log(2)
+
+    assert lead_of_split(200) < -1100
+    assert lead_of_split(len(text)) > 50
     expected = ctw_code_length(text, 12, 1, 0.5, 1e-9)
-    assert expected < -log_dirichlet(text, [1e-9] * 12) / log(2) - 100
     assert code_length(text, 12, 1, 0, 0.5, 1e-9) == pytest.approx(expected, abs=1e-6)
 
 

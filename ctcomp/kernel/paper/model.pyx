@@ -99,7 +99,7 @@ cdef class IntervalPredictor(Predictor):
         self.context.beta_total = self.copy_table(np.cumsum(beta, axis=1)[:, -1:].copy())
         self.context.edges = <Edge*>self.table(sizes["edges"])
         self.context.edge_bits = edge_bits(most_nodes(count, size, depth))
-        self.points.alpha = alpha
+        self.points.alpha = abs(alpha)  # the vectors take the sign of −0 at its word
         self.points.groups = <Hypotheses*>self.table(sizes["hypotheses"])
         self.points.masses = <Doubles*>self.table(sizes["masses"])
         self.points.fits = <Doubles*>self.table(sizes["fits"])
