@@ -68,9 +68,12 @@ def _draw_track(axes: Axes, record: Record, totals: Floats, levels: list[float],
 
 
 def _local_means(windows: Profile, totals: Floats) -> tuple[Floats, Floats]:
-    """The middles of at most MOST_POINTS stretches and their means, with NaN where there are no symbols."""
+    """The middles of at most MOST_POINTS stretches and their means.
+
+    A stretch with few symbols, at the end or beside a gap, would be a spike of noise. It gets NaN.
+    """
     firsts = np.arange(0, len(totals), -(-len(totals) // MOST_POINTS))
     edges = np.append(windows.edges[firsts], windows.edges[-1])
-    with np.errstate(invalid="ignore"):
-        means = np.add.reduceat(totals, firsts) / np.add.reduceat(windows.symbols, firsts)
+    symbols = np.add.reduceat(windows.symbols, firsts)
+    means = np.add.reduceat(totals, firsts) / np.where(2 * symbols >= symbols.max(), symbols, np.nan)
     return (edges[:-1] + edges[1:]) / 2, means

@@ -115,7 +115,9 @@ def segment(
     return segment_text(text, parameters or Parameters(), window, progress)
 
 
-def segment_text(text: bytearray, parameters: Parameters, window: int | None, progress: Progress) -> Segmentation:
+def segment_text(
+    text: bytearray, parameters: Parameters, window: int | None, progress: Progress
+) -> Segmentation:
     settings = resolve(replace(parameters, model="pruned") if parameters.model == "full" else parameters)
     if window is not None and window < 1:
         raise ParameterError(f"the window must be at least 1, not {window}")
@@ -128,7 +130,12 @@ def segment_text(text: bytearray, parameters: Parameters, window: int | None, pr
 
 
 def _segment_record(
-    name: str, letters: Symbols, alphabet: Alphabet, settings: Settings, window: int | None, progress: Progress
+    name: str,
+    letters: Symbols,
+    alphabet: Alphabet,
+    settings: Settings,
+    window: int | None,
+    progress: Progress,
 ) -> Record:
     symbols, positions = alphabet.translate(letters)
     bits, costs, changes = _likeliest_pattern(symbols, alphabet.size, settings, progress)
@@ -136,7 +143,10 @@ def _segment_record(
     window = window or next((width for width in WINDOWS if length >= width * FEWEST_WINDOWS), WINDOWS[-1])
     intervals, windows = (
         _profile(np.append(starts, length), positions, costs, symbols if alphabet.is_dna else None)
-        for starts in (np.append(0, positions.of_symbols(changes)), np.arange(0, length, min(window, length + 1)))
+        for starts in (
+            np.append(0, positions.of_symbols(changes)),
+            np.arange(0, length, min(window, length + 1)),
+        )
     )
     return Record(name, length, bits, tuple(intervals), windows)
 
@@ -165,7 +175,9 @@ def _likeliest_pattern(
     return bits, costs, np.array(changes[::-1], np.int64)
 
 
-def _profile(edges: Indices, positions: Positions, costs: NDArray[np.float32], bases: Symbols | None) -> Profile:
+def _profile(
+    edges: Indices, positions: Positions, costs: NDArray[np.float32], bases: Symbols | None
+) -> Profile:
     cuts = positions.symbols_before(edges)
     gc_bases = None if bases is None else _sums(np.array([False, True, True, False])[bases], cuts)
     return Profile(edges, np.diff(cuts), _sums(costs, cuts), gc_bases)

@@ -67,7 +67,9 @@ def read_sequences(text: bytearray) -> tuple[Alphabet, list[tuple[str, Symbols]]
     """The records of FASTA or FASTQ. Any other text is one sequence without a name."""
     records = read_records(text)
     counts = sum((count_bytes(letters) for _, letters in records), np.zeros(256, np.int64))
-    is_dna = bool(records) and bool(counts[NUCLEOTIDES].sum() >= NAMED_DNA * (counts.sum() - counts[GAPS].sum()))
+    is_dna = bool(records) and bool(
+        counts[NUCLEOTIDES].sum() >= NAMED_DNA * (counts.sum() - counts[GAPS].sum())
+    )
     if text and not records:
         records = [(b"", np.frombuffer(text, np.uint8))]
         counts = count_bytes(records[0][1])

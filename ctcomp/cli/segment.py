@@ -142,7 +142,10 @@ def _bedgraph(records: Sequence[Record]) -> Iterator[str]:
 def _facts(name: str, result: Segmentation) -> dict[str, Any]:
     return {
         "file": printable(name),
-        **{key: getattr(result.settings, key) for key in ["model", "depth", "alpha", "g", "beta", "hypotheses"]},
+        **{
+            key: getattr(result.settings, key)
+            for key in ["model", "depth", "alpha", "g", "beta", "hypotheses"]
+        },
         "bits": result.bits,
         "change_points": result.change_points,
         "records": [
@@ -159,4 +162,6 @@ def _facts(name: str, result: Segmentation) -> dict[str, Any]:
 
 
 def _interval_facts(interval: Interval) -> dict[str, Any]:
-    return {key: getattr(interval, key) for key in ["start", "end", "symbols", "gc", "bits", "bits_per_symbol"]}
+    return {
+        key: getattr(interval, key) for key in ["start", "end", "symbols", "gc", "bits", "bits_per_symbol"]
+    }

@@ -100,7 +100,10 @@ def test_windows_hold_the_oracles_bits(monkeypatch):
 def test_changes_are_traced_across_batches():
     done = []
     letters = drawn(b"AT", 65_536) + drawn(b"CG", 70_000) + drawn(b"AT", 1000)
-    assert segment(fasta(x=letters), Parameters(depth=0), progress=done.append).change_points == (65_536, 135_536)
+    assert segment(fasta(x=letters), Parameters(depth=0), progress=done.append).change_points == (
+        65_536,
+        135_536,
+    )
     assert len(done) > 2
     assert sum(done) == len(letters)
 

@@ -11,7 +11,9 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 LAMBDA = ROOT / "corpora" / "lambda.fa"
-GENOME = b">one first\n" + b"N" * 10 + b"AT" * 100 + b"\n" + b"N" * 40 + b"GGC" * 50 + b"\n>two\n" + b"AC" * 50
+GENOME = (
+    b">one first\n" + b"N" * 10 + b"AT" * 100 + b"\n" + b"N" * 40 + b"GGC" * 50 + b"\n>two\n" + b"AC" * 50
+)
 BED = [["one", "0", "250", "0.0000"], ["one", "250", "400", "1.0000"], ["two", "0", "100", "0.5000"]]
 
 
@@ -85,7 +87,10 @@ def test_text_without_names_takes_the_files(tmp_path):
     path = tmp_path / "two words.txt"
     path.write_text("0" * 90 + "1" * 60)
     found = rows(output_of("--model", "exact", "--depth", 0, path))
-    assert [row[:4] for row in found] == [["two_words.txt", "0", "90", "."], ["two_words.txt", "90", "150", "."]]
+    assert [row[:4] for row in found] == [
+        ["two_words.txt", "0", "90", "."],
+        ["two_words.txt", "90", "150", "."],
+    ]
 
 
 def test_names_cannot_steer_a_terminal():

@@ -15,7 +15,7 @@ from ctcomp.models import interval_model, paper, range_coding
 from ctcomp.models.parameters import Parameters, resolve
 
 LAMBDA = Path(__file__).parents[2] / "corpora" / "lambda.fa"
-LAMBDA_EXACT_BITS = 94_558.045  # the exact model takes a quarter of a minute to say so
+LAMBDA_EXACT_BITS = 94_558.045  # too slow to work out here
 both_models = pytest.mark.parametrize("model", ["exact", "pruned"])
 
 
@@ -71,7 +71,9 @@ def test_round_trip_within_a_few_bytes_of_the_ideal(model, size, depth):
 )
 def test_any_parameters_round_trip(data, size, depth, alpha, g, beta, hypotheses):
     count = data.draw(st.integers(1, 90))
-    symbols = np.array(data.draw(st.lists(st.integers(0, size - 1), min_size=count, max_size=count)), np.uint8)
+    symbols = np.array(
+        data.draw(st.lists(st.integers(0, size - 1), min_size=count, max_size=count)), np.uint8
+    )
     model = chosen("pruned", depth=depth, alpha=alpha, g=g, beta=beta, hypotheses=hypotheses)
     p = probabilities(symbols, size, model)
     assert np.all((p > 0) & (p < 1 + 1e-12))
@@ -84,8 +86,12 @@ def test_any_parameters_round_trip(data, size, depth, alpha, g, beta, hypotheses
 @pytest.mark.parametrize(("size", "depth", "count"), [(2, 5, 203), (4, 2, 64), (256, 2, 50)])
 def test_the_pruned_kernel_is_exact_until_it_prunes(size, depth, count):
     symbols, exact = changing_text(size, count), chosen("exact", depth=depth, alpha=0.03)
-    kernel = load_model("paper").PrunedPredictor(count, size, depth, 0.03, 0.5, np.full((1, size), 0.5), count)
-    np.testing.assert_allclose(kernel.trace_batch(symbols)[0], probabilities(symbols, size, exact), rtol=1e-12)
+    kernel = load_model("paper").PrunedPredictor(
+        count, size, depth, 0.03, 0.5, np.full((1, size), 0.5), count
+    )
+    np.testing.assert_allclose(
+        kernel.trace_batch(symbols)[0], probabilities(symbols, size, exact), rtol=1e-12
+    )
     pruned = replace(exact, model="pruned", hypotheses=count)
     assert encode(symbols, size, pruned) == encode(symbols, size, exact)
 
@@ -124,7 +130,10 @@ def test_pruning_costs_little_on_lambda(phage):
 
 
 @pytest.mark.parametrize("form", available_forms())
-@pytest.mark.parametrize(("model", "count", "digest"), [("exact", 2500, "3062627b709581ff"), ("pruned", 48_502, "1df7674a4459f35b")])
+@pytest.mark.parametrize(
+    ("model", "count", "digest"),
+    [("exact", 2500, "3062627b709581ff"), ("pruned", 48_502, "1df7674a4459f35b")],
+)
 def test_every_cpu_computes_the_same_bits(monkeypatch, phage, form, model, count, digest):
     monkeypatch.setenv("CTCOMP_SIMD", form)
     symbols, model = phage[:count], chosen(model, depth=3, alpha=0.002, g=0.3, beta=0.7)
@@ -167,7 +176,11 @@ def test_exact_refuses_long_input():
 
 @pytest.mark.parametrize(
     ("size", "parameters", "message"),
-    [(256, {"hypotheses": 4096}, "steps a symbol"), (256, {"depth": 3}, "4 GiB"), (4, {"depth": 24}, "4 GiB")],
+    [
+        (256, {"hypotheses": 4096}, "steps a symbol"),
+        (256, {"depth": 3}, "4 GiB"),
+        (4, {"depth": 24}, "4 GiB"),
+    ],
 )
 def test_pruned_refuses_too_much_work(size, parameters, message):
     with pytest.raises(LimitError, match=f"{message}.*lower --hypotheses or --depth"):

@@ -173,7 +173,9 @@ def test_g_comes_back_from_below_the_smallest_double(code_length):
 
     def lead_of_split(stop):
         pairs = list(pairwise([0, *text[:stop]]))
-        split = sum(log_dirichlet([x for a, x in pairs if a == context], [1e-9] * 12) for context in range(12))
+        split = sum(
+            log_dirichlet([x for a, x in pairs if a == context], [1e-9] * 12) for context in range(12)
+        )
         return (split - log_dirichlet(text[:stop], [1e-9] * 12)) / log(2)
 
     assert lead_of_split(200) < -1100

@@ -111,7 +111,7 @@ cdef inline void predict_exact(
 cdef inline void recall_visits(
     const History* history, int turn, int x, Py_ssize_t child_visit, double* counts, double* fits
 ) noexcept nogil:
-    """Give each visit its N(x|s) and q̃_child(x). Going backwards, no fit is overwritten before it is read."""
+    """Give each visit its N(x|s) and q̃_child(x). Going backwards, fits are read before they change."""
     cdef const Visits* visits = history.last
     cdef Py_ssize_t group, first, j, count = 0
     for j in range(history.count, groups_for(history.count) * LANES):

@@ -30,7 +30,7 @@ from ctcomp.kernel.predictor cimport Predictor
 import numpy as np
 
 cdef enum:
-    BATCH_WORK = 1 << 24  # states and counts gone through; about a tenth of a second at worst
+    BATCH_WORK = 1 << 22  # states and counts gone through; under half a second even if all are new memory
 
 
 def most_nodes(count, size, depth):

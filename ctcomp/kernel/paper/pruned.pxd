@@ -66,7 +66,9 @@ cdef inline void predict_pruned(
         trees.sums[a] = all_doubles(0)
 
 
-cdef inline void learn_pruned(PrunedTrees* trees, const Context* context, int x, Doubles* fits) noexcept nogil:
+cdef inline void learn_pruned(
+    PrunedTrees* trees, const Context* context, int x, Doubles* fits
+) noexcept nogil:
     cdef Py_ssize_t group, node, level, groups = trees.groups
     cdef Node* states
     cdef Counts* counts
