@@ -103,6 +103,7 @@ def as_fastq(write):
     return b"".join(write(*read) for read in READS)
 
 
+SWAP = bytes.maketrans(b"@J", b"J@")
 READ_LAYOUTS = {
     "crlf": lambda: CLEAN_READS.replace(b"\n", b"\r\n"),
     "cr": lambda: CLEAN_READS.replace(b"\n", b"\r"),
@@ -113,8 +114,12 @@ READ_LAYOUTS = {
     "name after the plus": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+%b\n%b\n" % (n, b, n, q)),
     "phred+64": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, bytes(x + 31 for x in q))),
     "wrapped": lambda: as_fastq(lambda n, b, q: b"@%b\n%b+\n%b" % (n, wrap(b, 30), wrap(q, 30))),
-    "qualities that start with @": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n@%b\n" % (n, b, q[1:])),
-    "qualities that start with +": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n+%b\n" % (n, b, q[1:])),
+    "qualities that start with @": lambda: as_fastq(
+        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.translate(SWAP))
+    ),
+    "qualities that start with +": lambda: as_fastq(
+        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.replace(b"J", b"+"))
+    ),
     "empty and one-base reads": lambda: CLEAN_READS + b"@e\n\n+\n\n@r\nA\n+\n+\n" + samples.fastq(1),
     "last record cut short": lambda: CLEAN_READS[:-40],
     "one malformed record": lambda: re.sub(rb"(:1900 .*\n.*\n\+\n)...", rb"\1", CLEAN_READS),
