@@ -44,6 +44,11 @@ def byte_plan(kind: Kind, count: int, shape: ByteShape) -> BytePlan:
 
 
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
+    shape = settings.byte_shape
+    if kind is Kind.QUALITIES:
+        return load_model("letters").QualityPredictor(count, guide, settings)
+    if kind is Kind.PROTEIN:
+        return load_model("letters").ProteinPredictor(count, guide, bits_for(count * shape.seeds, shape.table_bits - 2), shape.seeds, 1 << shape.ways)
     model: Predictor = load_model("bytes").BytePredictor(byte_plan(kind, count, settings.byte_shape), settings)
     return model
 

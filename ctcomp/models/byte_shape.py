@@ -14,10 +14,14 @@ class ByteShape(Shape):
     fresh_decisions: int = ranged(0, 14)
     copies: int = ranged(0, 3)  # 0 for no copy intervals; more makes protein search harder
     sure_streak: int = ranged(0, 255)  # right guesses after which a byte is only confirmed; 0 for never
+    score_contexts: int = ranged(1, 12)
+    recurring: int = ranged(0, 1)
+    seeds: int = ranged(0, 4)
+    ways: int = ranged(0, 2)
 
 
 BYTE_SHAPES = {
-    "fast": ByteShape(1, 24, 0, 64, 1, 1, 32),
-    "default": ByteShape(2, 27, 1, 64, 2, 2, 127),
-    "best": ByteShape(4, 29, 1, 64, 14, 3, 0),
+    "fast": ByteShape(1, 24, 0, 64, 1, 1, 32, 4, 0, 1, 0),
+    "default": ByteShape(2, 27, 1, 64, 2, 2, 127, 8, 1, 2, 1),
+    "best": ByteShape(4, 29, 1, 64, 14, 3, 0, 12, 1, 4, 2),
 }

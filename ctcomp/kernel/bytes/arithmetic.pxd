@@ -1,11 +1,14 @@
 # Logarithms, hashes and running estimates. Logarithms are to base 2, and are short polynomials, since
 # libm differs between machines.
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from ctcomp.kernel.lanes cimport (
     Lanes, Words, all_lanes, all_words, float_bits, from_bits, larger, smaller, to_floats, truncate_lanes,
 )
+
+cdef extern from "bytes/access.h" nogil:
+    uint64_t eight_bytes(const void* unaligned)  # the first is the lowest, on any machine
 
 cdef extern from *:
     const float LOG_BULGE "0.3466f"
@@ -61,14 +64,6 @@ cdef inline Lanes logistic(Lanes x) noexcept nogil:
 cdef inline uint32_t hashed(uint64_t a, uint64_t b) noexcept nogil:
     cdef uint64_t mixed = (a + 1) * GOLDEN_RATIO
     return ((mixed ^ mixed >> 29) + b) * GOLDEN_RATIO >> 32
-
-
-cdef inline uint64_t eight_bytes(const uint8_t* at) noexcept nogil:
-    """The first is the lowest on any machine. Compilers make one load of this."""
-    return (
-        <uint64_t>at[0] | <uint64_t>at[1] << 8 | <uint64_t>at[2] << 16 | <uint64_t>at[3] << 24
-        | <uint64_t>at[4] << 32 | <uint64_t>at[5] << 40 | <uint64_t>at[6] << 48 | <uint64_t>at[7] << 56
-    )
 
 
 cdef inline float chance(const Estimate* estimate) noexcept nogil:

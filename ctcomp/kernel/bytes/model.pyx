@@ -14,7 +14,7 @@ from ctcomp.kernel.bytes.decisions cimport Decisions, code_decisions
 from ctcomp.kernel.bytes.deep_tree cimport TREE_LEVELS, DeepTree, levels_above, predict_tree, updated_splits
 from ctcomp.kernel.bytes.fields cimport forecast_byte
 from ctcomp.kernel.bytes.fresh cimport Fresh, Node, Visit, aim_fresh, predict_fresh, start_fresh, update_fresh
-from ctcomp.kernel.bytes.mixer cimport MOST_UNITS, SETS, Mixer, mix, start_mixer, update_mixer
+from ctcomp.kernel.bytes.mixer cimport SETS, Mixer, mix, start_mixer, update_mixer
 from ctcomp.kernel.bytes.nodes cimport (
     INPUTS_PER_BANK, SLOT_WORDS, STATES, Bank, aim_bank, claim_slots, predict_bank, update_bank, visited,
 )
@@ -104,11 +104,10 @@ cdef inline void select_sets(const Model* model, uint32_t cut, int depth, uint32
 
 
 cdef inline uint32_t code_bits(
-    Model* model, Coder* coder, uint32_t byte, int banks, int units
+    Model* model, Coder* coder, uint32_t byte, int banks, int tables
 ) noexcept nogil:
-    """Write `byte`, or read one, and return it. Constant `banks` and `units` let the loops unroll."""
+    """Write `byte`, or read one, and return it. Constant `banks` and `tables` let the loops unroll."""
     cdef int inputs = banks * INPUTS_PER_BANK + 1
-    cdef uint32_t[MOST_UNITS] selectors
     cdef uint32_t cut = model.decisions.first, following, node = 1
     cdef int depth = 0, bit, i
     cdef Words splits = all_words(0)
@@ -118,8 +117,8 @@ cdef inline uint32_t code_bits(
                 claim_slots(&model.banks[i])
             predict_bank(&model.banks[i], node, model.mixer.inputs + i * INPUTS_PER_BANK)
         model.mixer.inputs[inputs - 1] = interval_inputs(model, cut, depth)
-        select_sets(model, cut, depth, selectors)
-        bit = code_with(coder, byte >= cut, mix(&model.mixer, selectors, inputs, units))
+        select_sets(model, cut, depth, model.mixer.selectors)
+        bit = code_with(coder, byte >= cut, mix(&model.mixer, inputs, tables))
         following = model.decisions.following[cut][bit]
 
         if model.has_tree:
@@ -131,7 +130,7 @@ cdef inline uint32_t code_bits(
             node = 1
             for i in range(banks):
                 aim_bank(&model.banks[i], following)
-        update_mixer(&model.mixer, bit, inputs, units)
+        update_mixer(&model.mixer, bit, inputs, tables)
         update_copies(&model.copies, bit)
         if depth < model.fresh.decisions:
             update_fresh(&model.fresh, bit)
@@ -179,7 +178,7 @@ cdef class BytePredictor(Predictor):
 
     def __init__(self, plan, settings):
         cdef Model* model = <Model*>self.table(sizeof(Model))
-        cdef int banks = (plan.contexts + LANES - 1) // LANES, units = 4 * banks, i
+        cdef int banks = (plan.contexts + LANES - 1) // LANES, tables = 4 * banks, i
         cdef int inputs = banks * INPUTS_PER_BANK + 1
         cdef uint32_t* slots = <uint32_t*>self.table(SLOT_WORDS * sizeof(uint32_t) << plan.slot_bits)
         self.model = model
@@ -193,9 +192,9 @@ cdef class BytePredictor(Predictor):
             model.banks[i].slot_bits = plan.slot_bits
             model.banks[i].count = min(plan.contexts - i * LANES, LANES)
             model.banks[i].calibration_table = <uint32_t*>self.table(STATES * sizeof(Words))
-        for i in range(units):
-            model.mixer.sets[i] = <Lanes*>self.table(SETS * inputs * sizeof(Lanes))
-        start_mixer(&model.mixer, inputs, units, plan.contexts)
+        for i in range(tables):
+            model.mixer.tables[i] = <Lanes*>self.table(SETS * inputs * sizeof(Lanes))
+        start_mixer(&model.mixer, inputs, plan.contexts)
         if plan.index_bits:
             model.copies.seeds = settings.byte_shape.copies
             model.copies.index_bits = plan.index_bits

@@ -13,7 +13,7 @@ from ctcomp.kernel.lanes cimport (
     word,
 )
 
-cdef extern from "bytes/gather.h" nogil:
+cdef extern from "bytes/access.h" nogil:
     # `count` is 8 or 16. Lanes from there on read as zero, and are not stored. The last store wins.
     Words gather(const uint32_t* table, const Words* places, int count)
     void scatter(uint32_t* table, const Words* places, Words values, int count)
@@ -21,10 +21,8 @@ cdef extern from "bytes/gather.h" nogil:
 cdef extern from *:
     const float LEAN_UNIT "0x1p-14f"
     const float CALIBRATED_UNIT "0x1p-22f"
-    const float NODE_INERTIA "1.3f"
-    const float CALIBRATION_INERTIA "2.5f"
-    const float MARGIN_WEIGHT "3.0f"
-    const float OWN_WEIGHT "1.0f"
+    const float NODE_INERTIA "1.2f"
+    const float CALIBRATION_INERTIA "4.0f"
     const uint32_t KEY_MIXER "0x2C9277B5u"
     const uint32_t HOME_MIXER "0x85EBCA6Bu"
 
@@ -41,9 +39,9 @@ cdef enum:
     # A calibration: visits, then a lean.
     CALIBRATED_SHIFT = 10
     MOST_CALIBRATIONS = 1023
-    STATES = 1 << 10
+    STATES = 7 << 7
     EXACT_VISITS = 5  # up to here, the last bits are the node's whole history
-    INPUTS_PER_BANK = 3
+    INPUTS_PER_BANK = 2
 
 cdef struct Bank:
     Words contexts
@@ -119,8 +117,7 @@ cdef inline void predict_bank(Bank* bank, uint32_t node, Lanes* inputs) noexcept
         to_floats(signed_shift(bank.calibrations, CALIBRATED_SHIFT)) * CALIBRATED_UNIT + 0.5,
     )
     inputs[0] = keep(visited(bank), log_odds(bank.calibrated))
-    inputs[1] = keep(visited(bank), (bank.calibrated - 0.5) * MARGIN_WEIGHT)
-    inputs[2] = log_odds(bank.own) * OWN_WEIGHT
+    inputs[1] = log_odds(bank.own)
 
 
 cdef inline Words moved(Lanes p, int bit, Words visits, float inertia, float unit) noexcept nogil:

@@ -1,0 +1,1 @@
+"""The `full` model on quality scores and protein, which predicts a whole letter at once."""
