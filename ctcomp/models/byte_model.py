@@ -27,11 +27,11 @@ def bits_for(entries: int, most: int) -> int:
 
 
 def byte_plan(kind: Kind, count: int, shape: ByteShape) -> BytePlan:
-    contexts = 8 * shape.contexts
+    contexts = shape.contexts
     if kind is Kind.SIDE:
         contexts = 16
     elif kind is Kind.NAMES:
-        contexts = min(max(contexts, 16), 24)
+        contexts = min(max(contexts, 8), 24)
     return BytePlan(
         syntax=SYNTAXES.get(kind, 0),
         surveyed=count if count > 8192 else 0,
@@ -45,10 +45,11 @@ def byte_plan(kind: Kind, count: int, shape: ByteShape) -> BytePlan:
 
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
     shape = settings.byte_shape
+    from types import SimpleNamespace as S
     if kind is Kind.QUALITIES:
-        return load_model("letters").QualityPredictor(count, guide, settings)
+        return load_model("letters").QualityPredictor(count, guide, S(contexts=shape.score_contexts, recurring=shape.recurring), settings)
     if kind is Kind.PROTEIN:
-        return load_model("letters").ProteinPredictor(count, guide, bits_for(count * shape.seeds, shape.table_bits - 2), shape.seeds, 1 << shape.ways)
+        return load_model("letters").ProteinPredictor(count, guide, S(index_bits=bits_for(count * shape.seeds, shape.table_bits - 2), seeds=shape.seeds, ways=1 << shape.ways))
     model: Predictor = load_model("bytes").BytePredictor(byte_plan(kind, count, settings.byte_shape), settings)
     return model
 

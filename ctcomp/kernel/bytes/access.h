@@ -22,15 +22,14 @@ PRIMITIVE const uint32_t *in_memory(const Words *a) {
 PRIMITIVE Words gather(const uint32_t *table, const Words *places, int count) {
     const uint32_t *at = in_memory(places);
     Quad none = all_quad(0);
-    return (Words)from_quads(gather_quad(table, at), gather_quad(table, at + 4),
+    return (Words)from_quads(gather_quad(table, at), count > 4 ? gather_quad(table, at + 4) : none,
                              count > 8 ? gather_quad(table, at + 8) : none,
-                             count > 8 ? gather_quad(table, at + 12) : none);
+                             count > 12 ? gather_quad(table, at + 12) : none);
 }
 
 PRIMITIVE void scatter(uint32_t *table, const Words *places, Words values, int count) {
     const uint32_t *at = in_memory(places), *value = in_memory(&values);
-    for (int i = 0; i < 8; i++) table[at[i]] = value[i];
-    if (count > 8)
-        for (int i = 8; i < 16; i++) table[at[i]] = value[i];
+    for (int first = 0; first < 16 && first < count; first += 4)
+        for (int i = first; i < first + 4; i++) table[at[i]] = value[i];
 }
 #endif

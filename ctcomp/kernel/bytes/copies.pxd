@@ -9,8 +9,8 @@ from ctcomp.kernel.lanes cimport (
 )
 
 cdef extern from *:
-    const float COPY_CHANGE "0.002f"  # the chance of moving to a given lane
-    const float COPY_MISS "0.05f"  # the likelihood of a wrong byte, against 1 for a right one
+    const float COPY_CHANGE "0.001f"  # the chance of moving to a given lane
+    const float COPY_MISS "0.03f"  # the likelihood of a wrong byte, against 1 for a right one
     const float COPY_ENTRY "0.02f"  # a new lane's v, for each byte that it matches
     const float VOTE_PRIOR "0.02f"
     const float COPY_MEMORY "500.0f"

@@ -5,42 +5,52 @@
 
 from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport clamp, logistic
-from ctcomp.kernel.lanes cimport Lanes, all_lanes, lane, total
+from ctcomp.kernel.bytes.arithmetic cimport LANES, logistic
+from ctcomp.kernel.lanes cimport LANE_NUMBERS, Lanes, all_lanes, all_words, to_floats, total
 
 cdef extern from *:
-    const float SUREST "17.0f"  # log odds
     const float FIRST_WEIGHT "0.6f"  # shared among the contexts
     const float FIRST_INTERVAL_WEIGHT "0.06f"
     # A rate is its floor, plus a part that falls as the squared errors add up.
     const float SET_RATE "0.0003f"
-    const float YOUNG_SET_RATE "0.04f"
+    const float YOUNG_SET_RATE "0.033f"
     const float SET_YOUTH "20.0f"
     const float SHARED_RATE "0.0001f"
-    const float YOUNG_SHARED_RATE "0.3f"
+    const float YOUNG_SHARED_RATE "0.2f"
     const float SHARED_YOUTH "100.0f"
+    const float PACE "20.0f"
+    const float PACE_CONTEXTS "4.0f"
     const float NEGLIGIBLE_ERROR "0.002f"
 
 cdef enum:
     MOST_INPUTS = 5
     MOST_TABLES = 8
     SETS = 256
+    STEPS = 1024  # of log odds
+    STEPS_PER_BIT = 32
 
 cdef struct Mixer:
     Lanes inputs[MOST_INPUTS]
     Lanes shared[MOST_INPUTS]
+    float chances[STEPS]
     Lanes* tables[MOST_TABLES]
     uint32_t selectors[MOST_TABLES]  # each below SETS
     float errors[MOST_TABLES][SETS]
     float shared_errors
+    float pace  # more inputs move the output further, so they take shorter steps
     float chance
 
 
 cdef inline void start_mixer(Mixer* mixer, int inputs, int contexts) noexcept nogil:
+    cdef Lanes middles
     cdef int i
     for i in range(inputs - 1):
         mixer.shared[i] = all_lanes(FIRST_WEIGHT / <float>contexts)
     mixer.shared[inputs - 1] = all_lanes(FIRST_INTERVAL_WEIGHT)
+    mixer.pace = PACE / (PACE_CONTEXTS + <float>contexts)
+    for i in range(STEPS // LANES):
+        middles = to_floats(LANE_NUMBERS + all_words(i * LANES - STEPS // 2)) + 0.5
+        (<Lanes*>mixer.chances)[i] = logistic(middles * (<float>1 / <float>STEPS_PER_BIT))
 
 
 cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
@@ -52,8 +62,9 @@ cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
         for table in range(tables):
             weights += mixer.tables[table][mixer.selectors[table] * inputs + i]
         products += weights * mixer.inputs[i]
-    cdef Lanes chance = logistic(clamp(all_lanes(total(products)), -SUREST, SUREST))
-    mixer.chance = lane(&chance, 0)
+    cdef float step = total(products) * <float>STEPS_PER_BIT + <float>(STEPS // 2)
+    step = step if step > 0 else 0
+    mixer.chance = mixer.chances[<int>(step if step < <float>(STEPS - 1) else <float>(STEPS - 1))]
     return mixer.chance
 
 
@@ -69,11 +80,12 @@ cdef inline void update_mixer(Mixer* mixer, int bit, int inputs, int tables) noe
     cdef int table
     if error * error < NEGLIGIBLE_ERROR * NEGLIGIBLE_ERROR:
         return
+    cdef float step = error * mixer.pace
     mixer.shared_errors += error * error
     rate = SHARED_RATE + YOUNG_SHARED_RATE / (SHARED_YOUTH + mixer.shared_errors)
-    descend(mixer.shared, mixer.inputs, inputs, error * rate)
+    descend(mixer.shared, mixer.inputs, inputs, step * rate)
     for table in range(tables):
         chosen = mixer.selectors[table]
         mixer.errors[table][chosen] += error * error
         rate = SET_RATE + YOUNG_SET_RATE / (SET_YOUTH + mixer.errors[table][chosen])
-        descend(mixer.tables[table] + chosen * inputs, mixer.inputs, inputs, error * rate)
+        descend(mixer.tables[table] + chosen * inputs, mixer.inputs, inputs, step * rate)

@@ -10,7 +10,7 @@ from ctcomp.kernel.bytes.contexts cimport (
 from ctcomp.kernel.bytes.copies cimport (
     Copies, expect, follow_copies, predict_copies, search, update_copies,
 )
-from ctcomp.kernel.bytes.decisions cimport Decisions, code_decisions
+from ctcomp.kernel.bytes.decisions cimport Decisions, bit_length, code_decisions
 from ctcomp.kernel.bytes.deep_tree cimport TREE_LEVELS, DeepTree, levels_above, predict_tree, updated_splits
 from ctcomp.kernel.bytes.fields cimport forecast_byte
 from ctcomp.kernel.bytes.fresh cimport Fresh, Node, Visit, aim_fresh, predict_fresh, start_fresh, update_fresh
@@ -21,11 +21,12 @@ from ctcomp.kernel.bytes.nodes cimport (
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
 from ctcomp.kernel.lanes cimport (
     Lanes, Quad, Words, all_quad, all_words, choose, count_ones, float_bits, from_quads, load_lanes,
-    make_quad, mask_bits,
+    make_quad, word, best_lane, mask_bits,
 )
 from ctcomp.kernel.predictor cimport Predictor
 
 cdef extern from *:
+    const float X_SEL "0.0f"
     const float LEAST_CHANCE "1e-5f"
     const float BIAS_CHANCE "0.7f"  # a constant input
     const float SHORTCUT_MEMORY "30000.0f"
@@ -53,7 +54,7 @@ cdef struct Model:
 
 
 cdef inline int code_with(Coder* coder, int bit, float chance_of_one) noexcept nogil:
-    return code_bit(coder, bit, min(max(<int>(chance_of_one * <float>BIT_SCALE), 1), BIT_SCALE - 1))
+    return code_bit(coder, bit, 1 + <int>(chance_of_one * <float>(BIT_SCALE - 2)))
 
 
 cdef inline void aim(Model* model, const uint8_t* text, uint32_t t, int banks) noexcept nogil:
@@ -97,6 +98,11 @@ cdef inline void select_sets(const Model* model, uint32_t cut, int depth, uint32
     out[3] = past.history & 255
     if model.syntax == NAMES:
         out[3] = (past.fields.column * 8 + min(past.fields.current.length, 7u)) % SETS
+    cdef int age = bit_length((model.fresh.time - word(&model.fresh.starts, best_lane(model.fresh.v))) >> 6)
+    if X_SEL == 1:
+        out[2] = model.copies.grade // 4 * 16 + min(age, 15)
+    if X_SEL == 2:
+        out[1] = known >> 1 & 31 | min(age, 7) << 5
     out[4] = past.history >> 8 & 255
     out[5] = known >> 7 & 255
     out[6] = hashed(past.classes & 0xFFFF, 0) % SETS

@@ -14,15 +14,15 @@ from ctcomp.kernel.lanes cimport (
 )
 
 cdef extern from "bytes/access.h" nogil:
-    # `count` is 8 or 16. Lanes from there on read as zero, and are not stored. The last store wins.
+    # `count` is a multiple of 4. Lanes from there on read as zero, and are not stored. The last store wins.
     Words gather(const uint32_t* table, const Words* places, int count)
     void scatter(uint32_t* table, const Words* places, Words values, int count)
 
 cdef extern from *:
     const float LEAN_UNIT "0x1p-14f"
     const float CALIBRATED_UNIT "0x1p-22f"
-    const float NODE_INERTIA "1.2f"
-    const float CALIBRATION_INERTIA "4.0f"
+    const float NODE_INERTIA "1.15f"
+    const float CALIBRATION_INERTIA "2.5f"
     const uint32_t KEY_MIXER "0x2C9277B5u"
     const uint32_t HOME_MIXER "0x85EBCA6Bu"
 

@@ -10,16 +10,14 @@ from ctcomp.kernel.lanes cimport (
 )
 
 cdef extern from *:
-    const float IDENTITY_RATE "0.04f"
+    const float IDENTITY_RATE "0.03f"
     const float LEAST_IDENTITY "0.15f"  # or a lane is dropped
     const float ENTRY_BASE "0.1f"
-    const float ENTRY_SLOPE "0.025f"  # a new lane's identity, for each of the last 32 residues that it matches
+    const float ENTRY_SLOPE "0.018f"  # a new lane's identity, for each of the last 32 residues that it matches
     const float ENTRY_HITS "10.0f"
-    const float HOMOLOG_CHANGE "0.01f"
-    const float HOMOLOG_ENTRY "0.02f"
+    const float HOMOLOG_CHANGE "0.001f"
+    const float HOMOLOG_ENTRY "0.4f"
     const float MISS_SHARE "0.1f"  # the chance of a given substitution, among all
-    const float SHIFT_DOUBT "0.7f"  # of a lane's identity, what a shifted one starts with
-    const float SHIFT_LEAST "0.25f"
     const char* FAMILIES "\"ABCDDFGHIJKIIDOPDKAAUIFXFZ\""  # for A to Z: residues that often replace each other
 
 cdef enum:
@@ -97,18 +95,32 @@ cdef inline void realign(Homologs* homologs, const uint8_t* text, uint32_t t) no
     cdef int best = best_lane(homologs.identity), shift
     cdef uint32_t distance = word(&homologs.distances, best), misses = word(&homologs.misses, best)
     cdef float identity = lane(&homologs.identity, best)
-    if identity < SHIFT_LEAST or count_ones(misses & 7) < 2 or distance <= FARTHEST_SHIFT or t - distance < FARTHEST_SHIFT + 8:
+    if count_ones(misses & 7) < 2 or distance <= FARTHEST_SHIFT or t - distance < FARTHEST_SHIFT + 8:
         return
     cdef const uint8_t* source = text + t - distance - 8
     cdef uint64_t wanted = eight_bytes(text + t - 8) >> 40
     for shift in range(-FARTHEST_SHIFT, FARTHEST_SHIFT + 1):
         if eight_bytes(source + shift) >> 40 == wanted and not is_followed(homologs, distance - shift):
             misses = differences(text + t, source + shift + 8, t - distance + shift)
-            enter(homologs, distance - shift, misses, identity * SHIFT_DOUBT)
+            enter(homologs, distance - shift, misses, identity)
 
 
 cdef inline uint32_t active_lanes(const Homologs* homologs) noexcept nogil:
     return mask_bits(above(homologs.identity, all_lanes(0)))
+
+
+cdef inline void expect(Homologs* homologs, const uint8_t* text, uint32_t t) noexcept nogil:
+    cdef uint32_t active = active_lanes(homologs)
+    cdef int i
+    while active:
+        i = lowest_one(active)
+        active &= active - 1
+        (<uint32_t*>&homologs.expected)[i] = text[t - word(&homologs.distances, i)]
+
+
+cdef inline void drop_homologs(Homologs* homologs) noexcept nogil:
+    homologs.identity = homologs.v = all_lanes(0)
+    homologs.distances = all_words(0)
 
 
 cdef inline void follow_homologs(Homologs* homologs, uint32_t byte) noexcept nogil:

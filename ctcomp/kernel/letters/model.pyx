@@ -3,49 +3,36 @@
 from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES
-from ctcomp.kernel.coder cimport Coder
-from ctcomp.kernel.lanes cimport Lanes, all_lanes, all_words
-from ctcomp.kernel.letters.homologs cimport Homologs, follow_homologs, realign, search
-from ctcomp.kernel.letters.recurring cimport Recurring, start_recurring, update_recurring
+from ctcomp.kernel.lanes cimport Lanes, all_lanes
+from ctcomp.kernel.letters.alphabet cimport code_alphabet
+from ctcomp.kernel.letters.homologs cimport Homologs, drop_homologs, expect, follow_homologs, realign, search
+from ctcomp.kernel.letters.recurring cimport Recurring, predict_recurring, start_recurring, update_recurring
 from ctcomp.kernel.letters.residues cimport (
-    RESIDUE_PLANES, RESIDUE_ROWS, ROW_BITS, Votes, predict_residue, update_votes,
+    RESIDUE_PLANES, RESIDUE_ROW_BITS, RESIDUE_ROWS, Residues, predict_residue, update_residues,
 )
 from ctcomp.kernel.letters.scores cimport (
-    BASES_AHEAD, CONTEXT_BITS, Read, coarse, follow_read, score_contexts,
+    BASES_AHEAD, LAST_CONTEXT, LAST_ROW_BITS, ROW_BITS, Read, choose_rows, coarse, follow_read, level_of,
+    update_scores,
 )
-from ctcomp.kernel.letters.softmax cimport (
-    MOST_PLANES, Schedule, Softmax, add_rows, admit, code_byte, update_rows,
-)
+from ctcomp.kernel.letters.softmax cimport MOST_PLANES, Softmax, add_rows, code_byte
 from ctcomp.kernel.predictor cimport Predictor
 
 import numpy as np
 
-cdef extern from *:
-    const float SCORE_RATE "0.002f"
-    const float YOUNG_SCORE_RATE "5.0f"
-    const float SCORE_YOUTH "50.0f"
-    const float RESIDUE_RATE "0.001f"
-    const float YOUNG_RESIDUE_RATE "5.0f"
-    const float RESIDUE_YOUTH "50.0f"
-
 
 cdef class LetterPredictor(Predictor):
-    """Keeps the alphabet, the rows and the bounds of the present record."""
+    """Keeps the rows, and finds the bounds of records."""
 
-    cdef Softmax* softmax
+    cdef Softmax softmax
     cdef const uint32_t[::1] starts
     cdef Py_ssize_t records_begun
     cdef uint32_t count
 
-    def __init__(self, count, starts, int rows, int planes):
+    def __init__(self, count, starts, size_t rows, int planes):
         self.count = count
         self.starts = np.ascontiguousarray(starts, np.uint32)
-        self.softmax = <Softmax*>self.table(sizeof(Softmax))
-        self.softmax.size = 1
-        self.softmax.room = planes * LANES
         self.softmax.visits = <float*>self.table(rows * sizeof(float))
-        for plane in range(planes):
-            self.softmax.planes[plane] = <Lanes*>self.table(rows * sizeof(Lanes))
+        self.softmax.weights = <Lanes*>self.table(rows * planes * sizeof(Lanes))
 
     cdef uint32_t record_stop(self, uint32_t t) noexcept nogil:
         while self.records_begun < self.starts.shape[0]:
@@ -55,91 +42,109 @@ cdef class LetterPredictor(Predictor):
         return self.count
 
 
-cdef inline uint32_t code_score(Softmax* softmax, Coder* coder, uint32_t byte, int rows, int planes) noexcept nogil:
-    add_rows(softmax, rows, planes)
-    byte = code_byte(softmax, coder, byte, planes)
-    update_rows(softmax, Schedule(SCORE_RATE, YOUNG_SCORE_RATE, SCORE_YOUTH), rows, planes)
-    return byte
-
-
 cdef class QualityPredictor(LetterPredictor):
     cdef Read read
     cdef Recurring* recurring
     cdef const uint8_t[::1] bases
     cdef int contexts
 
-    def __init__(self, count, guide, settings):
-        self.contexts = settings.byte_shape.score_contexts
-        super().__init__(count, guide.starts, self.contexts << CONTEXT_BITS, MOST_PLANES)
+    def __init__(self, count, guide, plan, settings):
+        cdef size_t rows = LAST_CONTEXT << ROW_BITS
+        self.contexts = plan.contexts
+        if self.contexts > LAST_CONTEXT:
+            rows += 1 << LAST_ROW_BITS
+        super().__init__(count, guide.starts, rows, MOST_PLANES)
         self.bases = np.ascontiguousarray(guide.bases, np.uint8)
-        if settings.byte_shape.recurring:
+        if plan.recurring:
             self.recurring = <Recurring*>self.table(sizeof(Recurring))
             start_recurring(self.recurring, settings.alpha, settings.beta)
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef Softmax* softmax = self.softmax
-        cdef Read read = self.read
-        cdef uint32_t t, byte
-        cdef int rows = self.contexts, planes
-        for t in range(start, stop):
-            if t == read.stop:
-                read.previous_start, read.start, read.stop = read.start, t, self.record_stop(t)
-                read.levels = 0
-            read.bases <<= 2
-            if t + BASES_AHEAD < self.bases.shape[0]:
-                read.bases |= self.bases[t + BASES_AHEAD] & 3
-            score_contexts(&read, symbols, t, self.recurring.likeliest if self.recurring else 0, softmax.rows, rows)
-            byte = 0 if self.coder.decoding else symbols[t]
-            # A constant count of planes keeps them in registers.
-            planes = (softmax.size + LANES - 1) // LANES
-            if planes == 1:
-                byte = code_score(softmax, &self.coder, byte, rows, 1)
-            elif planes <= 3:
-                byte = code_score(softmax, &self.coder, byte, rows, 3)
-            elif planes == 4:
-                byte = code_score(softmax, &self.coder, byte, rows, 4)
-            else:
-                byte = code_score(softmax, &self.coder, byte, rows, MOST_PLANES)
-            if self.coder.decoding:
-                symbols[t] = byte
-            follow_read(&read, byte)
-            if self.recurring:
-                update_recurring(self.recurring, coarse(read.levels >> 8 & 255), coarse(read.levels & 255))
-        self.read = read
+        cdef int letter
+        if start == 0:
+            code_alphabet(&self.softmax.alphabet, &self.coder, symbols, self.count, MOST_PLANES * LANES)
+            for letter in range(MOST_PLANES * LANES if self.recurring else 0):
+                (<uint32_t*>self.recurring.outcomes)[letter] = coarse(level_of(self.softmax.alphabet.bytes[letter]))
+        # A constant count of planes keeps them in registers.
+        if self.softmax.alphabet.size <= LANES:
+            code_scores(self, symbols, start, stop, 1)
+        elif self.softmax.alphabet.size <= 3 * LANES:
+            code_scores(self, symbols, start, stop, 3)
+        elif self.softmax.alphabet.size <= 4 * LANES:
+            code_scores(self, symbols, start, stop, 4)
+        else:
+            code_scores(self, symbols, start, stop, MOST_PLANES)
+
+
+cdef inline void code_scores(
+    QualityPredictor model, uint8_t* symbols, uint32_t start, uint32_t stop, int planes
+) noexcept nogil:
+    cdef Softmax* softmax = &model.softmax
+    cdef Read read = model.read
+    cdef Lanes[MOST_PLANES] logs, errors
+    cdef uint32_t t, byte, leaf
+    cdef int plane
+    for t in range(start, stop):
+        if t == read.stop:
+            read.start, read.stop, read.levels = t, model.record_stop(t), 0
+        read.bases <<= 2
+        if t + BASES_AHEAD < model.bases.shape[0]:
+            read.bases |= model.bases[t + BASES_AHEAD] & 3
+        for plane in range(planes):
+            logs[plane] = all_lanes(0)
+        leaf = coarse(read.levels & 255)
+        if model.recurring:
+            predict_recurring(model.recurring, leaf, logs, planes)
+        choose_rows(softmax, &read, t, model.contexts, planes)
+        add_rows(softmax, logs, model.contexts, planes)
+
+        byte = 0 if model.coder.decoding else symbols[t]
+        byte = code_byte(&softmax.alphabet, &model.coder, byte, logs, errors, planes)
+        if model.coder.decoding:
+            symbols[t] = byte
+
+        follow_read(&read, byte)
+        update_scores(softmax, errors, model.contexts, planes)
+        if model.recurring:
+            update_recurring(model.recurring, leaf, coarse(read.levels & 255), errors, planes)
+    model.read = read
 
 
 cdef class ProteinPredictor(LetterPredictor):
     cdef Homologs* homologs
-    cdef Votes* votes
-    cdef uint32_t start, stop
+    cdef Residues* residues
+    cdef uint32_t start, stop  # of the present record
 
-    def __init__(self, count, guide, int index_bits, int seeds, int ways):
-        super().__init__(count, guide.starts, RESIDUE_ROWS << ROW_BITS, RESIDUE_PLANES)
-        for residue in b"ACDEFGHIKLMNPQRSTVWY":
-            admit(self.softmax, residue)
-        self.votes = <Votes*>self.table(sizeof(Votes))
+    def __init__(self, count, guide, plan):
+        super().__init__(count, guide.starts, RESIDUE_ROWS << RESIDUE_ROW_BITS, RESIDUE_PLANES)
+        self.residues = <Residues*>self.table(sizeof(Residues))
         self.homologs = <Homologs*>self.table(sizeof(Homologs))
-        self.homologs.index = <uint32_t*>self.table(sizeof(uint32_t) << index_bits)
-        self.homologs.index_bits = index_bits
-        self.homologs.seeds = seeds
-        self.homologs.ways = ways
+        self.homologs.index = <uint32_t*>self.table(sizeof(uint32_t) << plan.index_bits)
+        self.homologs.index_bits = plan.index_bits
+        self.homologs.seeds = plan.seeds
+        self.homologs.ways = plan.ways
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef Softmax* softmax = self.softmax
+        cdef Softmax* softmax = &self.softmax
         cdef Homologs* homologs = self.homologs
-        cdef Schedule schedule = Schedule(RESIDUE_RATE, YOUNG_RESIDUE_RATE, RESIDUE_YOUTH)
+        cdef Lanes[RESIDUE_PLANES] logs, errors
         cdef uint32_t t, byte
+        if start == 0:
+            code_alphabet(&softmax.alphabet, &self.coder, symbols, self.count, RESIDUE_PLANES * LANES)
         for t in range(start, stop):
             if t == self.stop:
                 self.start, self.stop = t, self.record_stop(t)
-                homologs.identity = homologs.v = all_lanes(0)
-                homologs.distances = all_words(0)
+                drop_homologs(homologs)
             search(homologs, symbols, t, t - self.start)
             realign(homologs, symbols, t)
-            predict_residue(self.votes, softmax, homologs, symbols, t, t - self.start)
-            byte = code_byte(softmax, &self.coder, 0 if self.coder.decoding else symbols[t], RESIDUE_PLANES)
+            expect(homologs, symbols, t)
+            predict_residue(self.residues, softmax, homologs, t - self.start, logs)
+            add_rows(softmax, logs, RESIDUE_ROWS, RESIDUE_PLANES)
+
+            byte = 0 if self.coder.decoding else symbols[t]
+            byte = code_byte(&softmax.alphabet, &self.coder, byte, logs, errors, RESIDUE_PLANES)
             if self.coder.decoding:
                 symbols[t] = byte
-            update_rows(softmax, schedule, RESIDUE_ROWS, RESIDUE_PLANES)
-            update_votes(self.votes, softmax, softmax.letters[byte])
+
+            update_residues(self.residues, softmax, softmax.alphabet.letters[byte], errors)
             follow_homologs(homologs, byte)

@@ -1,37 +1,61 @@
-# The contexts of a quality score. They are listed by worth, as a preset takes only the first few.
+# What predicts a quality score: the ones before it, its place in the read, and the bases around it.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport hashed
 from ctcomp.kernel.bytes.decisions cimport bit_length
+from ctcomp.kernel.lanes cimport Lanes, all_lanes, load_lanes
+from ctcomp.kernel.letters.softmax cimport MOST_PLANES, Schedule, Softmax, prefetch_row, update_row
+
+cdef extern from *:
+    const float SHARP_RATE "0.02f"
+    const float YOUNG_SHARP_RATE "30.0f"
+    const float SCORE_RATE "0.007f"
+    const float YOUNG_SCORE_RATE "12.0f"
+    const float SCORE_YOUTH "50.0f"
+    # What a score teaches one that is 1, 2 and 3 away. Unless these fall in a straight line, learning
+    # can run away.
+    const float NEAR_SHARE "0.675f"
+    const float MIDDLE_SHARE "0.45f"
+    const float FAR_SHARE "0.225f"
 
 cdef enum:
-    CONTEXT_BITS = 12
-    MOST_CONTEXTS = 12
+    ROW_BITS = 12  # of a context, but for the last
+    LAST_ROW_BITS = 16
+    LAST_CONTEXT = 8
     BASES_AHEAD = 4
+    PHRED_ZERO = 33
+    EXACT_PLACES = 160
 
 cdef struct Read:
-    uint32_t start, stop, previous_start
-    uint32_t levels  # of the last four scores, the latest lowest
-    uint32_t bases  # up to BASES_AHEAD past this one
+    uint32_t start, stop
+    uint32_t levels  # of the last scores, the latest lowest
+    uint32_t bases  # the lowest is BASES_AHEAD past this score
     int recent, lasting  # means of the level, times 256
     int roughness  # the mean change of level, times 256
 
 
 cdef inline uint32_t level_of(uint32_t byte) noexcept nogil:
     """Below 64: the Phred score, in wider steps from 48 on."""
-    cdef int score = min(max(<int>byte - 33, 0), 95)
-    return score if score < 48 else 32 + score // 3
+    cdef int score = min(max(<int>byte - PHRED_ZERO, 0), 95)
+    return min(score, 32 + score // 3)
 
 
 cdef inline uint32_t coarse(uint32_t level) noexcept nogil:
     """Below 16."""
-    return level // 2 if level < 12 else min(2 + level // 3, 15u)
+    return min(level // 2, 2 + level // 3, 15u)
 
 
-cdef inline uint32_t scaled(uint32_t distance) noexcept nogil:
-    """Below 256: exact through a short read, then in ever wider steps."""
-    return distance if distance < 160 else min(96 + 8 * bit_length(distance) + (distance >> bit_length(distance) - 4 & 7), 255u)
+cdef inline uint32_t scaled(uint32_t place) noexcept nogil:
+    """Below 256: exact through a short read, then eight steps to a doubling."""
+    cdef int bits = bit_length(place)
+    if place < EXACT_PLACES:
+        return place
+    return min(EXACT_PLACES + 8 * (bits - 8) + (place >> bits - 4 & 7), 255u)
+
+
+cdef inline uint32_t bases_around(const Read* read, int count, int ahead) noexcept nogil:
+    """The `count` bases that end `ahead` past this score."""
+    return read.bases >> 2 * (BASES_AHEAD - ahead) & (1 << 2 * count) - 1
 
 
 cdef inline void follow_read(Read* read, uint32_t byte) noexcept nogil:
@@ -42,27 +66,48 @@ cdef inline void follow_read(Read* read, uint32_t byte) noexcept nogil:
     read.roughness += (256 * max(change, -change) - read.roughness) // 16
 
 
-cdef inline void score_contexts(
-    const Read* read, const uint8_t* text, uint32_t t, uint32_t regime, uint32_t* out, int count
+cdef inline void choose_rows(
+    Softmax* softmax, const Read* read, uint32_t t, int count, int planes
 ) noexcept nogil:
-    cdef uint32_t last = read.levels & 255, second = read.levels >> 8 & 255, third = read.levels >> 16 & 255
-    cdef uint32_t position = t - read.start, up = read.previous_start + position
-    cdef uint32_t recent = read.recent >> 8, lasting = read.lasting >> 8
-    cdef uint32_t above = level_of(text[up]) if up < read.start else 0
-    cdef int i
-    out[0] = last << 6 | second
-    out[1] = coarse(recent) << 6 | lasting
-    out[2] = read.bases >> 4 & 4095
-    out[3] = scaled(position) << 4 | coarse(above)
+    """The contexts are listed by worth, as a preset takes only the first `count`."""
+    cdef uint32_t last = read.levels & 255, second = coarse(read.levels >> 8 & 255)
+    cdef uint32_t place = scaled(t - read.start)
+    cdef uint32_t* rows = softmax.rows
+    rows[0] = second << 6 | last
+    rows[1] = 1 << ROW_BITS | bases_around(read, 5, 2)
+    rows[2] = 2 << ROW_BITS | place
+    rows[3] = 3 << ROW_BITS | coarse(read.recent >> 8) << 6 | read.lasting >> 8
+    prefetch_row(softmax, 1 << ROW_BITS | bases_around(read, 5, 4), planes)
     if count > 4:
-        out[4] = (read.bases >> 6 & 63) << 6 | last
-        out[5] = regime << 6 | last
-        out[6] = coarse(third) << 8 | coarse(read.levels >> 24) << 4 | coarse(second)
-        out[7] = min(read.stop - t, 63u) << 4 | min(read.roughness >> 7, 15)
-    if count > 8:
-        out[8] = read.bases >> 10 & 4095
-        out[9] = (read.bases >> 8 & 255) << 4 | coarse(second)
-        out[10] = (read.bases >> 2 & 255) << 4 | coarse(recent)
-        out[11] = scaled(position) << 4 | coarse(last)
-    for i in range(count):
-        out[i] += i << CONTEXT_BITS
+        rows[4] = 4 << ROW_BITS | bases_around(read, 4, 1) << 4 | coarse(last)
+        rows[5] = 5 << ROW_BITS | min(read.stop - t, 63u) << 4 | min(read.roughness >> 7, 15)
+    if count > 6:
+        rows[6] = 6 << ROW_BITS | place << 4 | coarse(last)
+        rows[7] = 7 << ROW_BITS | bases_around(read, 4, 0) << 4 | second
+    if count > LAST_CONTEXT:
+        rows[LAST_CONTEXT] = (LAST_CONTEXT << ROW_BITS) + bases_around(read, 8, 2)
+        prefetch_row(softmax, (LAST_CONTEXT << ROW_BITS) + bases_around(read, 8, 4), planes)
+
+
+cdef inline void update_scores(Softmax* softmax, const Lanes* errors, int count, int planes) noexcept nogil:
+    """Near scores behave alike, so all rows but the first learn from an error spread over them."""
+    cdef Lanes[MOST_PLANES + 2] padded
+    cdef Lanes[MOST_PLANES] spread
+    cdef const float* at
+    cdef int i
+    padded[0] = padded[planes + 1] = all_lanes(0)
+    for i in range(planes):
+        padded[i + 1] = errors[i]
+    update_row(softmax, softmax.rows[0], Schedule(SHARP_RATE, YOUNG_SHARP_RATE, SCORE_YOUTH), errors, planes)
+    for i in range(planes):
+        at = <const float*>&padded[i + 1]
+        spread[i] = (errors[i] + either_side(at, 1) * NEAR_SHARE) + (
+            either_side(at, 2) * MIDDLE_SHARE + either_side(at, 3) * FAR_SHARE
+        )
+    cdef Schedule schedule = Schedule(SCORE_RATE, YOUNG_SCORE_RATE, SCORE_YOUTH)
+    for i in range(1, count):
+        update_row(softmax, softmax.rows[i], schedule, spread, planes)
+
+
+cdef inline Lanes either_side(const float* at, int distance) noexcept nogil:
+    return load_lanes(at - distance) + load_lanes(at + distance)

@@ -1,66 +1,73 @@
-# A distribution over a small alphabet, 16 letters to a vector, and how it is coded and learned.
+# A distribution over a small alphabet, and how it is coded and learned. A plane is a vector of 16 letters.
 #
-# Each context picks a row of log weights, and the rows are added. Rows learn by gradient descent. A byte
-# becomes a letter when it first occurs; until then, or if there is no room, it follows an escape.
+# Each context picks a row of log weights, and the rows are added. Rows learn by gradient descent.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES, clamp, power_of_two
-from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit, narrow
+from ctcomp.kernel.coder cimport Coder, narrow
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, count_ones, float_bits, from_bits,
-    keep, keep_words, mask_bits, permute, same, total, truncate_lanes,
+    keep, keep_words, mask_bits, permute, prefetch, same, total, truncate_lanes,
 )
+from ctcomp.kernel.letters.alphabet cimport Alphabet, spell
 
 cdef extern from *:
     const float LARGEST_LOG "50.0f"  # so that no chance is denormal
 
 cdef enum:
     MOST_PLANES = 6
-    MOST_ROWS = 16
-    ESCAPE = 0
+    MOST_ROWS = 10
     ROUNDING_SLOTS = 16  # of the coder's, held back since single precision may hand out too many
 
 cdef struct Schedule:  # a row's rate is floor + boost / (youth + its visits)
     float floor, boost, youth
 
 cdef struct Softmax:
-    Lanes logs[MOST_PLANES]
-    Lanes errors[MOST_PLANES]  # the chances, and once the letter is known, its indicator less them
-    Lanes* planes[MOST_PLANES]  # each has 16 letters of every row, so a small alphabet touches few
+    Lanes* weights
     float* visits
     uint32_t rows[MOST_ROWS]
-    int size, room
-    uint8_t letters[256]
-    uint8_t bytes[MOST_PLANES * LANES]
+    Alphabet alphabet
 
 
-cdef inline void admit(Softmax* softmax, uint32_t byte) noexcept nogil:
-    if softmax.size < softmax.room and softmax.letters[byte] == ESCAPE:
-        softmax.letters[byte] = softmax.size
-        softmax.bytes[softmax.size] = byte
-        softmax.size += 1
+cdef inline float next_rate(Schedule schedule, float* visits) noexcept nogil:
+    visits[0] += 1
+    return schedule.floor + schedule.boost / (schedule.youth + visits[0])
 
 
-cdef inline void add_rows(Softmax* softmax, int rows, int planes) noexcept nogil:
-    cdef Lanes logs
-    cdef int plane, i
+cdef inline void prefetch_row(const Softmax* softmax, uint32_t row, int planes) noexcept nogil:
+    cdef int plane
+    prefetch(softmax.visits + row)
     for plane in range(planes):
-        logs = softmax.planes[plane][softmax.rows[0]]
-        for i in range(1, rows):
-            logs += softmax.planes[plane][softmax.rows[i]]
-        softmax.logs[plane] = logs
+        prefetch(softmax.weights + row * planes + plane)
 
 
-cdef inline Words moved_up(Words a, int lanes) noexcept nogil:
-    cdef Lanes turned = permute(from_bits(a), (LANE_NUMBERS - all_words(lanes)) & all_words(LANES - 1))
-    return keep_words(above_signed(LANE_NUMBERS, all_words(lanes - 1)), float_bits(turned))
+cdef inline void add_rows(const Softmax* softmax, Lanes* logs, int rows, int planes) noexcept nogil:
+    cdef int plane, i
+    for i in range(rows):
+        for plane in range(planes):
+            logs[plane] += softmax.weights[softmax.rows[i] * planes + plane]
+
+
+cdef inline void update_row(
+    Softmax* softmax, uint32_t row, Schedule schedule, const Lanes* errors, int planes
+) noexcept nogil:
+    cdef float rate = next_rate(schedule, softmax.visits + row)
+    cdef int plane
+    for plane in range(planes):
+        softmax.weights[row * planes + plane] += errors[plane] * rate
+
+
+cdef inline Words taken_from(Words a, Words lanes) noexcept nogil:
+    return float_bits(permute(from_bits(a), lanes & all_words(LANES - 1)))
 
 
 cdef inline Words running_totals(Words a) noexcept nogil:
+    cdef Words lower
     cdef int doubling
     for doubling in range(4):
-        a += moved_up(a, 1 << doubling)
+        lower = LANE_NUMBERS - all_words(1 << doubling)
+        a += keep_words(above_signed(lower, all_words(-1)), taken_from(a, lower))
     return a
 
 
@@ -68,58 +75,43 @@ cdef inline Mask only_letter(int letter, int plane) noexcept nogil:
     return same(LANE_NUMBERS, all_words(letter - plane * LANES))
 
 
-cdef inline int code_letter(Softmax* softmax, Coder* coder, int letter, int planes) noexcept nogil:
-    """Write `letter`, or read one, and return it."""
-    cdef Words[MOST_PLANES + 1] edges  # where each letter's slots stop, after a vector of zeros
+cdef inline int code_letter(
+    Coder* coder, int letter, const Lanes* chances, int size, int planes
+) noexcept nogil:
+    """Write `letter`, or read one, and return it. Each has one slot whatever its chance."""
+    cdef Words[MOST_PLANES + 1] edges  # a vector of zeros, then where each letter's slots stop
     cdef const uint32_t* stops = <const uint32_t*>&edges[1]
-    cdef Lanes weights = all_lanes(0)
-    cdef Mask known
-    cdef Words slots
+    cdef float shared_slots = <int>coder.width - size - ROUNDING_SLOTS
+    cdef Words reached = all_words(coder.slot - coder.low + 1)
     cdef int plane, passed = 0
-    for plane in range(planes):
-        known = above_signed(all_words(softmax.size - plane * LANES), LANE_NUMBERS)
-        softmax.errors[plane] = keep(known, power_of_two(clamp(softmax.logs[plane], -LARGEST_LOG, LARGEST_LOG)))
-        weights += softmax.errors[plane]
-    cdef float scale = <float>1 / total(weights)
-    cdef float shared_slots = <int>coder.width - softmax.size - ROUNDING_SLOTS
     edges[0] = all_words(0)
     for plane in range(planes):
-        softmax.errors[plane] *= scale
-        slots = running_totals(truncate_lanes(softmax.errors[plane] * shared_slots))
-        edges[plane + 1] = slots + LANE_NUMBERS + all_words(1) + last_lane(edges[plane])
+        edges[plane + 1] = running_totals(truncate_lanes(chances[plane] * shared_slots) + all_words(1))
+        edges[plane + 1] += taken_from(edges[plane], all_words(LANES - 1))
     if coder.decoding:
         for plane in range(planes):
-            passed += count_ones(mask_bits(above_signed(all_words(coder.slot - coder.low + 1), edges[plane + 1])))
-        letter = min(passed, softmax.size - 1)
-    narrow(coder, stops[letter - 1], stops[letter] if letter < softmax.size - 1 else coder.width)
-    for plane in range(planes):
-        softmax.errors[plane] = keep(only_letter(letter, plane), all_lanes(1)) - softmax.errors[plane]
+            passed += count_ones(mask_bits(above_signed(reached, edges[plane + 1])))
+        letter = min(passed, size - 1)
+    narrow(coder, stops[letter - 1], stops[letter] if letter < size - 1 else coder.width)
     return letter
 
 
-cdef inline Words last_lane(Words a) noexcept nogil:
-    return float_bits(permute(from_bits(a), all_words(LANES - 1)))
-
-
-cdef inline uint32_t code_byte(Softmax* softmax, Coder* coder, uint32_t byte, int planes) noexcept nogil:
-    """Write `byte`, or read one, and return it. The planes must hold the alphabet."""
-    cdef int letter = code_letter(softmax, coder, softmax.letters[byte], planes), place
-    cdef uint32_t spelled = 0
-    if letter != ESCAPE:
-        return softmax.bytes[letter]
-    for place in range(7, -1, -1):
-        spelled = 2 * spelled + code_bit(coder, byte >> place & 1, BIT_SCALE // 2)
-    admit(softmax, spelled)
-    return spelled
-
-
-cdef inline void update_rows(Softmax* softmax, Schedule schedule, int rows, int planes) noexcept nogil:
-    cdef uint32_t row
-    cdef float rate
-    cdef int plane, i
-    for i in range(rows):
-        row = softmax.rows[i]
-        softmax.visits[row] += 1
-        rate = schedule.floor + schedule.boost / (schedule.youth + softmax.visits[row])
-        for plane in range(planes):
-            softmax.planes[plane][row] += softmax.errors[plane] * rate
+cdef inline uint32_t code_byte(
+    const Alphabet* alphabet, Coder* coder, uint32_t byte, const Lanes* logs, Lanes* errors, int planes
+) noexcept nogil:
+    """Write `byte`, or read one, and return it. `errors` gets the gradient of its log chance."""
+    cdef Lanes[MOST_PLANES] chances
+    cdef Lanes weights = all_lanes(0)
+    cdef Mask used
+    cdef int plane
+    for plane in range(planes):
+        used = above_signed(all_words(alphabet.size - plane * LANES), LANE_NUMBERS)
+        chances[plane] = keep(used, power_of_two(clamp(logs[plane], -LARGEST_LOG, LARGEST_LOG)))
+        weights += chances[plane]
+    cdef float scale = <float>1 / total(weights)
+    for plane in range(planes):
+        chances[plane] *= scale
+    cdef int letter = code_letter(coder, alphabet.letters[byte], chances, alphabet.size, planes)
+    for plane in range(planes):
+        errors[plane] = keep(only_letter(letter, plane), all_lanes(1)) - chances[plane]
+    return spell(alphabet, coder, letter, byte)
