@@ -1,6 +1,10 @@
-"""The `full` model on everything but bases: which kernel codes a stream, and with how large tables."""
+"""The `full` model on everything but bases: which kernel codes a stream, and with how large tables.
+
+The decoder makes the same plans, so the rules here are part of the format.
+"""
 
 from dataclasses import dataclass
+from typing import cast
 
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.kernel.simd import load_model
@@ -8,53 +12,81 @@ from ctcomp.models.byte_shape import ByteShape
 from ctcomp.models.parameters import Settings
 from ctcomp.models.streams import Guide, Kind
 
-SYNTAXES = {Kind.SIDE: 1, Kind.NAMES: 2}
+FEWEST_TABLE_BITS = 8
+MOST_FRESH_BITS = 12
+SHORTEST_SURVEYED = 8192  # a shorter stream would not repay the cost of its own decisions
+
+# For each kind: the fewest and most contexts, and the bytes for which each context gets a slot.
+CONTEXT_RULES = {Kind.BYTES: (4, 32, 4), Kind.SIDE: (16, 16, 4), Kind.NAMES: (8, 24, 12)}
+
+# What the kernel's entries take, in bytes.
+SLOT_SIZE = 64
+INDEX_ENTRY_SIZE = 4
+FRESH_NODE_SIZE = 200
+BANK_SIZE = 360_000  # the calibrations and mixer weights of 16 contexts
+SCORE_CONTEXT_SIZE = 4096 * 388  # with the largest alphabet
+LAST_SCORE_CONTEXT_SIZE = 16 * SCORE_CONTEXT_SIZE
+RESIDUE_ROWS_SIZE = 2 << 20
 
 
 @dataclass(frozen=True)
 class BytePlan:
-    syntax: int
-    surveyed: int
+    surveyed: int  # the bytes from which the encoder chooses its decisions; 0 for plain bits
     contexts: int
     slot_bits: int
     index_bits: int
     fresh_bits: int
-    sure_streak: int
 
 
-def bits_for(entries: int, most: int) -> int:
-    return min(max(entries.bit_length(), 8), most)
+@dataclass(frozen=True)
+class ProteinPlan:
+    seeds: int
+    ways: int  # the sources kept for each seed
+    index_bits: int
+
+
+def table_bits(entries: int, most: int) -> int:
+    return min(max(entries.bit_length(), FEWEST_TABLE_BITS), most)
 
 
 def byte_plan(kind: Kind, count: int, shape: ByteShape) -> BytePlan:
-    contexts = shape.contexts
-    if kind is Kind.SIDE:
-        contexts = 16
-    elif kind is Kind.NAMES:
-        contexts = min(max(contexts, 8), 24)
+    fewest, most, bytes_per_slot = CONTEXT_RULES[kind]
+    contexts = min(max(4 * shape.contexts, fewest), most)
     return BytePlan(
-        syntax=SYNTAXES.get(kind, 0),
-        surveyed=count if count > 8192 else 0,
+        surveyed=count if count >= SHORTEST_SURVEYED else 0,
         contexts=contexts,
-        slot_bits=bits_for(count * contexts // 3, shape.table_bits - 6),
-        index_bits=bits_for(4 * count, shape.table_bits - 5) if shape.copies else 0,
-        fresh_bits=bits_for(4 * count, 13) if shape.stride else 0,
-        sure_streak=shape.sure_streak,
+        slot_bits=table_bits(count * contexts // bytes_per_slot, shape.table_bits - 6),
+        index_bits=table_bits(count * shape.seeds, shape.table_bits - 4),
+        fresh_bits=table_bits(count * shape.fresh_decisions // 4, MOST_FRESH_BITS),
     )
 
 
+def protein_plan(count: int, shape: ByteShape) -> ProteinPlan:
+    index_bits = table_bits(count * shape.seeds, shape.table_bits - 2)
+    return ProteinPlan(shape.seeds, 1 << shape.seeds // 2, index_bits)
+
+
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
+    """For a stream of exactly `count` symbols."""
     shape = settings.byte_shape
-    from types import SimpleNamespace as S
     if kind is Kind.QUALITIES:
-        return load_model("letters").QualityPredictor(count, guide, S(contexts=shape.score_contexts, recurring=shape.recurring), settings)
-    if kind is Kind.PROTEIN:
-        return load_model("letters").ProteinPredictor(count, guide, S(index_bits=bits_for(count * shape.seeds, shape.table_bits - 2), seeds=shape.seeds, ways=1 << shape.ways))
-    model: Predictor = load_model("bytes").BytePredictor(byte_plan(kind, count, settings.byte_shape), settings)
-    return model
+        model = load_model("letters").QualityPredictor(count, guide, settings)
+    elif kind is Kind.PROTEIN:
+        model = load_model("letters").ProteinPredictor(count, guide, protein_plan(count, shape))
+    else:
+        model = load_model("bytes").BytePredictor(kind, byte_plan(kind, count, shape), settings)
+    return cast(Predictor, model)
 
 
 def memory(kind: Kind, count: int, settings: Settings) -> int:
-    """The bytes of table that a stream of `count` symbols comes to touch."""
-    plan = byte_plan(kind, count, settings.byte_shape)
-    return (64 << plan.slot_bits) + (4 << plan.index_bits) + (200 << plan.fresh_bits) + 20_000 * plan.contexts
+    """The bytes of table that a stream of `count` symbols may come to touch."""
+    shape = settings.byte_shape
+    if kind is Kind.QUALITIES:
+        small_contexts = min(shape.score_contexts, 8)
+        large_contexts = shape.score_contexts - small_contexts
+        return small_contexts * SCORE_CONTEXT_SIZE + large_contexts * LAST_SCORE_CONTEXT_SIZE
+    if kind is Kind.PROTEIN:
+        return RESIDUE_ROWS_SIZE + (INDEX_ENTRY_SIZE << protein_plan(count, shape).index_bits)
+    plan = byte_plan(kind, count, shape)
+    tables = (SLOT_SIZE << plan.slot_bits) + (INDEX_ENTRY_SIZE << plan.index_bits)
+    return tables + (FRESH_NODE_SIZE << plan.fresh_bits) + BANK_SIZE * -(-plan.contexts // 16)

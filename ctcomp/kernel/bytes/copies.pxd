@@ -2,10 +2,10 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, Estimate, eight_bytes, hashed, observe
+from ctcomp.kernel.bytes.arithmetic cimport Estimate, eight_bytes, hashed, observe
 from ctcomp.kernel.lanes cimport (
-    Lanes, Mask, Quad, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words, count_ones, keep,
-    keep_words, lane, larger, lowest_one, make_quad, mask_bits, only_lane, prefetch, same, total, word,
+    Lanes, Mask, Quad, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words,
+    count_ones, keep, keep_words, lowest_one, make_quad, mask_bits, only_lane, prefetch, same, total, word,
 )
 
 cdef extern from *:
@@ -13,6 +13,9 @@ cdef extern from *:
     const float COPY_MISS "0.03f"  # the likelihood of a wrong byte, against 1 for a right one
     const float COPY_ENTRY "0.02f"  # a new lane's v, for each byte that it matches
     const float VOTE_PRIOR "0.02f"
+    const float WEAK "0.625f"  # shares of the votes
+    const float FIRM "0.875f"
+    const float SOLID "0.96875f"
     const float COPY_MEMORY "500.0f"
     const uint64_t LOW_SEVENS "0x7F7F7F7F7F7F7F7Full"
     const uint64_t REVERSER "0x8040201008040201ull"
@@ -21,6 +24,7 @@ cdef enum:
     SEEDS = 3
     CHECKED = 32  # the bytes before a source that are compared, and the hits that a lane remembers
     SHORTEST = 3
+    EIGHT_MISSES = 255
     RUN_GRADES = 16
     MISS_GRADES = 4
     VOTE_GRADES = 4
@@ -32,13 +36,13 @@ cdef struct Copies:
     Words misses  # the latest in the lowest bit
     Words expected
     Lanes fitting  # v, in the lanes that fit the decisions so far
-    Mask for_one
+    Words bits  # that the lanes expect at this decision
     uint32_t* index
     uint32_t* buckets[SEEDS]
     uint32_t sources[SEEDS]
     int seeds
     int index_bits
-    uint32_t guess  # the likeliest lane's byte, or 0
+    uint32_t guess  # the likeliest lane's byte
     int guess_grade
     int grade  # of the likeliest lane that fits the byte so far, or 0
     int bit  # which that lane expects
@@ -106,7 +110,9 @@ cdef inline void search(
     Copies* copies, const uint8_t* text, uint32_t t, uint64_t history, uint64_t older
 ) noexcept nogil:
     """Each fetch has a byte's time to arrive: a bucket is found, then read, and then its source is tried."""
-    cdef uint32_t[SEEDS] seeds = [hashed(history, older << 32), hashed(history << 24, 1), hashed(history << 40, 2)]
+    cdef uint32_t[SEEDS] seeds = [  # of 12, 5 and 3 bytes
+        hashed(history, older << 32), hashed(history << 24, 1), hashed(history << 40, 2)
+    ]
     cdef int i
     for i in range(copies.seeds):
         if copies.sources[i]:
@@ -126,32 +132,34 @@ cdef inline Quad predict_copies(Copies* copies, uint32_t cut) noexcept nogil:
     if not mask_bits(above(fitting, all_lanes(0))):
         copies.grade = 0
         return make_quad(0.5, 0.5, 0.5, 0.5)
-    copies.for_one = above_signed(copies.expected, all_words(cut - 1))
-    cdef float ones = total(keep(copies.for_one, fitting)), votes = total(fitting)
+    cdef Mask for_one = above_signed(copies.expected, all_words(cut - 1))
+    copies.bits = keep_words(for_one, all_words(1))
+    cdef float ones = total(keep(for_one, fitting)), votes = total(fitting)
     cdef int leader = best_lane(fitting)
     cdef float share = (ones + VOTE_PRIOR) / (votes + <float>2 * VOTE_PRIOR)
     copies.bit = word(&copies.expected, leader) >= cut
     copies.grade = grade_of(word(&copies.misses, leader))
     cdef float support = share if copies.bit else <float>1 - share
-    cdef int agreement = <int>(support > 0.625) + <int>(support > 0.875) + <int>(support > 0.96875)
+    cdef int agreement = <int>(support > WEAK) + <int>(support > FIRM) + <int>(support > SOLID)
     copies.used[0] = copies.by_votes + copies.grade * VOTE_GRADES + agreement
     copies.used[1] = copies.by_cut + copies.grade // 16 * 512 + 2 * cut + copies.bit
     cdef float sign = 2 * copies.bit - 1
-    return make_quad(share, <float>0.5 + sign * copies.used[0].lean, <float>0.5 + sign * copies.used[1].lean, 0.5)
+    return make_quad(share - <float>0.5, sign * copies.used[0].lean, sign * copies.used[1].lean, 0) + 0.5
 
 
 cdef inline void update_copies(Copies* copies, int bit) noexcept nogil:
     if copies.grade:
-        copies.fitting = keep(same(keep_words(copies.for_one, all_words(1)), all_words(bit)), copies.fitting)
+        copies.fitting = keep(same(copies.bits, all_words(bit)), copies.fitting)
         observe(copies.used[0], bit == copies.bit, COPY_MEMORY)
         observe(copies.used[1], bit == copies.bit, COPY_MEMORY)
 
 
 cdef inline void follow_copies(Copies* copies, uint32_t byte) noexcept nogil:
-    """After each byte: v ← (1 − α)·v·q(x) / p(x) + α, in the lanes that still match enough."""
+    """After each byte: v ← v·q(x) / p(x), plus the chance of a change, in lanes that are not lost."""
     cdef Mask hit = same(copies.expected, all_words(byte))
     copies.misses = copies.misses << 1 | keep_words(~hit, all_words(1))
-    cdef Mask alive = above(copies.v, all_lanes(0)) & ~same(copies.misses & all_words(255), all_words(255))
+    cdef Mask lost = same(copies.misses & all_words(EIGHT_MISSES), all_words(EIGHT_MISSES))
+    cdef Mask alive = above(copies.v, all_lanes(0)) & ~lost
     cdef Lanes joint = choose(hit, copies.v, copies.v * COPY_MISS)
     copies.v = keep(alive, joint / all_lanes(total(joint) + COPY_CHANGE) + COPY_CHANGE)
     copies.distances = keep_words(alive, copies.distances)

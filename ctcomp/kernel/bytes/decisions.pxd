@@ -11,6 +11,8 @@ from ctcomp.kernel.lanes cimport leading_zeros
 cdef enum:
     LONGEST_PATH = 14
     WORTH_A_CUT = 512  # a range with fewer bytes of the stream is cut as plain bits would cut it
+    PLAIN_FAVOUR = 4  # another cut must be more even by one part in this many
+    PLAIN_CHANCE = BIT_SCALE * 7 // 8
 
 cdef struct Range:
     int low, high  # both included
@@ -40,7 +42,8 @@ cdef inline long long imbalance(const uint32_t* below, int low, int cut, int hig
 cdef inline int even_cut(const uint32_t* below, int low, int high) noexcept nogil:
     """The plain cut, unless another is much more even: bytes that share bits tend to be alike."""
     cdef int plain = plain_cut(low, high), best = plain, cut
-    cdef long long count = below[high + 1] - below[low], score, least = imbalance(below, low, plain, high) - count // 4
+    cdef long long count = below[high + 1] - below[low], score
+    cdef long long least = imbalance(below, low, plain, high) - count // PLAIN_FAVOUR
     if count < WORTH_A_CUT:
         return plain
     for cut in range(low + 1, high + 1):
@@ -53,7 +56,7 @@ cdef inline int even_cut(const uint32_t* below, int low, int high) noexcept nogi
 
 cdef inline int code_cut(Coder* coder, int cut, int low, int high) noexcept nogil:
     cdef int plain = plain_cut(low, high), middle
-    if code_bit(coder, cut == plain, BIT_SCALE * 7 // 8):
+    if code_bit(coder, cut == plain, PLAIN_CHANCE):
         return plain
     low += 1
     while low < high:
@@ -65,9 +68,11 @@ cdef inline int code_cut(Coder* coder, int cut, int low, int high) noexcept nogi
     return low
 
 
-cdef inline void code_decisions(Decisions* decisions, Coder* coder, const uint8_t* text, uint32_t count) noexcept nogil:
+cdef inline void code_decisions(
+    Decisions* decisions, Coder* coder, const uint8_t* text, uint32_t count
+) noexcept nogil:
     """Choose and write the cuts, or read them. Without a `count` they are the plain ones."""
-    cdef uint32_t[257] below
+    cdef uint32_t[257] below  # how many bytes of the stream are below each value
     cdef Range[LONGEST_PATH + 2] pending
     cdef Range span
     cdef int waiting = 1, cut, i

@@ -8,7 +8,7 @@ from ctcomp.kernel.lanes cimport (
 )
 
 cdef extern from *:
-    const float SPLIT_STEPS "20.0f"  # a node keeps the log odds of g in a signed byte, in these steps to a bit
+    const float SPLIT_STEPS "20.0f"  # a node keeps the log odds of g in a byte, in these steps to a bit
 
 cdef enum:
     TREE_LEVELS = 5

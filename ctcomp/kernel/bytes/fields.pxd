@@ -7,7 +7,6 @@ from ctcomp.kernel.bytes.arithmetic cimport hashed
 cdef enum:
     MOST_FIELDS = 64  # further ones share the last entry
     MOST_DIGITS = 18
-    LINE_FEED = 10
 
 cdef enum Order:  # of this field so far, against the one above
     EQUAL, HIGHER, LOWER
@@ -37,11 +36,15 @@ cdef struct Fields:
 
 
 cdef inline bint is_digit(uint32_t byte) noexcept nogil:
-    return byte - 48 < 10u
+    return c"0" <= byte <= c"9"
 
 
 cdef inline bint is_letter(uint32_t byte) noexcept nogil:
-    return (byte | 32) - 97 < 26u or byte >= 128
+    return c"a" <= byte <= c"z" or c"A" <= byte <= c"Z" or byte >= 128
+
+
+cdef inline uint32_t place_in_line(const Fields* fields, uint32_t farthest) noexcept nogil:
+    return fields.column << 10 | min(fields.current.length, farthest) << 2 | fields.order
 
 
 cdef inline uint32_t byte_in(const Field* field, const uint8_t* text, uint32_t offset) noexcept nogil:
@@ -49,7 +52,7 @@ cdef inline uint32_t byte_in(const Field* field, const uint8_t* text, uint32_t o
     return text[field.start + offset] if offset < field.length else 0
 
 
-cdef inline uint32_t byte_above(const Fields* fields, const uint8_t* text, uint32_t ahead) noexcept nogil:
+cdef inline uint32_t byte_above(const Fields* fields, const uint8_t* text, int ahead) noexcept nogil:
     return byte_in(&fields.above[fields.column], text, fields.current.length + ahead)
 
 
@@ -75,7 +78,7 @@ cdef inline void make_forecast(Fields* fields) noexcept nogil:
     if above.rise and above.digits:
         # Leading zeros are kept.
         while number or digits < above.digits:
-            fields.forecast[digits] = 48 + number % 10
+            fields.forecast[digits] = c"0" + number % 10
             number //= 10
             digits += 1
         fields.forecast_stem = above.length - 1 - above.digits
@@ -91,7 +94,7 @@ cdef inline void end_field(Fields* fields, uint32_t separator) noexcept nogil:
     above[0] = fields.left = current[0]
     current[0] = Field(current.start + current.length, 0, 0, 0, 0, 0, 0)
     fields.order = EQUAL
-    if separator == LINE_FEED:
+    if separator == c"\n":
         fields.column = fields.changes = fields.line_digest = 0
     else:
         fields.column = min(fields.column + 1, MOST_FIELDS - 1)
@@ -111,7 +114,7 @@ cdef inline void follow_fields(Fields* fields, const uint8_t* text, uint32_t byt
     if ends:
         end_field(fields, byte)
     elif is_digit(byte) and current.digits < MOST_DIGITS:
-        current.number = current.number * 10 + byte - 48
+        current.number = current.number * 10 + byte - c"0"
         current.digits += 1
     else:
         current.number = current.digits = 0

@@ -1,7 +1,7 @@
 # Fresh intervals: the paper's recursion on binary decisions, over 16 last change points in 16 lanes.
 #
-# Each decision has its own tree, and each level of a tree reads half a byte further back. Nodes
-# are hashed. A new interval clears nothing: a node last visited before it began reads as the prior.
+# Each decision has its own tree, and each level of a tree reads half a byte further back. Nodes are
+# hashed. A new interval clears nothing: a node last visited before it began reads as the prior.
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -20,9 +20,10 @@ cdef extern from *:
 cdef enum:
     MOST_LEVELS = 7
     LEVEL_BITS = 4
+    STRIDE = 64  # bytes between the starts of intervals
 
 cdef struct Node:
-    Lanes counts[2]
+    Lanes counts[2]  # β + N
     Lanes g
 
 cdef struct Visit:
@@ -40,7 +41,6 @@ cdef struct Fresh:
     uint32_t node_mask
     uint32_t time
     int depth
-    int stride
     int decisions  # how many of each byte's it predicts
     int until_change
     float change  # the chance of a change point within a stride
@@ -50,10 +50,10 @@ cdef struct Fresh:
 
 cdef inline void start_fresh(Fresh* fresh, int depth, double alpha, double g, double beta) noexcept nogil:
     cdef double unchanged = 1
-    for _ in range(fresh.stride):
+    for _ in range(STRIDE):
         unchanged *= 1 - alpha
     fresh.change = 1 - unchanged
-    fresh.until_change = fresh.stride
+    fresh.until_change = STRIDE
     fresh.depth = depth
     fresh.g = g if g > FAINTEST else 0
     fresh.least_g = min(fresh.g, G_MARGIN)
@@ -71,12 +71,12 @@ cdef inline void aim_fresh(Fresh* fresh, uint64_t history) noexcept nogil:
     fresh.time += 1
     fresh.until_change -= 1
     if fresh.until_change == 0:
-        fresh.until_change = fresh.stride
+        fresh.until_change = STRIDE
         if fresh.change > 0:
             newest = only_lane(best_lane(-fresh.v))
             fresh.starts = choose_words(newest, all_words(fresh.time), fresh.starts)
             fresh.v = choose(newest, all_lanes(fresh.change), fresh.v * (<float>1 - fresh.change))
-    earlier = (earlier & 0x0F0F0F) << 4 | earlier >> 4 & 0x0F0F0F  # the high half says more, so it goes first
+    earlier = (earlier & 0x0F0F0F) << 4 | earlier >> 4 & 0x0F0F0F  # a byte's high half goes first
     for level in range(fresh.depth + 1):
         fresh.contexts[level] = hashed(earlier & ((1 << level * LEVEL_BITS) - 1), level)
 
@@ -110,7 +110,15 @@ cdef inline Lanes likelihood(Lanes of_one, int bit) noexcept nogil:
     return larger(of_one * <float>(2 * bit - 1) + <float>(1 - bit), all_lanes(FAINTEST))
 
 
+cdef inline void halve(Node* node, float beta) noexcept nogil:
+    """Single precision would stop counting."""
+    cdef Mask full = above(node.counts[0] + node.counts[1], all_lanes(MOST_COUNT))
+    node.counts[0] = choose(full, (node.counts[0] + beta) * 0.5, node.counts[0])
+    node.counts[1] = choose(full, (node.counts[1] + beta) * 0.5, node.counts[1])
+
+
 cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
+    """v ← v·q̃(x) / p(x), and at each node g ← g·q̃(x) of the child / q̃(x), and N(x) ← N(x) + 1."""
     cdef Lanes here = likelihood(fresh.weighted[0], bit), child
     cdef Lanes joint = fresh.v * here
     cdef Node* node
@@ -125,10 +133,3 @@ cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
             here = child
         if mask_bits(above(node.counts[bit], all_lanes(MOST_COUNT))):
             halve(node, fresh.beta)
-
-
-cdef inline void halve(Node* node, float beta) noexcept nogil:
-    """Single precision would stop counting."""
-    cdef Mask full = above(node.counts[0] + node.counts[1], all_lanes(MOST_COUNT))
-    node.counts[0] = choose(full, (node.counts[0] + beta) * 0.5, node.counts[0])
-    node.counts[1] = choose(full, (node.counts[1] + beta) * 0.5, node.counts[1])

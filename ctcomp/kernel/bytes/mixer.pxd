@@ -6,18 +6,19 @@
 from libc.stdint cimport uint32_t
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES, logistic
-from ctcomp.kernel.lanes cimport LANE_NUMBERS, Lanes, all_lanes, all_words, to_floats, total
+from ctcomp.kernel.lanes cimport LANE_NUMBERS, Lanes, all_lanes, all_words, lane, to_floats, total
 
 cdef extern from *:
     const float FIRST_WEIGHT "0.6f"  # shared among the contexts
     const float FIRST_INTERVAL_WEIGHT "0.06f"
     # A rate is its floor, plus a part that falls as the squared errors add up.
-    const float SET_RATE "0.0003f"
+    const float SET_RATE "0.0002f"
     const float YOUNG_SET_RATE "0.033f"
     const float SET_YOUTH "20.0f"
-    const float SHARED_RATE "0.0001f"
+    const float SHARED_RATE "5e-05f"
     const float YOUNG_SHARED_RATE "0.2f"
     const float SHARED_YOUTH "100.0f"
+    # More inputs move the output further, so rates are scaled by PACE / (PACE_CONTEXTS + contexts).
     const float PACE "20.0f"
     const float PACE_CONTEXTS "4.0f"
     const float NEGLIGIBLE_ERROR "0.002f"
@@ -26,18 +27,19 @@ cdef enum:
     MOST_INPUTS = 5
     MOST_TABLES = 8
     SETS = 256
-    STEPS = 1024  # of log odds
+    STEP_VECTORS = 64
+    STEPS = STEP_VECTORS * LANES  # of log odds
     STEPS_PER_BIT = 32
 
 cdef struct Mixer:
     Lanes inputs[MOST_INPUTS]
     Lanes shared[MOST_INPUTS]
-    float chances[STEPS]
+    Lanes chances[STEP_VECTORS]  # looking one up is quicker than working it out
     Lanes* tables[MOST_TABLES]
     uint32_t selectors[MOST_TABLES]  # each below SETS
     float errors[MOST_TABLES][SETS]
     float shared_errors
-    float pace  # more inputs move the output further, so they take shorter steps
+    float pace
     float chance
 
 
@@ -48,9 +50,9 @@ cdef inline void start_mixer(Mixer* mixer, int inputs, int contexts) noexcept no
         mixer.shared[i] = all_lanes(FIRST_WEIGHT / <float>contexts)
     mixer.shared[inputs - 1] = all_lanes(FIRST_INTERVAL_WEIGHT)
     mixer.pace = PACE / (PACE_CONTEXTS + <float>contexts)
-    for i in range(STEPS // LANES):
+    for i in range(STEP_VECTORS):
         middles = to_floats(LANE_NUMBERS + all_words(i * LANES - STEPS // 2)) + 0.5
-        (<Lanes*>mixer.chances)[i] = logistic(middles * (<float>1 / <float>STEPS_PER_BIT))
+        mixer.chances[i] = logistic(middles * (<float>1 / <float>STEPS_PER_BIT))
 
 
 cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
@@ -64,7 +66,7 @@ cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
         products += weights * mixer.inputs[i]
     cdef float step = total(products) * <float>STEPS_PER_BIT + <float>(STEPS // 2)
     step = step if step > 0 else 0
-    mixer.chance = mixer.chances[<int>(step if step < <float>(STEPS - 1) else <float>(STEPS - 1))]
+    mixer.chance = lane(mixer.chances, <int>(step if step < <float>(STEPS - 1) else <float>(STEPS - 1)))
     return mixer.chance
 
 

@@ -8,9 +8,8 @@ from libc.string cimport memset
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES, log_odds
 from ctcomp.kernel.lanes cimport (
-    LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, choose, choose_words, keep,
-    keep_words, lowest_one, mask_bits, prefetch, same, signed_shift, smaller, to_floats, truncate_lanes,
-    word,
+    LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_words, choose, choose_words, keep, lowest_one,
+    mask_bits, prefetch, same, signed_shift, to_floats, truncate_lanes, word,
 )
 
 cdef extern from "bytes/access.h" nogil:
@@ -62,11 +61,12 @@ cdef inline void aim_bank(Bank* bank, uint32_t cut) noexcept nogil:
     """Start to fetch the slots for the decisions from `cut` on, or from the first if it is 0.
 
     A context's slots share a page, since finding a page costs more than fetching a line."""
-    cdef Words key = (bank.contexts + (LANE_NUMBERS << 8)) * all_words(KEY_MIXER)
+    cdef Words key = bank.contexts * all_words(KEY_MIXER)
     cdef Words home = (key ^ key >> 15) * all_words(HOME_MIXER) >> (32 - bank.slot_bits)
     cdef int i
     bank.checks = (key + all_words(cut << 1)) | all_words(1)
-    bank.slots = (home ^ all_words(cut) * (key | all_words(1)) >> (32 - PAGE_SLOT_BITS)) * all_words(SLOT_WORDS)
+    home ^= all_words(cut) * (key | all_words(1)) >> (32 - PAGE_SLOT_BITS)
+    bank.slots = home * all_words(SLOT_WORDS)
     for i in range(bank.count):
         prefetch(bank.table + word(&bank.slots, i))
         prefetch(bank.table + (word(&bank.slots, i) ^ SLOT_WORDS))

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, eight_bytes, hashed
+from ctcomp.kernel.bytes.arithmetic cimport eight_bytes, hashed
 from ctcomp.kernel.bytes.copies cimport differences
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, all_lanes, all_words, best_lane, choose, choose_words, count_ones, keep,
@@ -12,19 +12,23 @@ from ctcomp.kernel.lanes cimport (
 cdef extern from *:
     const float IDENTITY_RATE "0.03f"
     const float LEAST_IDENTITY "0.15f"  # or a lane is dropped
-    const float ENTRY_BASE "0.1f"
-    const float ENTRY_SLOPE "0.018f"  # a new lane's identity, for each of the last 32 residues that it matches
-    const float ENTRY_HITS "10.0f"
+    const float ENTRY_BASE "0.1f"  # a new lane's identity is this,
+    const float ENTRY_SLOPE "0.018f"  # and this for each hit in its flank
+    const float EARLY_SHARE "0.6f"  # of hits, which admits a source near the start of a record
     const float HOMOLOG_CHANGE "0.001f"
-    const float HOMOLOG_ENTRY "0.4f"
+    const float HOMOLOG_ENTRY "0.4f"  # a new lane's v
+    const float ABOVE_CERTAIN "1.0625f"  # so that no miss is impossible
+    const float FAINTEST_TOTAL "1e-9f"
     const float MISS_SHARE "0.1f"  # the chance of a given substitution, among all
-    const char* FAMILIES "\"ABCDDFGHIJKIIDOPDKAAUIFXFZ\""  # for A to Z: residues that often replace each other
+    # For A to Z, a letter shared by residues that often replace each other.
+    const char* FAMILIES "\"ABCDDFGHIJKIIDOPDKAAUIFXFZ\""
 
 cdef enum:
     MOST_SEEDS = 4
     WAYS = 4
     FARTHEST_SHIFT = 16
-    FLANK = 32
+    FLANK = 32  # the residues before a source that are compared
+    ENTRY_HITS = 10
 
 cdef struct Homologs:
     Lanes v
@@ -55,19 +59,19 @@ cdef inline bint is_followed(const Homologs* homologs, uint32_t distance) noexce
 
 
 cdef inline void try_source(
-    Homologs* homologs, const uint8_t* text, uint32_t t, uint32_t source, uint32_t position
+    Homologs* homologs, const uint8_t* text, uint32_t t, uint32_t source, uint32_t place
 ) noexcept nogil:
     if is_followed(homologs, t - source):
         return
     cdef uint32_t misses = differences(text + t, text + source, source)
     cdef float hits = FLANK - count_ones(misses)
-    if hits >= ENTRY_HITS or position < 16 and hits >= <float>position * 0.6:
+    if hits >= ENTRY_HITS or hits >= <float>place * EARLY_SHARE:
         enter(homologs, t - source, misses, ENTRY_BASE + hits * ENTRY_SLOPE)
 
 
-cdef inline void search(Homologs* homologs, const uint8_t* text, uint32_t t, uint32_t position) noexcept nogil:
+cdef inline void search(Homologs* homologs, const uint8_t* text, uint32_t t, uint32_t place) noexcept nogil:
     """Each fetch has a residue's time to arrive: a bucket is found, then read, and then its sources tried."""
-    cdef uint32_t[MOST_SEEDS] seeds = [
+    cdef uint32_t[MOST_SEEDS] seeds = [  # six residues, nine families, and a spaced seed of each
         hashed(homologs.residues << 16, 0),
         hashed(homologs.families, homologs.older_families << 56),
         hashed(homologs.residues & 0xFFFF00FF00FFFFull, 1),
@@ -81,7 +85,7 @@ cdef inline void search(Homologs* homologs, const uint8_t* text, uint32_t t, uin
         if t:
             for way in range(homologs.ways):
                 if 0 < sources[way] < t - 1:
-                    try_source(homologs, text, t, sources[way] + 1, position)
+                    try_source(homologs, text, t, sources[way] + 1, place)
                 sources[way] = bucket[way]
                 bucket[way] = sources[way - 1] if way else t
                 prefetch(text + sources[way])
@@ -91,11 +95,11 @@ cdef inline void search(Homologs* homologs, const uint8_t* text, uint32_t t, uin
 
 
 cdef inline void realign(Homologs* homologs, const uint8_t* text, uint32_t t) noexcept nogil:
-    """If the best lane has begun to miss, look across an insertion or deletion for the last three residues."""
+    """If the best lane has begun to miss, look across an indel for the last three residues."""
     cdef int best = best_lane(homologs.identity), shift
     cdef uint32_t distance = word(&homologs.distances, best), misses = word(&homologs.misses, best)
     cdef float identity = lane(&homologs.identity, best)
-    if count_ones(misses & 7) < 2 or distance <= FARTHEST_SHIFT or t - distance < FARTHEST_SHIFT + 8:
+    if count_ones(misses & 7) < 2 or distance <= FARTHEST_SHIFT or t < distance + FARTHEST_SHIFT + 8:
         return
     cdef const uint8_t* source = text + t - distance - 8
     cdef uint64_t wanted = eight_bytes(text + t - 8) >> 40
@@ -123,17 +127,21 @@ cdef inline void drop_homologs(Homologs* homologs) noexcept nogil:
     homologs.distances = all_words(0)
 
 
+cdef inline uint8_t family_of(uint32_t byte) noexcept nogil:
+    return <uint8_t>FAMILIES[byte - c"A"] if c"A" <= byte <= c"Z" else byte
+
+
 cdef inline void follow_homologs(Homologs* homologs, uint32_t byte) noexcept nogil:
-    """v ← v·q(x) / p(x) + α, where a lane's q gives its identity to the residue that it expected."""
+    """v ← v·q(x) / p(x), plus the chance of a change. A lane's q of a hit is its identity."""
     cdef Mask hit = same(homologs.expected, all_words(byte))
     cdef Lanes identity = homologs.identity
-    cdef Lanes joint = homologs.v * choose(hit, identity, (1.0625 - identity) * MISS_SHARE)
+    cdef Lanes joint = homologs.v * choose(hit, identity, (ABOVE_CERTAIN - identity) * MISS_SHARE)
     identity += (keep(hit, all_lanes(1)) - identity) * IDENTITY_RATE
     cdef Mask alive = above(identity, all_lanes(LEAST_IDENTITY)) & above(homologs.identity, all_lanes(0))
-    homologs.v = keep(alive, joint / all_lanes(total(joint) + <float>1e-9) + HOMOLOG_CHANGE)
+    homologs.v = keep(alive, joint / all_lanes(total(joint) + FAINTEST_TOTAL) + HOMOLOG_CHANGE)
     homologs.identity = keep(alive, identity)
     homologs.distances = keep_words(alive, homologs.distances)
     homologs.misses = homologs.misses << 1 | keep_words(~hit, all_words(1))
     homologs.residues = homologs.residues << 8 | byte
     homologs.older_families = homologs.older_families << 8 | homologs.families >> 56
-    homologs.families = homologs.families << 8 | (<uint8_t>FAMILIES[byte - 65] if byte - 65 < 26u else byte)
+    homologs.families = homologs.families << 8 | family_of(byte)

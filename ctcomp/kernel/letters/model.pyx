@@ -48,23 +48,24 @@ cdef class QualityPredictor(LetterPredictor):
     cdef const uint8_t[::1] bases
     cdef int contexts
 
-    def __init__(self, count, guide, plan, settings):
+    def __init__(self, count, guide, settings):
         cdef size_t rows = LAST_CONTEXT << ROW_BITS
-        self.contexts = plan.contexts
+        self.contexts = settings.byte_shape.score_contexts
         if self.contexts > LAST_CONTEXT:
             rows += 1 << LAST_ROW_BITS
         super().__init__(count, guide.starts, rows, MOST_PLANES)
         self.bases = np.ascontiguousarray(guide.bases, np.uint8)
-        if plan.recurring:
+        if settings.byte_shape.recurring:
             self.recurring = <Recurring*>self.table(sizeof(Recurring))
             start_recurring(self.recurring, settings.alpha, settings.beta)
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        cdef const uint8_t* bytes = self.softmax.alphabet.bytes
         cdef int letter
         if start == 0:
             code_alphabet(&self.softmax.alphabet, &self.coder, symbols, self.count, MOST_PLANES * LANES)
             for letter in range(MOST_PLANES * LANES if self.recurring else 0):
-                (<uint32_t*>self.recurring.outcomes)[letter] = coarse(level_of(self.softmax.alphabet.bytes[letter]))
+                (<uint32_t*>self.recurring.outcomes)[letter] = coarse(level_of(bytes[letter]))
         # A constant count of planes keeps them in registers.
         if self.softmax.alphabet.size <= LANES:
             code_scores(self, symbols, start, stop, 1)

@@ -3,9 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES
-from ctcomp.kernel.lanes cimport (
-    Lanes, all_lanes, best_lane, choose, count_ones, keep, lane, only_lane, word,
-)
+from ctcomp.kernel.lanes cimport Lanes, all_lanes, best_lane, choose, count_ones, keep, lane, only_lane, word
 from ctcomp.kernel.letters.homologs cimport Homologs, active_lanes
 from ctcomp.kernel.letters.softmax cimport Schedule, Softmax, next_rate, only_letter, update_row
 
@@ -44,7 +42,9 @@ cdef struct Residues:
     uint32_t letters  # the last ones, the latest lowest
 
 
-cdef inline void hear_lanes(Residues* residues, Softmax* softmax, const Homologs* homologs, Lanes* logs) noexcept nogil:
+cdef inline void hear_lanes(
+    Residues* residues, Softmax* softmax, const Homologs* homologs, Lanes* logs
+) noexcept nogil:
     """In order of v. A lane that only repeats a likelier one is its own kind, as it may be no news."""
     cdef uint32_t letter, misses, repeats, grade, kind
     cdef uint64_t tallies = 0  # two bits for each letter
@@ -76,7 +76,7 @@ cdef inline void predict_residue(
     for i in range(RESIDUE_ROWS):
         softmax.rows[i] = i << RESIDUE_ROW_BITS
     softmax.rows[0] |= min(place, 15u) << 2 | min(residues.voters, 3)
-    softmax.rows[1] |= (residues.voters > 0) << 2 * LETTER_BITS | residues.letters & (1 << 2 * LETTER_BITS) - 1
+    softmax.rows[1] |= (residues.voters > 0) << 2 * LETTER_BITS | residues.letters % (1 << 2 * LETTER_BITS)
     for i in range(RESIDUE_PLANES):
         logs[i] = residues.composition[i] * residues.composition_weights[i]
     hear_lanes(residues, softmax, homologs, logs)

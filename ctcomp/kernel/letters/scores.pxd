@@ -40,9 +40,9 @@ cdef inline uint32_t level_of(uint32_t byte) noexcept nogil:
     return min(score, 32 + score // 3)
 
 
-cdef inline uint32_t coarse(uint32_t level) noexcept nogil:
+cdef inline uint32_t coarse(int level) noexcept nogil:
     """Below 16."""
-    return min(level // 2, 2 + level // 3, 15u)
+    return min(level // 2, 2 + level // 3, 15)
 
 
 cdef inline uint32_t scaled(uint32_t place) noexcept nogil:
@@ -50,7 +50,7 @@ cdef inline uint32_t scaled(uint32_t place) noexcept nogil:
     cdef int bits = bit_length(place)
     if place < EXACT_PLACES:
         return place
-    return min(EXACT_PLACES + 8 * (bits - 8) + (place >> bits - 4 & 7), 255u)
+    return min(EXACT_PLACES + 8 * (bits - 8) + <int>(place >> bits - 4 & 7), 255)
 
 
 cdef inline uint32_t bases_around(const Read* read, int count, int ahead) noexcept nogil:

@@ -17,7 +17,7 @@ cdef extern from *:
 
 cdef enum:
     MOST_PLANES = 6
-    MOST_ROWS = 10
+    MOST_ROWS = 9
     ROUNDING_SLOTS = 16  # of the coder's, held back since single precision may hand out too many
 
 cdef struct Schedule:  # a row's rate is floor + boost / (youth + its visits)

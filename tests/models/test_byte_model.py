@@ -1,0 +1,204 @@
+import math
+import random
+from collections import Counter
+from contextlib import suppress
+from dataclasses import fields, replace
+from itertools import accumulate
+
+import numpy as np
+import pytest
+
+from ctcomp.errors import DamagedError
+from ctcomp.kernel.simd import available_forms
+from ctcomp.models import byte_model, range_coding
+from ctcomp.models.byte_shape import ByteShape
+from ctcomp.models.parameters import Parameters, Settings, resolve
+from ctcomp.models.streams import Guide, Kind, Stream
+
+LEVELS = [1, 6, 9]
+KINDS = [Kind.BYTES, Kind.SIDE, Kind.NAMES, Kind.PROTEIN, Kind.QUALITIES]
+RESIDUES = b"ACDEFGHIKLMNPQRSTVWY"
+
+
+def settings_at(level: int = 6, **shape: int) -> Settings:
+    settings = resolve(Parameters(level=level))
+    return replace(settings, byte_shape=replace(settings.byte_shape, **shape))
+
+
+def stream_of(kind: Kind, *records: bytes, bases: bytes = b"") -> Stream:
+    starts = np.array([0, *accumulate(map(len, records[:-1]))], np.uint32)
+    guide = Guide(starts=starts, bases=np.frombuffer(bases, np.uint8))
+    return Stream(kind, np.frombuffer(b"".join(records), np.uint8), guide)
+
+
+def encode(stream: Stream, settings: Settings) -> bytes:
+    predictor = byte_model.predictor(stream.kind, len(stream.symbols), stream.guide, settings)
+    return range_coding.encode(predictor, stream.symbols)
+
+
+def decode(coded: bytes, like: Stream, settings: Settings) -> bytes:
+    predictor = byte_model.predictor(like.kind, len(like.symbols), like.guide, settings)
+    return range_coding.decode(predictor, coded, len(like.symbols)).tobytes()
+
+
+def round_trip(stream: Stream, settings: Settings) -> bytes:
+    coded = encode(stream, settings)
+    assert decode(coded, stream, settings) == stream.symbols.tobytes()
+    return coded
+
+
+def entropy_bytes(values: list[int]) -> float:
+    return sum(count * math.log2(len(values) / count) for count in Counter(values).values()) / 8
+
+
+def varints(values: list[int]) -> bytes:
+    return b"".join(bytes([128 | value >> 7, value & 127] if value > 127 else [value]) for value in values)
+
+
+def prose(size: int) -> bytes:
+    rng = random.Random(1)
+    words = [bytes(rng.choices(b"etaoinshrdlu", k=rng.randint(2, 8))) for _ in range(200)]
+    return b" ".join(rng.choices(words, [1 / rank for rank in range(1, 201)], k=size // 3))[:size]
+
+
+def homolog(protein: bytes, rng: random.Random) -> bytes:
+    """With a fifth of the residues redrawn, and a deletion."""
+    changed = bytes(rng.choice(RESIDUES) if rng.random() < 0.2 else residue for residue in protein)
+    return changed[:150] + changed[153:]
+
+
+def sample(kind: Kind) -> Stream:
+    rng = random.Random(2)
+    if kind is Kind.SIDE:
+        return stream_of(kind, varints([rng.randrange(400) for _ in range(2000)]))
+    if kind is Kind.NAMES:
+        return stream_of(kind, *(b"run7:%d:%d len=36\n" % (i, rng.randrange(999)) for i in range(600)))
+    if kind is Kind.PROTEIN:
+        proteins = [bytes(rng.choices(RESIDUES, k=300)) for _ in range(20)]
+        return stream_of(kind, *proteins, *(homolog(protein, rng) for protein in proteins))
+    if kind is Kind.QUALITIES:
+        bases = bytes(rng.choices(range(4), k=40_000))
+        scores = bytes(35 + 10 * base + rng.randrange(4) for base in bases)
+        return stream_of(kind, *(scores[i : i + 100] for i in range(0, len(scores), 100)), bases=bases)
+    return stream_of(kind, prose(9000) + rng.randbytes(500))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_form_writes_and_reads_the_same_words(
+    kind: Kind, level: int, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    stream, written = sample(kind), set()
+    for form in available_forms():
+        monkeypatch.setenv("CTCOMP_SIMD", form)
+        written.add(round_trip(stream, settings_at(level)))
+    assert len(written) == 1
+    assert len(written.pop()) < 0.85 * len(stream.symbols)
+
+
+AWKWARD = {
+    "one byte": [b"\xff"],
+    "every byte": [bytes(range(256)) * 33],
+    "empty records": [b"", b"", b"AB", b"", b"C", b""],
+    "a run over two batches": [bytes(70_000)],
+    "long numbers": [b"%d\n" % (10**digits - 1) for digits in range(1, 40)] * 2,
+    "many fields": [b"1:" * 200 + b"\n"] * 3,
+    "ever rarer bytes": [bytes([byte]) * (1 << byte // 2) for byte in range(24)],
+}
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.parametrize("kind", KINDS)
+def test_any_bytes_round_trip_as_any_kind(kind: Kind, case: str) -> None:
+    round_trip(stream_of(kind, *AWKWARD[case]), settings_at(9))
+
+
+@pytest.mark.parametrize("letters", [15, 16, 47, 48, 63, 64, 95, 96])
+def test_scores_round_trip_at_each_width_of_alphabet(letters: int) -> None:
+    scores = bytes(random.Random(3).choices(range(33, 33 + letters), k=3000))
+    round_trip(stream_of(Kind.QUALITIES, scores), settings_at(9))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_ends_of_each_shape_field_round_trip(kind: Kind) -> None:
+    stream = sample(kind)
+    for member in fields(ByteShape):
+        allowed = member.metadata["range"]
+        for value in (allowed[0], allowed[-1]):
+            round_trip(stream, settings_at(1, **{member.name: value}))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_each_of_the_papers_parameters_changes_the_words(level: int) -> None:
+    stream, settings = sample(Kind.BYTES), settings_at(level)
+    changes = [{}, {"depth": 3}, {"alpha": 0.01}, {"g": 0.25}, {"beta": 0.5}]
+    assert len({encode(stream, replace(settings, **change)) for change in changes}) == len(changes)
+
+
+@pytest.mark.parametrize("kind", [Kind.BYTES, Kind.QUALITIES])
+@pytest.mark.parametrize(
+    ("depth", "alpha", "g", "beta"),
+    [(0, 0, 0, 0.001), (6, 1 - 1e-16, 1, 0.001), (6, 1e-300, 1e-300, 1000), (3, 0.5, 0, 1000)],
+)
+def test_extreme_priors_round_trip_and_do_little_harm(
+    kind: Kind, depth: int, alpha: float, g: float, beta: float
+) -> None:
+    stream, usual = sample(kind), settings_at(9)
+    extreme = replace(usual, depth=depth, alpha=alpha, g=g, beta=beta)
+    assert len(round_trip(stream, extreme)) < 1.05 * len(encode(stream, usual))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_words_that_no_encoder_wrote_are_survived(kind: Kind) -> None:
+    stream = sample(kind)
+    for seed in range(4):
+        with suppress(DamagedError):
+            decoded = decode(random.Random(seed).randbytes(12_000), stream, settings_at(9))
+            assert decoded != stream.symbols.tobytes()
+
+
+def test_switching_intervals_gain_on_a_source_that_changes() -> None:
+    rng = random.Random(4)
+    pieces = [bytes(rng.choices(range(16), [rng.random() ** 4 for _ in range(16)], k=500)) for _ in range(30)]
+    stream, settings = stream_of(Kind.BYTES, *pieces), settings_at()
+    assert len(encode(stream, settings)) < 0.99 * len(encode(stream, replace(settings, alpha=0)))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_random_lengths_cost_little_more_than_their_entropy(level: int) -> None:
+    rng = random.Random(5)
+    for lengths in (rng.choices([60, 61], k=8000), [int(rng.expovariate(1 / 300)) for _ in range(12_000)]):
+        coded = encode(stream_of(Kind.SIDE, varints(lengths)), settings_at(level))
+        assert len(coded) < 1.03 * entropy_bytes(lengths)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_regular_streams_cost_almost_nothing(level: int) -> None:
+    periodic = stream_of(Kind.SIDE, varints([1, 300, 7, 7, 9000] * 4000))
+    counting = stream_of(Kind.NAMES, *(b"SRR1.%d %05d length=36\n" % (i, 3 * i) for i in range(5000)))
+    constant = stream_of(Kind.QUALITIES, *[b"I" * 100] * 1000)
+    for stream in (periodic, counting, constant):
+        assert len(encode(stream, settings_at(level))) < 120
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_copy_intervals_follow_a_homolog_through_its_changes(level: int) -> None:
+    stream = sample(Kind.PROTEIN)
+    assert len(encode(stream, settings_at(level))) < 0.8 * len(encode(stream, settings_at(level, seeds=0)))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_scores_are_predicted_from_their_bases(level: int) -> None:
+    stream, settings = sample(Kind.QUALITIES), settings_at(level)
+    without_bases = replace(stream, guide=Guide(starts=stream.guide.starts))
+    assert len(encode(stream, settings)) < 0.75 * len(encode(without_bases, settings))
+
+
+@pytest.mark.parametrize(("level", "megabytes"), [(1, 64), (6, 300), (9, 1000)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_tables_are_capped(kind: Kind, level: int, megabytes: int) -> None:
+    assert byte_model.memory(kind, 1 << 30, settings_at(level)) < megabytes * 10**6
+
+
+def test_a_tiny_side_stream_gets_small_tables() -> None:
+    assert byte_model.memory(Kind.SIDE, 50, settings_at(9)) < 500_000
