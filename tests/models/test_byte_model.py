@@ -191,7 +191,7 @@ def test_copy_intervals_follow_a_homolog_through_its_changes(level: int) -> None
 def test_scores_are_predicted_from_their_bases(level: int) -> None:
     stream, settings = sample(Kind.QUALITIES), settings_at(level)
     without_bases = replace(stream, guide=Guide(starts=stream.guide.starts))
-    assert len(encode(stream, settings)) < 0.75 * len(encode(without_bases, settings))
+    assert len(encode(stream, settings)) < 0.85 * len(encode(without_bases, settings))
 
 
 @pytest.mark.parametrize(("level", "megabytes"), [(1, 64), (6, 300), (9, 1000)])

@@ -1,5 +1,7 @@
 # Logarithms, hashes and running estimates. Logarithms are to base 2, and are short polynomials, since
 # libm differs between machines.
+#
+# A variable meets a vector only through all_lanes: without AVX-512, GCC would spread it by way of memory.
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -59,6 +61,10 @@ cdef inline Lanes log_odds(Lanes p) noexcept nogil:
 
 cdef inline Lanes logistic(Lanes x) noexcept nogil:
     return 1 / (1 + power_of_two(-x))
+
+
+cdef inline Lanes likelihood(Lanes of_one, int bit) noexcept nogil:
+    return of_one * all_lanes(2 * bit - 1) + all_lanes(1 - bit)
 
 
 cdef inline uint32_t hashed(uint64_t a, uint64_t b) noexcept nogil:

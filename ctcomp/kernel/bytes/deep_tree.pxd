@@ -1,6 +1,6 @@
 # Context-tree weighting over the first lanes of a bank, which hold ever longer contexts. It never restarts.
 
-from ctcomp.kernel.bytes.arithmetic cimport clamp, log_ratio, logistic
+from ctcomp.kernel.bytes.arithmetic cimport clamp, likelihood, log_ratio, logistic
 from ctcomp.kernel.bytes.nodes cimport LEAN_SHIFT, MOST_VISITS, SPLIT_SHIFT, Bank
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above, above_signed, all_lanes, all_words, keep, permute, signed_shift,
@@ -47,7 +47,6 @@ cdef inline Lanes predict_tree(DeepTree* tree, const Bank* bank) noexcept nogil:
 cdef inline Words updated_splits(const DeepTree* tree, const Bank* bank, int bit) noexcept nogil:
     """Bayes' rule on the odds of g: they grow by q̃(x) of the child over the node's own q(x)."""
     cdef Lanes child = deeper(tree.weighted, 1)
-    cdef float zero = 1 - bit, sign = 2 * bit - 1
-    cdef Lanes evidence = log_ratio(child * sign + zero, bank.calibrated * sign + zero)
+    cdef Lanes evidence = log_ratio(likelihood(child, bit), likelihood(bank.calibrated, bit))
     cdef Lanes odds = tree.split_odds + keep(tree.has_child, evidence * SPLIT_STEPS)
     return truncate_lanes(clamp(odds, -MOST_STEPS, MOST_STEPS) + <float>(MOST_STEPS + 1.5)) ^ all_words(128)

@@ -5,7 +5,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, clamp, hashed
+from ctcomp.kernel.bytes.arithmetic cimport LANES, clamp, hashed, likelihood
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words,
     larger, mask_bits, only_lane, total,
@@ -75,7 +75,7 @@ cdef inline void aim_fresh(Fresh* fresh, uint64_t history) noexcept nogil:
         if fresh.change > 0:
             newest = only_lane(best_lane(-fresh.v))
             fresh.starts = choose_words(newest, all_words(fresh.time), fresh.starts)
-            fresh.v = choose(newest, all_lanes(fresh.change), fresh.v * (<float>1 - fresh.change))
+            fresh.v = choose(newest, all_lanes(fresh.change), fresh.v * all_lanes(<float>1 - fresh.change))
     earlier = (earlier & 0x0F0F0F) << 4 | earlier >> 4 & 0x0F0F0F  # a byte's high half goes first
     for level in range(fresh.depth + 1):
         fresh.contexts[level] = hashed(earlier & ((1 << level * LEVEL_BITS) - 1), level)
@@ -106,20 +106,20 @@ cdef inline float predict_fresh(Fresh* fresh, uint32_t cut) noexcept nogil:
     return total(fresh.v * weighted) / total(fresh.v)
 
 
-cdef inline Lanes likelihood(Lanes of_one, int bit) noexcept nogil:
-    return larger(of_one * <float>(2 * bit - 1) + <float>(1 - bit), all_lanes(FAINTEST))
+cdef inline Lanes chance_of(Lanes of_one, int bit) noexcept nogil:
+    return larger(likelihood(of_one, bit), all_lanes(FAINTEST))
 
 
 cdef inline void halve(Node* node, float beta) noexcept nogil:
     """Single precision would stop counting."""
     cdef Mask full = above(node.counts[0] + node.counts[1], all_lanes(MOST_COUNT))
-    node.counts[0] = choose(full, (node.counts[0] + beta) * 0.5, node.counts[0])
-    node.counts[1] = choose(full, (node.counts[1] + beta) * 0.5, node.counts[1])
+    node.counts[0] = choose(full, (node.counts[0] + all_lanes(beta)) * 0.5, node.counts[0])
+    node.counts[1] = choose(full, (node.counts[1] + all_lanes(beta)) * 0.5, node.counts[1])
 
 
 cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
     """v ← v·q̃(x) / p(x), and at each node g ← g·q̃(x) of the child / q̃(x), and N(x) ← N(x) + 1."""
-    cdef Lanes here = likelihood(fresh.weighted[0], bit), child
+    cdef Lanes here = chance_of(fresh.weighted[0], bit), child
     cdef Lanes joint = fresh.v * here
     cdef Node* node
     cdef int level
@@ -128,7 +128,7 @@ cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
         node = fresh.path[level]
         node.counts[bit] += 1
         if level < fresh.depth:
-            child = likelihood(fresh.weighted[level + 1], bit)
+            child = chance_of(fresh.weighted[level + 1], bit)
             node.g = clamp(node.g * child / here, fresh.least_g, fresh.most_g)
             here = child
         if mask_bits(above(node.counts[bit], all_lanes(MOST_COUNT))):

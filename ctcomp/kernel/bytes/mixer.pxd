@@ -73,7 +73,7 @@ cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
 cdef inline void descend(Lanes* weights, const Lanes* inputs, int count, float step) noexcept nogil:
     cdef int i
     for i in range(count):
-        weights[i] += inputs[i] * step
+        weights[i] += inputs[i] * all_lanes(step)
 
 
 cdef inline void update_mixer(Mixer* mixer, int bit, int inputs, int tables) noexcept nogil:

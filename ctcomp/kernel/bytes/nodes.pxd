@@ -8,8 +8,8 @@ from libc.string cimport memset
 
 from ctcomp.kernel.bytes.arithmetic cimport LANES, log_odds
 from ctcomp.kernel.lanes cimport (
-    LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_words, choose, choose_words, keep, lowest_one,
-    mask_bits, prefetch, same, signed_shift, to_floats, truncate_lanes, word,
+    LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, choose, choose_words, keep,
+    lowest_one, mask_bits, prefetch, same, signed_shift, to_floats, truncate_lanes, word,
 )
 
 cdef extern from "bytes/access.h" nogil:
@@ -123,7 +123,7 @@ cdef inline void predict_bank(Bank* bank, uint32_t node, Lanes* inputs) noexcept
 cdef inline Words moved(Lanes p, int bit, Words visits, float inertia, float unit) noexcept nogil:
     """The lean after one more bit. It is rounded towards zero, so p never reaches 0 or 1."""
     cdef Lanes lean = p - 0.5
-    cdef float target = (<float>bit - <float>0.5) * (<float>1 - <float>4 * unit)
+    cdef Lanes target = all_lanes((<float>bit - <float>0.5) * (<float>1 - <float>4 * unit))
     return truncate_lanes((lean + (target - lean) / (to_floats(visits) + inertia)) * (<float>1 / unit))
 
 

@@ -22,13 +22,13 @@ cdef enum:
 
 cdef struct Recurring:
     Lanes v
+    Lanes beta
     Lanes counts[OUTCOMES][OUTCOMES]  # by the outcome before, and then by this one
     Lanes totals[OUTCOMES]
     Lanes logs  # of each outcome's chance
     Words outcomes[MOST_PLANES]  # of each letter
     float trust  # the weight of `logs` beside the rows
     float alpha
-    float beta
 
 
 cdef inline void start_recurring(Recurring* trees, double alpha, double beta) noexcept nogil:
@@ -37,7 +37,7 @@ cdef inline void start_recurring(Recurring* trees, double alpha, double beta) no
     cdef int leaf, outcome
     trees.v = all_lanes(<float>1 / LANES)
     trees.alpha = alpha if alpha > FAINTEST_TREE else 0
-    trees.beta = beta
+    trees.beta = all_lanes(beta)
     for leaf in range(OUTCOMES):
         for outcome in range(OUTCOMES):
             noise = (LANE_NUMBERS + all_words(1)) * all_words(hashed(0, outcome)) >> 24
@@ -62,7 +62,7 @@ cdef inline void predict_recurring(Recurring* trees, uint32_t leaf, Lanes* logs,
     cdef int plane
     trees.logs = log_ratio(p + OUTCOME_FLOOR, all_lanes(<float>1 / OUTCOMES))
     for plane in range(planes):
-        logs[plane] += permute(trees.logs, trees.outcomes[plane]) * trees.trust
+        logs[plane] += permute(trees.logs, trees.outcomes[plane]) * all_lanes(trees.trust)
 
 
 cdef inline void fade(Recurring* trees, uint32_t leaf) noexcept nogil:
@@ -85,7 +85,7 @@ cdef inline void update_recurring(
     cdef int plane
     trees.counts[leaf][outcome] += posterior
     trees.totals[leaf] += posterior
-    trees.v = posterior * (<float>1 - trees.alpha) + trees.alpha / <float>LANES
+    trees.v = posterior * all_lanes(<float>1 - trees.alpha) + all_lanes(trees.alpha / <float>LANES)
     trees.v = larger(trees.v, all_lanes(FAINTEST_TREE))
     if mask_bits(above(trees.totals[leaf], all_lanes(MOST_TOTAL))):
         fade(trees, leaf)

@@ -52,7 +52,7 @@ cdef inline void add_rows(const Softmax* softmax, Lanes* logs, int rows, int pla
 cdef inline void update_row(
     Softmax* softmax, uint32_t row, Schedule schedule, const Lanes* errors, int planes
 ) noexcept nogil:
-    cdef float rate = next_rate(schedule, softmax.visits + row)
+    cdef Lanes rate = all_lanes(next_rate(schedule, softmax.visits + row))
     cdef int plane
     for plane in range(planes):
         softmax.weights[row * planes + plane] += errors[plane] * rate
@@ -81,7 +81,7 @@ cdef inline int code_letter(
     """Write `letter`, or read one, and return it. Each has one slot whatever its chance."""
     cdef Words[MOST_PLANES + 1] edges  # a vector of zeros, then where each letter's slots stop
     cdef const uint32_t* stops = <const uint32_t*>&edges[1]
-    cdef float shared_slots = <int>coder.width - size - ROUNDING_SLOTS
+    cdef Lanes shared_slots = all_lanes(<int>coder.width - size - ROUNDING_SLOTS)
     cdef Words reached = all_words(coder.slot - coder.low + 1)
     cdef int plane, passed = 0
     edges[0] = all_words(0)
@@ -108,7 +108,7 @@ cdef inline uint32_t code_byte(
         used = above_signed(all_words(alphabet.size - plane * LANES), LANE_NUMBERS)
         chances[plane] = keep(used, power_of_two(clamp(logs[plane], -LARGEST_LOG, LARGEST_LOG)))
         weights += chances[plane]
-    cdef float scale = <float>1 / total(weights)
+    cdef Lanes scale = all_lanes(<float>1 / total(weights))
     for plane in range(planes):
         chances[plane] *= scale
     cdef int letter = code_letter(coder, alphabet.letters[byte], chances, alphabet.size, planes)
