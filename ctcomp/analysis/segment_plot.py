@@ -1,21 +1,20 @@
 """A picture of records' intervals over their local GC share and bits per symbol. Needs matplotlib."""
 
-import warnings
 from collections.abc import Sequence
-from io import BytesIO
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from ctcomp.analysis.figures import BLUE, ORANGE, render
 from ctcomp.analysis.segments import Floats, Profile, Record
 from ctcomp.display import printable
 
 MOST_RECORDS = 6
 MOST_POINTS = 600  # more windows than this are merged, or their noise would hide the intervals
 MOST_MARKED_CHANGES = 60
-LOCAL_COLOUR, GC_COLOUR, BITS_COLOUR = "#b4b4b4", "#0072b2", "#d55e00"
+LOCAL_COLOUR, GC_COLOUR, BITS_COLOUR = "#b4b4b4", BLUE, ORANGE
 WIDTH, PANEL_HEIGHT = 11, 2.1  # inches
 
 
@@ -35,11 +34,7 @@ def plot_segments(records: Sequence[Record], image_format: str) -> bytes:
         figure.suptitle(f"The {len(shown)} longest of {len(drawable):,} records")
     elif not shown:
         figure.suptitle("No symbols to segment")
-    image = BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name may be in any script
-        figure.savefig(image, format=image_format, dpi=110)
-    return image.getvalue()
+    return render(figure, image_format)
 
 
 def _draw_record(record: Record, panels: list[Axes]) -> None:

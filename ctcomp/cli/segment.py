@@ -2,10 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,14 +18,13 @@ from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import STANDARD, Input, Output, open_output
 from ctcomp.cli.messages import Failure
+from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
 from ctcomp.models.parameters import Parameters
 from ctcomp.models.range_coding import Progress
 
-IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 LINES_AT_ONCE = 4096
-OUT = click.Path(readable=False, path_type=Path)
 
 
 @click.command()
@@ -67,7 +65,7 @@ def segment(
     """
     parameters = Parameters(**chosen)
     _check_outputs(files, bedgraph, plot)
-    draw = _load_plotter(plot) if plot else None
+    draw = load_plotter(plot, "segment_plot", "plot_segments") if plot else None
 
     def show(source: Input, _progress: Progress) -> None:
         if source.file.isatty():
@@ -94,18 +92,8 @@ def _check_outputs(files: list[str], bedgraph: Path | None, plot: Path | None) -
         raise click.UsageError("--bedgraph and --plot take one input file")
     if str(bedgraph) == STANDARD:
         raise click.UsageError("--bedgraph needs a file, since standard output carries the intervals")
-    if plot and plot.suffix.lower() not in IMAGE_SUFFIXES:
-        raise click.UsageError(f"the name for --plot must end in one of {', '.join(IMAGE_SUFFIXES)}")
     if plot and bedgraph and plot.resolve() == bedgraph.resolve():
         raise click.UsageError("--bedgraph and --plot name the same file")
-
-
-def _load_plotter(path: Path) -> Callable[[Sequence[Record]], bytes]:
-    try:
-        from ctcomp.analysis.segment_plot import plot_segments
-    except ImportError:
-        raise Failure("--plot needs matplotlib; install it with pip install 'ctcomp[plot]'") from None
-    return partial(plot_segments, image_format=path.suffix[1:].lower())
 
 
 def _segment_input(source: Input, parameters: Parameters, window: int | None, quiet: bool) -> Segmentation:

@@ -1,0 +1,25 @@
+"""The --plot option of `segment` and `bench`."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ctcomp.cli.messages import Failure
+
+IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+OUT = click.Path(readable=False, path_type=Path)
+
+
+def load_plotter(path: Path, module: str, function: str) -> Callable[[Any], bytes]:
+    """A function of `ctcomp.analysis`, set to draw in the path's format. matplotlib loads only now."""
+    if path.suffix.lower() not in IMAGE_SUFFIXES:
+        raise click.UsageError(f"the name for --plot must end in one of {', '.join(IMAGE_SUFFIXES)}")
+    try:
+        plotter = getattr(import_module(f"ctcomp.analysis.{module}"), function)
+    except ImportError:
+        raise Failure("--plot needs matplotlib; install it with pip install 'ctcomp[plot]'") from None
+    return partial(plotter, image_format=path.suffix[1:].lower())
