@@ -30,8 +30,8 @@ def plot_comparisons(comparisons: Sequence[Comparison], image_format: str) -> by
     if any(result.bare_bases for comparison in comparisons for result in comparison.results):
         figure.supxlabel(f"{BARE_BASES_MARK} {BARE_BASES_NOTE}", fontsize="small")
     render(figure, "raw")  # labels can be kept apart only once the layout is known
-    for panel in labels:
-        _spread(panel)
+    for axes, texts in zip(panels.flat, labels, strict=True):
+        _spread(axes, texts)
     return render(figure, image_format)
 
 
@@ -59,10 +59,11 @@ def _draw(axes: Axes, results: Sequence[Result], way: str) -> list[Annotation]:
     return labels
 
 
-def _spread(labels: list[Annotation]) -> None:
-    """Moves each label to the first place where it covers the fewest dots and earlier labels."""
-    dots = [text.axes.transData.transform(text.xy) for text in labels if text.axes]
+def _spread(axes: Axes, labels: list[Annotation]) -> None:
+    """Moves each label to the first place that covers the fewest dots, earlier labels and edges."""
+    dots = [axes.transData.transform(text.xy) for text in labels]
     taken = [Bbox([dot - DOT_RADIUS, dot + DOT_RADIUS]) for dot in dots]
+    taken += [Bbox([(edge, axes.bbox.y0), (edge + 1, axes.bbox.y1)]) for edge in axes.bbox.intervalx]
     for text in labels:
         overlaps = [_move(text, place).count_overlaps(taken) for place in PLACES]
         taken.append(_move(text, PLACES[overlaps.index(min(overlaps))]))

@@ -21,7 +21,7 @@ HIDDEN_OPTIONS = {"GZIP", "BZIP", "BZIP2", "XZ_DEFAULTS", "XZ_OPT"}  # variables
 
 # On Linux a process starts with the peak memory of the one that forked it, and ours is large. So a small
 # shell forks the program and exits, and we adopt the orphan. It waits for our word before it starts.
-_START = 'exec 3<&0; i=$1 o=$2; shift 2; { read -r go <&3 && exec "$@" 3<&-; } <"$i" >"$o"'
+_START = 'exec 3<&0; i=$1 o=$2; shift 2; { read -r go <&3 && exec "$@" <"$i" >"$o" 3<&-; }'
 _AS_ORPHAN, _AS_CHILD = f"{_START} & echo $!", f"echo $$; {_START}"
 
 
@@ -74,8 +74,7 @@ class Scratch:
             if adopting:
                 shell.wait()
             started = time.perf_counter()
-            with suppress(BrokenPipeError):  # a file could not be opened, which the status will tell
-                shell.stdin.write(b"\n")
+            shell.stdin.write(b"\n")
             _, status, resources = os.wait4(program, 0)
             seconds = time.perf_counter() - started
             self._groups.discard(shell.pid)
@@ -97,7 +96,7 @@ class Scratch:
 @cache
 def _can_adopt() -> bool:
     on = ctypes.c_ulong(1)
-    return sys.platform == "linux" and ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, on, 0, 0, 0) == 0
+    return sys.platform == "linux" and not ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, on, 0, 0, 0)
 
 
 def _environment() -> dict[str, str]:
