@@ -1,0 +1,67 @@
+"""`python -m benchmarks`."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from benchmarks.parts import PARTS, ROOT, save
+from benchmarks.report import write_report
+from benchmarks.session import Session
+from corpora.fetch import calgary_option, fetch, packages_option
+from corpora.manifest import FILES, MANIFEST
+from ctcomp.cli import signals
+from ctcomp.cli.bench import scratch_space
+from ctcomp.cli.messages import EXPECTED, explain
+
+FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@calgary_option
+@packages_option
+@click.option("--slow-peers", is_flag=True, help="peers: add JARVIS3 -l27 and -l31; zpaq and GeCo3 on fly2R.")
+@click.option("--all-real", is_flag=True, help="long: use real bases throughout, and no runs of N.")
+@click.option("--corpus", type=FOLDER, help="Take the files from here, and fetch nothing.")
+@click.option("--scale", type=click.FloatRange(0, min_open=True), default=1.0, help="Of generated inputs.")
+@click.option("--root", type=FOLDER, default=ROOT, help="Write results and docs under this folder.")
+def main(
+    parts: list[str],
+    calgary: Path | None,
+    packages: Path | None,
+    corpus: Path | None,
+    root: Path,
+    **choices: Any,
+) -> None:
+    """Run these parts, or all, then rewrite their tables in the docs."""
+    signals.install()
+    if corpus is None:
+        fetch(MANIFEST, corpus := FILES, calgary, packages)
+    present = [entry for entry in MANIFEST if (corpus / entry.name).exists()]
+    stand_ins = choices["scale"] != 1 or not all(entry.is_in(corpus) for entry in present)
+    with scratch_space() as scratch:
+        session = Session(corpus, scratch, **choices)
+        done = [_run(part, session, root, stand_ins) for part in PARTS if part in parts or not parts]
+    write_report(root)
+    if not all(done):
+        raise click.exceptions.Exit(1)
+
+
+def _run(part: str, session: Session, root: Path, stand_ins: bool) -> bool:
+    """A part that fails does not cost the others their run."""
+    started = time.perf_counter()
+    session.skipped.clear()
+    try:
+        data = PARTS[part].measure(session)
+    except (click.ClickException, *EXPECTED) as error:
+        click.echo(f"{part} failed, and its earlier results stay: {explain(error)}", err=True)
+        return False
+    save(root, part, data, sorted(session.skipped), stand_ins)
+    click.echo(f"{part}: done in {time.perf_counter() - started:.0f} s", err=True)
+    return True
+
+
+if __name__ == "__main__":
+    main()

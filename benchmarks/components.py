@@ -1,0 +1,102 @@
+"""What each part of the `full` model gains, found by switching it off in the default preset."""
+
+import tarfile
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import fields, replace
+from functools import partial
+from io import BytesIO
+
+from benchmarks.markdown import Data, table
+from benchmarks.session import Session
+from corpora.manifest import CALGARY
+from ctcomp.archive.workers import Threads
+from ctcomp.archive.writer import Writer
+from ctcomp.models.parameters import Parameters, Settings, resolve
+
+GENOMES = ["ecoli", "pfal", "fly2R", "humanX"]
+MOST_BASES = 8_000_000
+AT_ONCE = 2
+DEFAULT = resolve(Parameters())
+EVERYTHING = "everything"
+
+# Each row names the fields of the DNA shape that it sets to 0.
+BUILDING_UP = {
+    "plain CTW (the deep tree)": {"stride", "recurring_orders", "banks", "mixing", "hidden"},
+    "+ fresh intervals": {"recurring_orders", "banks", "mixing", "hidden"},
+    "+ recurring intervals": {"banks", "mixing", "hidden"},
+    "+ copy intervals": {"mixing", "hidden"},
+    "+ a linear mixer": {"hidden"},
+    "+ its hidden layer": set(),
+}
+LEAVING_OUT = {
+    EVERYTHING: set(),
+    "no fresh intervals": {"stride"},
+    "no recurring intervals": {"recurring_orders"},
+    "no copy intervals": {"banks"},
+    "no deep tree": {"deep_orders"},
+    "no hidden layer": {"hidden"},
+    "no mixer": {"mixing", "hidden"},
+}
+
+
+def measure(session: Session) -> Data:
+    rows = {row: without(off) for row, off in (BUILDING_UP | LEAVING_OUT).items()}
+    distinct = list(dict.fromkeys(rows.values()))
+    bits = {}
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        for name in GENOMES:
+            with session.specimen(name).bases_path.open("rb") as file:
+                bases = file.read(MOST_BASES)
+            sizes = list(pool.map(partial(archive_size, b">bases\n" + bases), distinct))
+            bits[name] = {row: 8 * sizes[distinct.index(rows[row])] / len(bases) for row in rows}
+        data: Data = {"bits_per_base": bits}
+        if session.has_calgary():
+            tar, plain = (
+                _calgary_tar(session),
+                replace(DEFAULT, byte_shape=replace(DEFAULT.byte_shape, stride=0)),
+            )
+            fresh, no_fresh = pool.map(partial(archive_size, tar), [DEFAULT, plain])
+            data["tar"] = {"original_bytes": len(tar), "fresh": fresh, "no_fresh": no_fresh}
+    return data
+
+
+def without(off: Collection[str]) -> Settings:
+    zeros = {member.name: 0 for member in fields(DEFAULT.dna_shape) if member.name in off}
+    return replace(DEFAULT, dna_shape=replace(DEFAULT.dna_shape, **zeros))
+
+
+def archive_size(content: bytes, settings: Settings) -> int:
+    archive = BytesIO()
+    with closing(Threads(1)) as workers:
+        writer = Writer(archive.write, settings, workers)
+        writer.write(content)
+        writer.finish()
+    return archive.tell()
+
+
+def _calgary_tar(session: Session) -> bytes:
+    """With no times or owners, so that it is the same everywhere."""
+    whole = BytesIO()
+    with tarfile.open(fileobj=whole, mode="w", format=tarfile.USTAR_FORMAT) as tar:
+        for name in CALGARY:
+            content, member = (session.corpus / name).read_bytes(), tarfile.TarInfo(name)
+            member.size = len(content)
+            tar.addfile(member, BytesIO(content))
+    return whole.getvalue()
+
+
+def report(data: Data) -> str:
+    bits = data["bits_per_base"]
+    sections = [
+        table([title, *bits], ([row, *(f"{genome[row]:.4f}" for genome in bits.values())] for row in rows))
+        for title, rows in [("one part after another", BUILDING_UP), ("one part left out", LEAVING_OUT)]
+    ]
+    if tar := data.get("tar"):
+        rows = [
+            [row, f"{tar[key]:,}", f"{8 * tar[key] / tar['original_bytes']:.4f}"]
+            for row, key in [(EVERYTHING, "fresh"), ("no fresh intervals", "no_fresh")]
+        ]
+        sections.append(table(["the byte model, on a tar of the Calgary files", "bytes", "bits/byte"], rows))
+    return "\n\n".join(sections)

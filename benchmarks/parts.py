@@ -1,0 +1,61 @@
+"""The parts of the benchmarks, and the files that hold their results."""
+
+import json
+import platform
+import re
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+from benchmarks import components, long, peers, scaling, sizes, speed
+from benchmarks.markdown import Data
+from benchmarks.session import Session
+from ctcomp import __version__
+from ctcomp.archive.machine import usable_cores
+from ctcomp.kernel.simd import chosen_form
+
+ROOT = Path(__file__).parents[1]
+RESULTS = Path("benchmarks/results")
+
+
+class Part(Protocol):
+    def measure(self, session: Session) -> Data: ...
+    def report(self, data: Data) -> str: ...
+
+
+# In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
+PARTS: dict[str, Part] = {
+    "peers": peers,
+    "speed": speed,
+    "scaling": scaling,
+    "long": long,
+    "components": components,
+    "sizes": sizes,
+}
+
+
+def save(root: Path, part: str, data: Data, skipped: list[str], stand_ins: bool) -> None:
+    facts = {
+        "date": date.today().isoformat(),
+        "cpu": _cpu_model(),
+        "cores": usable_cores(),
+        "instruction_set": chosen_form(),
+        "python": platform.python_version(),
+        "ctcomp": __version__,
+        "stand_ins": stand_ins,
+        "skipped": skipped,
+        "data": data,
+    }
+    (root / RESULTS).mkdir(parents=True, exist_ok=True)
+    (root / RESULTS / f"{part}.json").write_text(json.dumps(facts, indent=1) + "\n")
+
+
+def load(root: Path) -> dict[str, Data]:
+    paths = {part: root / RESULTS / f"{part}.json" for part in PARTS}
+    return {part: json.loads(path.read_bytes()) for part, path in paths.items() if path.exists()}
+
+
+def _cpu_model() -> str:
+    listing = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", listing.read_text() if listing.exists() else "")
+    return found[1] if found else platform.processor() or platform.machine()

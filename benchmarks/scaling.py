@@ -1,0 +1,73 @@
+"""How memory, time and size follow the input's length, the threads and the block size."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
+from benchmarks.session import Session
+from ctcomp.analysis.tools import CTCOMP, Tool, ctcomp_with
+from ctcomp.archive.machine import usable_cores
+from ctcomp.formats.records import identifier
+
+GENOME, TENTH = "humanX", "a tenth of humanX"
+SMALL, MEDIUM = ("-6", "--block-size", "2M"), ("-6", "--block-size", "16M")
+BLOCKS = {"2 MiB": SMALL, "16 MiB": MEDIUM, "256 MiB (the default)": ("-6",)}
+WAYS = ("compress", "decompress")
+REGION_LENGTH = 1000
+
+
+def measure(session: Session) -> Data:
+    ratios = [*_length(session), *_threads(session)]
+    blocks = {size: _blocks(session, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
+    return {"ratios": ratios, "blocks": blocks}
+
+
+def _length(session: Session) -> Iterator[Data]:
+    genome, tool = session.specimen(GENOME), ctcomp_with(*SMALL)
+    with genome.path.open("rb") as file:
+        session.add(TENTH, file.read(genome.size // 10))
+    short, long = (asdict(session.round_trip(name, tool)) for name in (TENTH, GENOME))
+    for way in WAYS:
+        what, peak, time = (
+            f"ten times the input in 2 MiB blocks, to {way}",
+            f"{way}_peak_bytes",
+            f"{way}_seconds",
+        )
+        yield ratio(f"{what}: memory", long[peak] / 1e6, short[peak] / 1e6, 1.1, unit="MB")
+        yield ratio(f"{what}: time", long[time], short[time], 11)
+
+
+def _threads(session: Session) -> Iterator[Data]:
+    if usable_cores() < 2:
+        session.skipped.add("two threads, for want of a second core")
+        return
+    one, two = (asdict(session.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
+    for way in WAYS:
+        what, time = f"one thread against two in 16 MiB blocks, to {way}", f"{way}_seconds"
+        yield ratio(what, one[time], two[time], 1.7, at_least=True)
+
+
+def _blocks(session: Session, tool: Tool) -> Data:
+    genome = session.specimen(GENOME)
+    with genome.path.open("rb") as file:
+        name = identifier(file.readline()[1:]).decode()
+    middle = genome.bases // 2
+    region = f"{name}:{middle + 1}-{middle + REGION_LENGTH}"
+    _, usage = session.output(*CTCOMP, "extract", "-T1", str(session.archive(GENOME, tool)), region)
+    return asdict(session.round_trip(GENOME, tool)) | {"extract_seconds": usage.seconds}
+
+
+def report(data: Data) -> str:
+    smallest = min(row["archive_bytes"] for row in data["blocks"].values())
+    rows = (
+        [
+            size,
+            f"{row['archive_bytes']:,}",
+            f"{row['archive_bytes'] / smallest - 1:+.1%}",
+            megabytes(row["decompress_peak_bytes"]),
+            f"{row['extract_seconds']:.2f}",
+        ]
+        for size, row in data["blocks"].items()
+    )
+    headings = ["block size", "bytes", "cost", "MB to decompress", f"s to extract {REGION_LENGTH:,} bases"]
+    return f"{ratio_table(data['ratios'])}\n\n{table(headings, rows)}"

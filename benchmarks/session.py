@@ -1,0 +1,107 @@
+"""One run of the benchmarks: its inputs, and what it has measured, so that nothing is measured twice."""
+
+import random
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import click
+
+from corpora.manifest import CALGARY
+from ctcomp.analysis.comparison import Result, round_trip, typical
+from ctcomp.analysis.processes import Command, Scratch, Usage
+from ctcomp.analysis.specimens import Specimen, prepare
+from ctcomp.analysis.tools import Tool
+
+JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
+RANDOM_BYTES = 10_000_000
+REPEATS = 3
+SHORT_SECONDS = 5  # a round trip below this is repeated, since noise weighs most there
+
+
+@dataclass
+class Session:
+    corpus: Path
+    scratch: Scratch
+    slow_peers: bool = False
+    all_real: bool = False
+    scale: float = 1  # of the inputs that are generated
+    skipped: set[str] = field(default_factory=set)
+    _specimens: dict[str, Specimen] = field(default_factory=dict)
+    _results: dict[tuple[str, str], Result] = field(default_factory=dict)
+    _archives: dict[tuple[str, str], Path] = field(default_factory=dict)
+
+    def has_calgary(self) -> bool:
+        present = all((self.corpus / name).is_file() for name in CALGARY)
+        if not present:
+            self.skipped.add("the Calgary corpus")
+        return present
+
+    def specimen(self, name: str) -> Specimen:
+        if name not in self._specimens:
+            if name == JOINED_CALGARY:
+                self.add(name, b"".join((self.corpus / part).read_bytes() for part in CALGARY))
+            elif name == RANDOM:
+                self.add(name, random.Random(0).randbytes(int(RANDOM_BYTES * self.scale)))
+            else:
+                self._prepare(name, self.corpus / name)
+        return self._specimens[name]
+
+    def add(self, name: str, content: bytes) -> None:
+        folder = self.scratch.new_folder()
+        (folder / "given").write_bytes(content)
+        self._prepare(name, folder / "given")
+        shutil.rmtree(folder)
+
+    def _prepare(self, name: str, path: Path) -> None:
+        with path.open("rb") as file:
+            self._specimens[name] = prepare(name, file, self.scratch.new_folder())
+
+    def round_trip(self, name: str, tool: Tool) -> Result:
+        """Run once, if at all. A fault of ctcomp's own ends the run; a peer's is a result."""
+        key = name, tool.name
+        if key not in self._results:
+            self._archives[key] = self.scratch.new_folder() / "archive"
+            self._results[key] = self._run(name, tool)
+        return self._results[key]
+
+    def side_by_side(self, name: str, tools: Sequence[Tool]) -> list[Result]:
+        """Round trips whose times matter. The tools take turns, and short runs give their median."""
+        runs = {
+            tool: [self.round_trip(name, tool)] for tool in tools if (name, tool.name) not in self._results
+        }
+        for tool in [tool for tool, results in runs.items() if _is_short(results[0])] * (REPEATS - 1):
+            runs[tool].append(self._run(name, tool))
+            self._results[name, tool.name] = typical(runs[tool])
+        return [self._results[name, tool.name] for tool in tools]
+
+    def archive(self, name: str, tool: Tool) -> Path:
+        self.round_trip(name, tool)
+        return self._archives[name, tool.name]
+
+    def output(self, *words: str) -> tuple[bytes, Usage]:
+        folder = self.scratch.new_folder()
+        usage = self.scratch.run(Command(words, stdout="output"), folder)
+        return (folder / "output").read_bytes(), usage
+
+    def compress(self, path: Path, tool: Tool) -> tuple[int, Usage]:
+        """One way only, for a tool that reads standard input."""
+        click.echo(f"  {tool.name}, one way", err=True)
+        folder = self.scratch.new_folder()
+        usage = self.scratch.run(Command(tool.compress.words, str(path), "archive"), folder)
+        size = (folder / "archive").stat().st_size
+        shutil.rmtree(folder)
+        return size, usage
+
+    def _run(self, name: str, tool: Tool) -> Result:
+        click.echo(f"  {name}: {tool.name}", err=True)
+        result = round_trip(tool, self.specimen(name), self.scratch, self._archives[name, tool.name])
+        if result.is_ours and result.status != "ok":
+            raise click.ClickException(f"{name}: {tool.name}: {result.detail}")
+        return result
+
+
+def _is_short(result: Result) -> bool:
+    seconds = (result.compress_seconds or 0) + (result.decompress_seconds or 0)
+    return result.status == "ok" and seconds < SHORT_SECONDS
