@@ -48,6 +48,7 @@ class Scratch:
     def __init__(self) -> None:
         self.path = Path(tempfile.mkdtemp(prefix="ctcomp-bench-"))
         self._groups: set[int] = set()
+        self._closed = False
 
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.path))
@@ -70,6 +71,8 @@ class Scratch:
         ):
             assert shell.stdin and shell.stdout
             self._groups.add(shell.pid)
+            if self._closed:  # by another thread, which has not seen this one
+                raise ProgramError("it was not started")
             program = int(shell.stdout.readline())
             if adopting:
                 shell.wait()
@@ -84,6 +87,7 @@ class Scratch:
         return Usage(seconds, resources.ru_maxrss * MAXRSS_UNIT)
 
     def close(self) -> None:
+        self._closed = True
         for group in list(self._groups):
             with suppress(OSError):
                 os.killpg(group, signal.SIGKILL)
