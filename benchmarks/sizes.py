@@ -98,5 +98,7 @@ def _memory_row(name: str, row: Data) -> list[str]:
         sizes = [row[level][key] for key in ("compress_peak_bytes", "decompress_peak_bytes", "memory_bytes")]
         limit = TARGETS["peak_bytes"].get(name, {}).get(level)
         verdict = f" (limit {megabytes(limit)}{', missed' * (max(sizes[:2]) > limit)})" if limit else ""
+        error = sizes[2] / sizes[1] - 1
+        verdict += f" (foretold {error:+.0%}, missed)" * (abs(error) > TARGETS["memory_bytes_error"])
         cells.append(" / ".join(map(megabytes, sizes)) + verdict)
     return cells
