@@ -1,0 +1,119 @@
+"""The benchmarks' bookkeeping, on small stand-ins. No test depends on a time."""
+
+import json
+import subprocess
+import sys
+from contextlib import closing
+from dataclasses import asdict
+
+import click
+import pytest
+from samples import LAMBDA, lambda_bases
+
+from benchmarks import components, parts, report, sizes
+from benchmarks.markdown import ratio, ratio_table
+from benchmarks.session import REPEATS, Session
+from ctcomp.analysis.comparison import Comparison, Result
+from ctcomp.analysis.processes import Command, Scratch
+from ctcomp.analysis.tools import Tool
+
+
+@pytest.fixture
+def root(tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / report.PAGE).write_bytes((parts.ROOT / report.PAGE).read_bytes())
+    return tmp_path
+
+
+@pytest.fixture
+def session():
+    with closing(Scratch()) as scratch:
+        yield Session(LAMBDA.parent, scratch)
+
+
+def test_the_page_has_a_place_for_every_part(root):
+    for part in parts.PARTS:
+        report.fill(root / report.PAGE, part, f"table of {part}")
+    assert all(f"table of {part}" in (root / report.PAGE).read_text("utf-8") for part in parts.PARTS)
+
+
+def test_the_report_rewrites_only_between_its_markers(root):
+    results = [
+        Result("ctcomp -6", "ok", "", False, 1234, 1.9, 1.5, 1.25, 10**7, 10**7),
+        Result("GeCo3 -l5", "differs", "other bytes", True, 1300, 2.0, 3, 4, 10**8, 10**8),
+        Result("xz -9", "missing", "no xz on the PATH"),
+    ]
+    files = {"x": asdict(Comparison("x", 5200, None, "base", 5000, results))}
+    parts.save(root, "peers", {"files": files, "versions": {"GeCo3": "1.0"}}, [], False)
+    (root / report.README).write_text("before\n<!-- headline -->\nstale\n<!-- /headline -->\nafter\n")
+    report.write_report(root)
+    readme = (root / report.README).read_text("utf-8")
+    assert readme.startswith("before\n<!-- headline -->\n| tool |")
+    assert readme.endswith("<!-- /headline -->\nafter\n")
+    assert "stale" not in readme
+    assert "| ctcomp -6 | 1,234 | 1.50 | 1.25 |\n| GeCo3 -l5 \\* | 1,300 (round trip differs) |" in readme
+    assert "xz -9: missing" in (root / report.PAGE).read_text("utf-8")
+    assert (root / report.FIGURE).read_bytes().startswith(b"\x89PNG")
+
+
+def test_ratios_stand_beside_their_limits():
+    rows = [ratio("a", 3, 5, 0.7, aim=0.5), ratio("b", 3, 2, 1.7, at_least=True), ratio("c", 3, None, 1)]
+    assert ratio_table(rows).splitlines()[2:] == [
+        "| a | 3.00 s | 5.00 s | 0.600 | ≤ 0.7: met | ≤ 0.5: missed |",
+        "| b | 3.00 s | 2.00 s | 1.500 | ≥ 1.7: missed |  |",
+        "| c |  |  | not measured |  |  |",
+    ]
+
+
+def test_sizes_stand_beside_their_targets():
+    cell = dict.fromkeys(["bits_per_unit", "compress_peak_bytes", "decompress_peak_bytes", "memory_bytes"], 1)
+    row = {level: cell | {"archive_bytes": 11_800} for level in sizes.LEVELS}
+    text = sizes.report({"lambda": row | {"original_bytes": 49_270, "gzip_bytes": 15_344}})
+    assert "| 11,870 (-0.59%) | 11,800 (+0.00%) | 11,790 (+0.08%, missed) |" in text
+
+
+def test_a_session_measures_nothing_twice(session, tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.session.SHORT_SECONDS", float("inf"))
+    compress = Command(("sh", "-c", f"printf x >>'{tmp_path}/log'; cp in archive"))
+    tool = Tool("copy", "-1", compress, Command(("cp", "archive", "out")))
+    assert session.side_by_side("lambda.fa", [tool]) == session.side_by_side("lambda.fa", [tool])
+    assert session.archive("lambda.fa", tool).read_bytes() == LAMBDA.read_bytes()
+    assert (tmp_path / "log").read_text() == "x" * REPEATS
+
+
+def test_a_wrong_round_trip_of_ctcomp_is_no_result(session):
+    tool = Tool("ctcomp", "-6", Command(("touch", "archive")), Command(("touch", "out")))
+    for _ in range(2):
+        with pytest.raises(click.ClickException, match="restored other bytes"):
+            session.round_trip("lambda.fa", tool)
+
+
+def test_switching_off_copies_shows_on_a_repeat():
+    text = b">twice\n" + lambda_bases()[:10_000] * 2
+    whole, no_copies = (
+        components.archive_size(text, components.without(components.LEAVING_OUT[row]))
+        for row in (components.EVERYTHING, "no copy intervals")
+    )
+    assert whole < no_copies
+
+
+def test_the_long_stream_runs_from_the_command_to_the_page(root):
+    (root / "humanX").write_bytes(LAMBDA.read_bytes())
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks",
+        "long",
+        "--corpus",
+        root,
+        "--root",
+        root,
+        "--scale",
+        "0.001",
+    ]
+    subprocess.run(command, cwd=parts.ROOT, check=True, timeout=60)
+    data = json.loads((root / parts.RESULTS / "long.json").read_text())["data"]
+    assert (data["letters"], data["region"]) == (4 << 20, "long:3145729-3146728")
+    page = (root / report.PAGE).read_text("utf-8")
+    assert "2%; the rest is runs of N" in page
+    assert "These are stand-in inputs" in page

@@ -1,0 +1,120 @@
+"""`ctcomp bench`, run as people run it, with only the peers that a test puts on the PATH."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from samples import LAMBDA, prose
+
+import ctcomp
+
+ROOT = Path(__file__).parents[2]
+
+
+class Bench:
+    def __init__(self, folder):
+        self.peers, self.scratch = folder / "bin", folder / "scratch"
+        self.peers.mkdir()
+        self.scratch.mkdir()
+        (self.peers / "gzip").symlink_to(shutil.which("gzip"))
+
+    def add_peer(self, name, script):
+        (self.peers / name).write_text(f"#!/bin/sh\nPATH='{os.environ['PATH']}'\n{script}\n")
+        (self.peers / name).chmod(0o755)
+
+    def start(self, *arguments):
+        command = [sys.executable, "-m", "ctcomp", "bench", *map(str, arguments)]
+        variables = os.environ | {"PATH": str(self.peers), "TMPDIR": str(self.scratch)}
+        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        return subprocess.Popen(command, cwd=ROOT, env=variables, text=True, **pipes)
+
+    def __call__(self, *arguments, data=""):
+        process = self.start(*arguments)
+        output, errors = process.communicate(data, timeout=60)
+        assert not list(self.scratch.iterdir())
+        return process.returncode, output, errors
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Bench(tmp_path)
+
+
+def test_with_no_file_it_compares_phage_lambda(bench):
+    status, output, errors = bench("--json")
+    facts = json.loads(output)
+    results = {result["tool"]: result for result in facts["results"]}
+    assert (status, errors, facts["file"], facts["unit"], facts["units"]) == (
+        0,
+        "",
+        "phage lambda",
+        "base",
+        48502,
+    )
+    ran = [tool for tool, result in results.items() if result["status"] != "missing"]
+    assert ran == ["ctcomp -1", "ctcomp -6", "ctcomp -9", "gzip -6"]
+    assert {results[tool]["status"] for tool in ran} == {"ok"}
+    assert results["NAF -22"]["detail"] == "no ennaf or unnaf on the PATH"
+    size = len(ctcomp.compress(LAMBDA.read_bytes(), preset=1))
+    assert (results["ctcomp -1"]["archive_bytes"], results["ctcomp -1"]["bits_per_unit"]) == (
+        size,
+        8 * size / 48502,
+    )
+
+
+def test_the_table_and_plot_hide_nothing(bench, tmp_path):
+    bench.add_peer("xz", r"printf 'bad\033day' >&2; exit 4")
+    bench.add_peer("bzip2", "tr A T")
+    bench.add_peer("GeCo3", "cp in in.co")
+    bench.add_peer("GeDe3", "cp in.co in.de")
+    genome, text, plot = tmp_path / "a\x1b$^$.fa", tmp_path / "text", tmp_path / "plot.svg"
+    genome.write_bytes(LAMBDA.read_bytes())
+    text.write_bytes(prose(300))
+    only = [f"--only={name}" for name in ["gzip", "xz", "bzip2", "GeCo3", "zstd"]]
+    status, output, errors = bench(*only, "--plot", plot, genome, text)
+    assert (status, errors, "\x1b" in output) == (0, "", False)
+    first, second = (" ".join(table.split()) for table in output.split("\n\n"))
+    assert r"a\x1b$^$.fa: 49,270 bytes, 48,502 bases" in first
+    assert "GeCo3 -l5 * 48,502 8.0000" in first
+    assert "* on the bare bases" in first
+    assert r"xz -9: failed: compressing: exit status 4: bad\x1bday" in first
+    assert "bzip2 -9: differs" in first
+    assert "zstd -19: missing" in first
+    assert "bits/byte" in second
+    assert "GeCo3 -l5: unsuited" in second
+    assert "bzip2 -9 (differs)" in plot.read_text()
+
+
+def test_it_goes_on_after_a_bad_file_and_takes_an_empty_pipe(bench):
+    status, output, errors = bench("--only", "gzip", "--json", "absent.fa", "-")
+    assert (status, errors) == (1, "ctcomp: absent.fa: No such file or directory\n")
+    (result,) = json.loads(output)["results"]
+    assert (result["status"], result["bits_per_unit"]) == ("ok", None)
+
+
+def test_the_plot_overwrites_nothing_unasked(bench, tmp_path):
+    plot = tmp_path / "old.png"
+    plot.write_text("old")
+    assert bench("--plot", plot) == (1, "", f"ctcomp: {plot}: already exists; -f overwrites it\n")
+    assert "is the input too" in bench("-f", "--plot", plot, plot)[2]
+    assert plot.read_text() == "old"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_peer_and_removes_the_scratch_files(bench, tmp_path, number):
+    started = tmp_path / "started"
+    os.mkfifo(started)
+    bench.add_peer("xz", f"echo $$ >'{started}'; exec sleep 60")
+    with bench.start("--only", "xz") as process:
+        peer = int(started.read_text())
+        assert list(bench.scratch.iterdir())
+        process.send_signal(number)
+        assert process.wait(30) == -number
+    assert not list(bench.scratch.iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.kill(peer, 0)
