@@ -55,7 +55,7 @@ def measure(session: Session) -> Data:
         if session.has_calgary():
             tar, plain = (
                 _calgary_tar(session),
-                replace(DEFAULT, byte_shape=replace(DEFAULT.byte_shape, stride=0)),
+                replace(DEFAULT, byte_shape=replace(DEFAULT.byte_shape, fresh_decisions=0)),
             )
             fresh, no_fresh = pool.map(partial(archive_size, tar), [DEFAULT, plain])
             data["tar"] = {"original_bytes": len(tar), "fresh": fresh, "no_fresh": no_fresh}
