@@ -97,7 +97,7 @@ cdef inline int code_symbol(Coder* coder, int symbol, const double* p, int size)
     """Write `symbol`, or read one, in a step of its own, and return it. p sums to 1."""
     cdef double shared_slots = coder.width - size - 1  # each symbol has one slot whatever its p
     cdef double below = 0
-    cdef uint32_t start, stop = 0
+    cdef uint32_t start = 0, stop = 0
     cdef int candidate = 0
     for candidate in range(size):
         start = stop

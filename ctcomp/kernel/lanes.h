@@ -23,6 +23,7 @@ typedef int32_t QuadInts __attribute__((vector_size(16)));
 
 PRIMITIVE Quad make_quad(float a, float b, float c, float d) { return (Quad){a, b, c, d}; }
 PRIMITIVE Quad all_quad(float x) { return (Quad){x, x, x, x}; }
+PRIMITIVE Quad unit_quad(int i) { return (Quad)(((QuadInts){0, 1, 2, 3} == i) & (QuadInts)all_quad(1)); }
 PRIMITIVE float quad_lane(Quad a, int i) { return a[i]; }
 PRIMITIVE Quad quad_swap_halves(Quad a) { return (Quad){a[2], a[3], a[0], a[1]}; }
 PRIMITIVE Quad quad_swap_neighbours(Quad a) { return (Quad){a[1], a[0], a[3], a[2]}; }

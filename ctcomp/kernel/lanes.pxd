@@ -38,6 +38,7 @@ cdef extern from "lanes.h" nogil:
     Lanes choose(Mask where, Lanes a, Lanes otherwise)
     Words choose_words(Mask where, Words a, Words otherwise)
     Lanes permute(Lanes a, Words source_lanes)
+    Words push_word(Words queue, uint32_t first)  # the others move up a lane, and the last drops out
 
     float total(Lanes a)
     float largest(Lanes a)
@@ -51,9 +52,11 @@ cdef extern from "lanes.h" nogil:
     Lanes repeat_quad(Quad a)
     Lanes swap_halves_within(Lanes a)  # in each quarter, abcd becomes cdab
     Lanes swap_neighbours(Lanes a)  # abcd becomes badc
+    Lanes spread_within(Lanes a, int j)  # in each quarter, lane j goes to all four
 
     Quad make_quad(float a, float b, float c, float d)
     Quad all_quad(float x)
+    Quad unit_quad(int i)  # 1 in lane i, and 0 in the others
     Quad quad_from_counts(const uint16_t* counts)
     float quad_lane(Quad a, int i)
     int32_t quad_int_lane(QuadInts a, int i)

@@ -17,6 +17,9 @@ PRIMITIVE uint32_t mask_bits(Mask where) { return where; }
 PRIMITIVE Lanes keep(Mask where, Lanes a) { return _mm512_maskz_mov_ps(where, a); }
 PRIMITIVE Lanes choose(Mask where, Lanes a, Lanes b) { return _mm512_mask_mov_ps(b, where, a); }
 PRIMITIVE Lanes permute(Lanes a, Words from) { return _mm512_permutexvar_ps((__m512i)from, a); }
+PRIMITIVE Words push_word(Words queue, uint32_t first) {
+    return (Words)_mm512_alignr_epi32((__m512i)queue, _mm512_set1_epi32(first), 15);
+}
 
 PRIMITIVE Lanes repeat_quad(Quad a) { return _mm512_broadcast_f32x4(a); }
 PRIMITIVE Lanes from_quads(Quad a, Quad b, Quad c, Quad d) {
@@ -42,3 +45,4 @@ PRIMITIVE Lanes fold_within(Lanes a, Lanes b, Lanes c, Lanes d) {
 }
 PRIMITIVE Lanes swap_halves_within(Lanes a) { return _mm512_permute_ps(a, 0x4e); }
 PRIMITIVE Lanes swap_neighbours(Lanes a) { return _mm512_permute_ps(a, 0xb1); }
+PRIMITIVE Lanes spread_within(Lanes a, int j) { return _mm512_permutevar_ps(a, _mm512_set1_epi32(j)); }

@@ -30,6 +30,10 @@ PRIMITIVE Part part_permute(Lanes a, PartInts from) {
     Part low = _mm256_permutevar8x32_ps(PART(a, 0), (__m256i)from);
     return part_choose((Part)(from > 7), _mm256_permutevar8x32_ps(PART(a, 1), (__m256i)from), low);
 }
+PRIMITIVE Part part_push(PartInts before, PartInts a) {
+    __m256i straddling = _mm256_permute2x128_si256((__m256i)before, (__m256i)a, 0x21);
+    return (Part)_mm256_alignr_epi8((__m256i)a, straddling, 12);
+}
 PRIMITIVE Part part_fold(Part a, Part b, Part c, Part d) {
     Part ab = _mm256_unpacklo_ps(a, b) + _mm256_unpackhi_ps(a, b);
     Part cd = _mm256_unpacklo_ps(c, d) + _mm256_unpackhi_ps(c, d);
@@ -37,6 +41,7 @@ PRIMITIVE Part part_fold(Part a, Part b, Part c, Part d) {
 }
 PRIMITIVE Part part_swap_halves(Part a) { return _mm256_permute_ps(a, 0x4e); }
 PRIMITIVE Part part_swap_neighbours(Part a) { return _mm256_permute_ps(a, 0xb1); }
+PRIMITIVE Part part_spread(Part a, int j) { return _mm256_permutevar_ps(a, _mm256_set1_epi32(j)); }
 
 PRIMITIVE Lanes from_quads(Quad a, Quad b, Quad c, Quad d) {
     return join(_mm256_set_m128(b, a), _mm256_set_m128(d, c));
@@ -83,7 +88,9 @@ PRIMITIVE uint32_t part_bits(Part where) {
 PRIMITIVE Part part_choose(Part where, Part a, Part b) {
     return (Part)(((PartInts)where & (PartInts)a) | (~(PartInts)where & (PartInts)b));
 }
+PRIMITIVE Part part_spread(Part a, int j) { return all_quad(a[j]); }
 PRIMITIVE Part part_permute(Lanes a, PartInts from) { return (Part){a[from[0]], a[from[1]], a[from[2]], a[from[3]]}; }
+PRIMITIVE Part part_push(PartInts before, PartInts a) { return (Part)(PartInts){before[3], a[0], a[1], a[2]}; }
 PRIMITIVE Part part_fold(Part a, Part b, Part c, Part d) {
     Part ab = (Part){a[0], b[0], a[1], b[1]} + (Part){a[2], b[2], a[3], b[3]};
     Part cd = (Part){c[0], d[0], c[1], d[1]} + (Part){c[2], d[2], c[3], d[3]};
@@ -118,9 +125,11 @@ PRIMITIVE Lanes repeat_quad(Quad a) { return from_quads(a, a, a, a); }
 #define ABOVE_SIGNED(i) INTS(a, i) > INTS(b, i)
 #define CHOOSE(i) part_choose(PART(where, i), PART(a, i), PART(b, i))
 #define PERMUTE(i) part_permute(a, INTS(from, i))
+#define PUSH(i) part_push(i ? INTS(queue, i ? i - 1 : 0) : (PartInts){0} + (int32_t)first, INTS(queue, i))
 #define FOLD(i) part_fold(PART(a, i), PART(b, i), PART(c, i), PART(d, i))
 #define SWAP_HALVES(i) part_swap_halves(PART(a, i))
 #define SWAP_NEIGHBOURS(i) part_swap_neighbours(PART(a, i))
+#define SPREAD(i) part_spread(PART(a, i), j)
 
 PRIMITIVE Lanes all_lanes(float x) { return BY_PART(ALL); }
 PRIMITIVE Words all_words(uint32_t x) { return (Words)BY_PART(ALL_WORDS); }
@@ -136,9 +145,11 @@ PRIMITIVE Mask above_signed(Words a, Words b) { return (Mask)BY_PART(ABOVE_SIGNE
 PRIMITIVE Lanes keep(Mask where, Lanes a) { return (Lanes)(where & (Ints)a); }
 PRIMITIVE Lanes choose(Mask where, Lanes a, Lanes b) { return BY_PART(CHOOSE); }
 PRIMITIVE Lanes permute(Lanes a, Words from) { return BY_PART(PERMUTE); }
+PRIMITIVE Words push_word(Words queue, uint32_t first) { return (Words)BY_PART(PUSH); }
 PRIMITIVE Lanes fold_within(Lanes a, Lanes b, Lanes c, Lanes d) { return BY_PART(FOLD); }
 PRIMITIVE Lanes swap_halves_within(Lanes a) { return BY_PART(SWAP_HALVES); }
 PRIMITIVE Lanes swap_neighbours(Lanes a) { return BY_PART(SWAP_NEIGHBOURS); }
+PRIMITIVE Lanes spread_within(Lanes a, int j) { return BY_PART(SPREAD); }
 PRIMITIVE uint32_t mask_bits(Mask where) {
     uint32_t bits = part_bits(PART(where, 0)) | part_bits(PART(where, 1)) << 16 / PARTS;
 #if PARTS == 4

@@ -1,15 +1,55 @@
-"""The `full` model on bases."""
+"""The `full` model on bases: its seed and the sizes of its tables. These rules are part of the format."""
+
+from dataclasses import dataclass
 
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.kernel.simd import load_model
 from ctcomp.models.parameters import Settings
+from ctcomp.models.shape import orders_in
 from ctcomp.models.streams import Guide
+
+# Each reads the same backwards, to serve both strands. They skip third codon positions, which mutate most.
+SEEDS = ["11011011011011", "1101101111011011", "1111101111011111"]
+SEEDS_PER_BUCKET = 8  # of its 16 places
+FEWEST_BUCKETS, MOST_BUCKETS = 1 << 10, 1 << 23
+BUCKET_BYTES, NODE_BYTES, DEEP_NODE_BYTES, G_BYTES = 128, 320, 8, 4
+
+
+@dataclass(frozen=True)
+class DnaPlan:
+    length: int  # with the reference
+    fresh_orders: list[int]
+    recurring_orders: list[int]
+    deep_orders: list[int]
+    seed: str
+    buckets: int
+
+
+def plan_for(length: int, settings: Settings) -> DnaPlan:
+    shape = settings.dna_shape
+    uncrowded = [seed for seed in SEEDS if 2 * length <= shape.seed_crowding * 4 ** seed.count("1")]
+    buckets = (length >> shape.seed_sparsity) // SEEDS_PER_BUCKET
+    return DnaPlan(
+        length=length,
+        fresh_orders=list(range(settings.depth + 1)) if shape.stride else [],
+        recurring_orders=orders_in(shape.recurring_orders),
+        deep_orders=orders_in(shape.deep_orders),
+        seed=[*uncrowded, SEEDS[-1]][0],
+        buckets=min(max(buckets, FEWEST_BUCKETS), MOST_BUCKETS),
+    )
 
 
 def predictor(count: int, guide: Guide, settings: Settings) -> Predictor:
-    model: Predictor = load_model("dna").DnaPredictor(count, guide, settings)
+    plan = plan_for(count + len(guide.reference), settings)
+    model: Predictor = load_model("dna").DnaPredictor(plan, guide, settings)
     return model
 
 
 def memory(count: int, reference_length: int, settings: Settings) -> int:
-    return count * 9
+    """The bytes of table that `count` bases come to touch."""
+    plan = plan_for(count + reference_length, settings)
+    interval_trees = NODE_BYTES * sum(4**order for order in plan.fresh_orders + plan.recurring_orders)
+    deep_nodes = [4**order for order in plan.deep_orders]
+    deep_tree = DEEP_NODE_BYTES * sum(deep_nodes) + G_BYTES * sum(deep_nodes[:-1])
+    both_strands = plan.length // 2
+    return int(interval_trees + deep_tree + both_strands + BUCKET_BYTES * plan.buckets)

@@ -10,15 +10,20 @@ MOST_ORDERS = 4
 
 @dataclass(frozen=True)
 class DnaShape(Shape):
-    stride: int = ranged(0, 4096)  # bases between the starts of fresh intervals; 0 for no fresh intervals
+    """0 switches a part off."""
+
+    stride: int = ranged(0, 4096)  # bases between the starts of fresh intervals
     recurring_orders: int = ranged(0, order_set(*range(8)))
     deep_orders: int = ranged(0, order_set(*range(13)))
     banks: int = ranged(0, 2)  # of 16 copy intervals each
     seed_sparsity: int = ranged(0, 6)  # one seed in 2^this is indexed
+    seed_crowding: int = ranged(0, 64)  # a longer seed is taken if each would occur more often by chance
     flank_hits: int = ranged(0, 8)  # of the 8 bases before a seed, how many must match
+    mixing: int = ranged(0, 1)
+    learning_sparsity: int = ranged(0, 6)  # the mixer learns from one base in 2^this, and surprises
+    nearby_order: int = ranged(0, 10)  # the context by which repeats close by are found
     realign: int = ranged(0, 1)
     hidden: int = ranged(0, 4)  # the mixer's hidden units, in sixteens
-    learning_sparsity: int = ranged(0, 6)  # the mixer learns from one base in 2^this
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -27,7 +32,46 @@ class DnaShape(Shape):
 
 
 DNA_SHAPES = {
-    "fast": DnaShape(0, order_set(2, 4), order_set(), 1, 3, 6, 0, 0, 2),
-    "default": DnaShape(32, order_set(2, 3, 5), order_set(7, 10), 1, 1, 5, 1, 1, 2),
-    "best": DnaShape(32, order_set(2, 3, 4, 6), order_set(8, 10, 12), 2, 0, 4, 1, 4, 0),
+    "fast": DnaShape(
+        stride=0,
+        recurring_orders=order_set(2, 4),
+        deep_orders=order_set(),
+        banks=1,
+        seed_sparsity=3,
+        seed_crowding=5,
+        flank_hits=6,
+        mixing=1,
+        learning_sparsity=3,
+        nearby_order=0,
+        realign=0,
+        hidden=0,
+    ),
+    "default": DnaShape(
+        stride=32,
+        recurring_orders=order_set(2, 3, 5),
+        deep_orders=order_set(7, 10),
+        banks=1,
+        seed_sparsity=1,
+        seed_crowding=20,
+        flank_hits=5,
+        mixing=1,
+        learning_sparsity=2,
+        nearby_order=7,
+        realign=1,
+        hidden=1,
+    ),
+    "best": DnaShape(
+        stride=32,
+        recurring_orders=order_set(2, 3, 4, 6),
+        deep_orders=order_set(8, 10, 12),
+        banks=2,
+        seed_sparsity=0,
+        seed_crowding=20,
+        flank_hits=4,
+        mixing=1,
+        learning_sparsity=0,
+        nearby_order=7,
+        realign=1,
+        hidden=4,
+    ),
 }

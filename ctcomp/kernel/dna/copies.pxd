@@ -1,55 +1,64 @@
 # Copy intervals: each lane follows an earlier stretch of either strand, and votes for its next base.
+# The lanes have a posterior v with the paper's update, and a change point moves to any of them.
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.dna.history cimport LOW_BITS, MARGIN, History, bases_from, matches, window_before
-from ctcomp.kernel.dna.numerics cimport F, ONE, logarithm
-from ctcomp.kernel.lanes cimport *
+from ctcomp.kernel.dna.history cimport LOW_BITS, MARGIN, History, bases_from, recent_matches
+from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, QUARTER, SIXTEENTH, THIRD
+from ctcomp.kernel.lanes cimport (
+    Lanes, Mask, Quad, Words, above, above_signed, add_quarters, all_lanes, all_quad, all_words, best_lane,
+    choose, choose_words, fold_quarters, fold_within, keep, keep_words, larger, largest, leading_zeros,
+    mask_bits, only_lane, same, smaller, total, word,
+)
 
 cdef enum:
     MOST_BANKS = 2
-    READ_AHEAD = 8  # bases that each lane fetches at a time
+    READ_AHEAD = 8  # the bases that a lane fetches at a time, and so the nearest that a source can be
     NO_BASE = 4
+    TANDEM_DISTANCE = 200
 
-cdef extern from * nogil:
+cdef extern from *:
+    const uint32_t SIGN_BIT "0x80000000U"
     const float FAST_RATE "0.125f"
     const float MID_RATE "0.03125f"
     const float SLOW_RATE "0.0078125f"
-    const float PHASE_RATE "0.125f"
+    # The chance of a hit is a blend of the three averages.
+    const float LEAST_HIT "0.02f"
+    const float MOST_HIT "0.995f"
+    const float FAST_SHARE "0.25f"
+    const float SLOW_SHARE "0.25f"
+    const float LEAST_RECORD "0.72f"  # a lane whose mid and slow averages sum to less is given up
+    const float LONG_RUN "16.f"
+    # What the fast average would be, from the hits among the last 4, 8 and 16 bases.
+    const float FAST_OF_4 "0.0423f"
+    const float FAST_OF_8 "0.0327f"
+    const float FAST_OF_16 "0.0345f"
 
 cdef struct Bank:
     Words offset  # the source's position less the present one; 0 in an idle lane
     Words ahead  # the source's next bases
-    Words idle  # NO_BASE in an idle lane
+    Words idle  # NO_BASE in an idle lane, so that it votes for none
     Words hits  # the last 16, as `matches` gives them
     Lanes fast  # hit averages
     Lanes mid
     Lanes slow
-    Lanes in_phase[3]  # by codon position; the first is the next base's
-    Lanes run
-    Lanes v
+    Lanes run  # hits since the last miss
     Lanes p_hit
+    Lanes v
 
 cdef struct Copies:
     Bank banks[MOST_BANKS]
-    Lanes votes[2]
-    Lanes record
+    Lanes votes  # four ballots of four bases
+    Quad record  # averages under v: mid, slow, a miss just now, a source close by
     float alpha
     bint any_live
 
 cdef struct Proposal:
     uint32_t source
-    uint64_t hits
+    uint64_t hits  # of the last 32 bases
     float mid
     float slow
     float v
-
-
-cdef inline void copies_drop_all(Copies* copies, int banks) noexcept nogil:
-    cdef int b
-    for b in range(banks):
-        retire(copies.banks + b, only_lane(16))
-    copies.any_live = False
 
 
 cdef inline void retire(Bank* bank, Mask kept) noexcept nogil:
@@ -59,9 +68,13 @@ cdef inline void retire(Bank* bank, Mask kept) noexcept nogil:
     bank.mid = keep(kept, bank.mid)
     bank.slow = keep(kept, bank.slow)
     bank.v = keep(kept, bank.v)
-    cdef int phase
-    for phase in range(3):
-        bank.in_phase[phase] = keep(kept, bank.in_phase[phase])
+
+
+cdef inline void retire_all(Copies* copies, int banks) noexcept nogil:
+    cdef int b
+    for b in range(banks):
+        retire(copies.banks + b, only_lane(0) & ~only_lane(0))
+    copies.any_live = False
 
 
 cdef inline bint followed(const Copies* copies, int banks, uint32_t offset) noexcept nogil:
@@ -72,153 +85,124 @@ cdef inline bint followed(const Copies* copies, int banks, uint32_t offset) noex
     return found != 0
 
 
-cdef inline int recent_hits(uint64_t hits, int count) noexcept nogil:
-    return count_ones(hits >> (64 - 2 * count))
-
-
 cdef inline void admit(Copies* copies, int banks, const History* history, const Proposal* new) noexcept nogil:
     """Give the proposal the lane with the worst record, if its own is better."""
-    cdef Bank* bank = copies.banks
+    cdef Bank* bank = NULL
     cdef Lanes weakness
     cdef float worst = -new.mid - new.slow
-    cdef int b, place = -1
+    cdef int b, place = 0
     for b in range(banks):
         weakness = -copies.banks[b].mid - copies.banks[b].slow
         if largest(weakness) > worst:
-            worst = largest(weakness)
-            bank = copies.banks + b
-            place = best_lane(weakness)
-    if place < 0:
+            worst, bank, place = largest(weakness), copies.banks + b, best_lane(weakness)
+    if bank == NULL:
         return
     cdef Mask here = only_lane(place)
-    cdef float fast = F(0.0035) + F(0.0423) * recent_hits(new.hits, 4) + F(0.0327) * recent_hits(new.hits, 8) + F(0.0215) * recent_hits(new.hits, 16) + F(0.0065) * count_ones(new.hits)
+    cdef float fast = FAST_OF_4 * <float>recent_matches(new.hits, 4)
+    fast += FAST_OF_8 * <float>recent_matches(new.hits, 8) + FAST_OF_16 * <float>recent_matches(new.hits, 16)
     bank.offset = choose_words(here, all_words(new.source - history.now), bank.offset)
     bank.ahead = choose_words(here, all_words(bases_from(history, new.source)), bank.ahead)
     bank.idle = keep_words(~here, bank.idle)
     bank.hits = choose_words(here, all_words(new.hits >> 32), bank.hits)
-    bank.fast = choose(here, all_lanes(fast), bank.fast)
-    bank.mid = choose(here, all_lanes(new.mid), bank.mid)
-    bank.slow = choose(here, all_lanes(new.slow), bank.slow)
-    bank.v = choose(here, all_lanes(new.v), bank.v)
+    bank.fast = choose(here, all_lanes(min(fast, ONE)), bank.fast)
+    bank.mid = choose(here, all_lanes(min(new.mid, ONE)), bank.mid)
+    bank.slow = choose(here, all_lanes(min(new.slow, ONE)), bank.slow)
     bank.run = choose(here, all_lanes(leading_zeros(~new.hits & LOW_BITS | 1) >> 1), bank.run)
-    for b in range(3):
-        bank.in_phase[b] = choose(here, all_lanes(F(0.1) * count_ones(new.hits & (<uint64_t>0x0410410410410410ULL << 2 * b))), bank.in_phase[b])
+    bank.v = choose(here, all_lanes(new.v), bank.v)
     copies.any_live = True
 
 
-cdef inline Words next_bases(const Bank* bank) noexcept nogil:
-    return bank.ahead & 3 | bank.idle
+cdef inline Mask votes_for(const Bank* bank, int base) noexcept nogil:
+    return same(bank.ahead & 3 | bank.idle, all_words(base))
 
 
-cdef inline Lanes tally(Words said, Lanes a, Lanes b, Lanes c, Lanes d) noexcept nogil:
-    """Four ballots: quarter j totals weight j over the lanes that say A, C, G and T."""
-    cdef Lanes partial[4]
+cdef inline Lanes eighth_power(Lanes x) noexcept nogil:
+    x *= x
+    x *= x
+    return x * x
+
+
+cdef inline Lanes tally(const Bank* bank) noexcept nogil:
+    """The first ballot is Σ v·p(a), less what every base gets alike. The others trust hits in other ways."""
+    cdef Lanes sure = bank.v * larger(bank.p_hit - (ONE - bank.p_hit) * THIRD, all_lanes(0))
+    cdef Lanes lately = eighth_power(bank.fast)
+    cdef Lanes overall = eighth_power(bank.p_hit)
+    cdef Lanes unbroken = bank.v * bank.run * (ONE / LONG_RUN)
+    cdef Lanes sums[4]
     cdef Mask says
     cdef int base
     for base in range(4):
-        says = same(said, all_words(base))
-        partial[base] = fold_quarters(keep(says, a), keep(says, b), keep(says, c), keep(says, d))
-    return fold_within(partial[0], partial[1], partial[2], partial[3])
+        says = votes_for(bank, base)
+        sums[base] = fold_quarters(keep(says, sure), keep(says, lately), keep(says, overall), keep(says, unbroken))
+    return fold_within(sums[0], sums[1], sums[2], sums[3])
 
 
-cdef inline void copies_predict(Copies* copies, int banks, bint full) noexcept nogil:
+cdef inline Quad record_of(const Bank* bank) noexcept nogil:
+    cdef Mask missed = same(bank.hits >> 30, all_words(0))
+    cdef Mask tandem = above_signed(bank.offset ^ SIGN_BIT, all_words(-TANDEM_DISTANCE ^ SIGN_BIT))
+    cdef Lanes mid = bank.mid + bank.mid - ONE, slow = bank.slow + bank.slow - ONE
+    return add_quarters(fold_within(bank.v * mid, bank.v * slow, keep(missed, bank.v), keep(tandem, bank.v)))
+
+
+cdef inline void copies_predict(Copies* copies, int banks) noexcept nogil:
     cdef Bank* bank
-    cdef Lanes odds, fast4, lead, votes, zero = all_lanes(0)
+    cdef Lanes blend
     cdef int b
-    copies.votes[0] = copies.votes[1] = copies.record = zero
     if not copies.any_live:
+        copies.votes, copies.record = all_lanes(0), all_quad(0)
         return
     for b in range(banks):
         bank = copies.banks + b
-        bank.p_hit = F(0.02) + F(0.24375) * ((bank.fast + bank.slow) + (bank.mid + bank.mid))
-        odds = larger(logarithm(F(3) * bank.p_hit / (ONE - bank.p_hit)), zero)
-        fast4 = bank.fast * bank.fast * (bank.fast * bank.fast)
-        lead = larger(bank.slow - F(0.25), zero)
-        copies.votes[0] += tally(next_bases(bank), bank.v, odds, fast4 * fast4, odds * odds * (odds * odds) * F(0.02))
-        copies.votes[1] += tally(next_bases(bank), bank.v * bank.in_phase[0], lead * lead * F(4), zero, zero)
-        if full:
-            copies.record += fold_within(
-                fold_quarters(bank.v * bank.fast, keep(same(bank.hits & <uint32_t>(1 << 30), all_words(0)), bank.v), zero, zero),
-                fold_quarters(bank.v * bank.mid, keep(same(bank.hits & <uint32_t>(1 << 28), all_words(0)), bank.v), zero, zero),
-                fold_quarters(bank.v * bank.slow, keep(same(bank.hits & <uint32_t>(1 << 26), all_words(0)), bank.v), zero, zero),
-                fold_quarters(bank.v, bank.v * bank.run, zero, zero),
-            )
+        blend = bank.fast * FAST_SHARE + bank.slow * SLOW_SHARE + bank.mid * (ONE - FAST_SHARE - SLOW_SHARE)
+        bank.p_hit = LEAST_HIT + (MOST_HIT - LEAST_HIT) * blend
+        if b:
+            copies.votes += tally(bank)
+            copies.record += record_of(bank)
+        else:
+            copies.votes, copies.record = tally(bank), record_of(bank)
 
 
 cdef inline void copies_update(Copies* copies, int banks, const History* history, int base) noexcept nogil:
+    """`history` already holds the base."""
     if not copies.any_live:
         return
     cdef Bank* bank
     cdef Mask right
-    cdef Lanes hit, phased
-    cdef float p = F(1e-20)
+    cdef Lanes hit
+    cdef float p = NEGLIGIBLE
     cdef int b
     for b in range(banks):
         bank = copies.banks + b
-        right = same(next_bases(bank), all_words(base))
+        right = votes_for(bank, base)
         hit = keep(right, all_lanes(ONE))
         bank.fast += (hit - bank.fast) * FAST_RATE
         bank.mid += (hit - bank.mid) * MID_RATE
         bank.slow += (hit - bank.slow) * SLOW_RATE
-        phased = bank.in_phase[0] + (hit - bank.in_phase[0]) * PHASE_RATE
-        bank.in_phase[0] = bank.in_phase[1]
-        bank.in_phase[1] = bank.in_phase[2]
-        bank.in_phase[2] = phased
-        bank.run = keep(right, bank.run + ONE)
+        bank.run = keep(right, smaller(bank.run + ONE, all_lanes(LONG_RUN)))
         bank.hits = bank.hits >> 2 | keep_words(right, all_words(1 << 30))
         bank.ahead >>= 2
-        bank.v *= choose(right, bank.p_hit, (ONE - bank.p_hit) * F(0.333333))
+        bank.v *= choose(right, bank.p_hit, (ONE - bank.p_hit) * THIRD)
         p += total(bank.v)
     for b in range(banks):
         bank = copies.banks + b
-        bank.v = keep(same(bank.idle, all_words(0)), bank.v * ((ONE - copies.alpha) / p) + (copies.alpha * F(0.0625) + F(1e-12)))
+        bank.v = bank.v * ((ONE - copies.alpha) / p) + (copies.alpha * SIXTEENTH + NEGLIGIBLE)
+        bank.v = keep(same(bank.idle, all_words(0)), bank.v)
     if history.now % READ_AHEAD == 0:
         read_ahead(copies, banks, history)
 
 
 cdef inline void read_ahead(Copies* copies, int banks, const History* history) noexcept nogil:
+    """Give up the lanes that do badly or have run out of text, and fetch the next bases of the others."""
+    cdef Words end = all_words(history.size - MARGIN ^ SIGN_BIT)
     cdef Bank* bank
     cdef Mask live
     cdef int b, i
     copies.any_live = False
     for b in range(banks):
         bank = copies.banks + b
-        live = above(bank.mid + bank.slow, all_lanes(F(0.72)))
-        live &= above_signed(all_words(history.size - MARGIN ^ <uint32_t>0x80000000U), bank.offset + history.now ^ <uint32_t>0x80000000U)
+        live = above(bank.mid + bank.slow, all_lanes(LEAST_RECORD))
+        live &= above_signed(end, bank.offset + history.now ^ SIGN_BIT)
         retire(bank, live)
         copies.any_live |= mask_bits(live) != 0
         for i in range(16):
             (<uint32_t*>&bank.ahead)[i] = bases_from(history, history.now + word(&bank.offset, i))
-
-
-cdef inline void realign(Copies* copies, int banks, const History* history) noexcept nogil:
-    """A good copy that starts to miss has met an indel: try 8 shifts each way on the last 6 bases."""
-    cdef Bank* bank
-    cdef Proposal new
-    cdef uint32_t ailing, fits, source
-    cdef uint64_t there
-    cdef Words shifted
-    cdef int b, i, j
-    for b in range(banks):
-        bank = copies.banks + b
-        ailing = mask_bits(above(bank.slow, all_lanes(0.5)) & above(bank.slow - F(0.2), bank.fast))
-        while ailing:
-            i = lowest_one(ailing)
-            ailing &= ailing - 1
-            source = history.now + word(&bank.offset, i)
-            if source < 64 or -word(&bank.offset, i) < 16:
-                continue
-            there = bases_from(history, source - 14)
-            shifted = choose_words(above_signed(LANE_NUMBERS, all_words(7)), all_words(there), all_words(there >> 18)) >> (14 - (LANE_NUMBERS & 7) * 2)
-            fits = mask_bits(same(shifted & 0xfff, all_words(history.window >> 52)))
-            if not fits:
-                continue
-            j = lowest_one(fits)
-            new.source = source + 8 - j - (j > 7)
-            if followed(copies, banks, new.source - history.now):
-                continue
-            new.hits = matches(window_before(history, new.source), history.window) | <uint64_t>word(&bank.hits, i) << 12
-            new.mid = (lane(&bank.mid, i) + lane(&bank.slow, i)) / 2
-            new.slow = lane(&bank.slow, i) * F(0.97)
-            new.v = 0.08
-            admit(copies, banks, history, &new)

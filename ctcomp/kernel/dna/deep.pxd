@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint16_t, uint64_t
 
-from ctcomp.kernel.dna.history cimport History, last_bases
-from ctcomp.kernel.dna.numerics cimport F, ONE
-from ctcomp.kernel.lanes cimport Quad, all_quad, prefetch, quad_from_counts, quad_lane, quad_totals
+from ctcomp.kernel.dna.history cimport History, last_bases, other_strand
+from ctcomp.kernel.dna.numerics cimport ONE, QUARTER
+from ctcomp.kernel.lanes cimport Quad, prefetch, quad_from_counts, quad_lane, quad_totals
 
 cdef enum:
     MOST_DEEP_LEVELS = 4
@@ -19,7 +19,7 @@ cdef extern from *:
 
 cdef struct Deep:
     Quad weighted[MOST_DEEP_LEVELS]  # q̃ along the current path
-    float evidence  # the total count of the path's deepest node
+    float evidence  # the total count of the path's deepest node, with its prior as 1
     uint64_t* counts[MOST_DEEP_LEVELS]  # a node's four counts share a word
     float* g_shifts[MOST_DEEP_LEVELS]  # g less its prior, so that untouched memory is a valid tree
     int orders[MOST_DEEP_LEVELS]
@@ -28,6 +28,7 @@ cdef struct Deep:
 cdef inline void deep_predict(Deep* deep, int levels, uint64_t context) noexcept nogil:
     cdef Quad counts, totals, own
     cdef uint64_t node
+    cdef float g
     cdef int level
     for level in range(levels - 1, -1, -1):
         node = last_bases(context, deep.orders[level])
@@ -37,9 +38,10 @@ cdef inline void deep_predict(Deep* deep, int levels, uint64_t context) noexcept
         own = counts / totals
         if level == levels - 1:
             deep.weighted[level] = own
-            deep.evidence = quad_lane(totals, 0) * F(0.03125)
+            deep.evidence = quad_lane(totals, 0) * (QUARTER / DEEP_BETA)
         else:
-            deep.weighted[level] = own + (deep.g_shifts[level][node] + DEEP_G) * (deep.weighted[level + 1] - own)
+            g = deep.g_shifts[level][node] + DEEP_G
+            deep.weighted[level] = own + g * (deep.weighted[level + 1] - own)
 
 
 cdef inline void count_base(uint64_t* node, int base) noexcept nogil:
@@ -54,14 +56,13 @@ cdef inline void deep_update(Deep* deep, int levels, const History* history, int
     cdef const float* weighted = <float*>deep.weighted + base
     cdef uint64_t node, opposite
     cdef float g
-    cdef int level, shift
+    cdef int level
     for level in range(levels):
         node = last_bases(history.context >> 2, deep.orders[level])
         if level < levels - 1:
             g = (deep.g_shifts[level][node] + DEEP_G) * weighted[4 * level + 4] / weighted[4 * level]
             deep.g_shifts[level][node] = min(max(g, DEEP_G_MARGIN), ONE - DEEP_G_MARGIN) - DEEP_G
         count_base(deep.counts[level] + node, base)
-        shift = 62 - 2 * deep.orders[level]
-        prefetch(deep.counts[level] + (~history.window >> shift >> 2))
-        opposite = ~history.window << 2 * STRAND_DELAY >> shift
+        prefetch(deep.counts[level] + (other_strand(history, deep.orders[level] + 1, 0) >> 2))
+        opposite = other_strand(history, deep.orders[level] + 1, STRAND_DELAY)
         count_base(deep.counts[level] + (opposite >> 2), opposite & 3)

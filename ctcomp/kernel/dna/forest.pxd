@@ -4,8 +4,8 @@
 from libc.stdint cimport uint64_t
 
 from ctcomp.kernel.dna.history cimport last_bases
-from ctcomp.kernel.dna.numerics cimport F, ONE
-from ctcomp.kernel.lanes cimport Lanes, all_lanes
+from ctcomp.kernel.dna.numerics cimport ONE
+from ctcomp.kernel.lanes cimport Lanes, Quad, add_quarters, all_lanes, fold_within
 
 cdef enum:
     MOST_LEVELS = 7
@@ -16,7 +16,7 @@ cdef struct Node:
 
 cdef struct Forest:
     Lanes v
-    Lanes joint[4]  # v · q̃_root(a), whose total over the lanes is p(a)
+    Lanes joint[4]  # v·q̃_root(a)
     Lanes inverse_totals[MOST_LEVELS]
     Node* path[MOST_LEVELS]  # the nodes of the current context, from the root down
     Node* nodes[MOST_LEVELS]
@@ -31,8 +31,8 @@ cdef inline Node* node_at(const Forest* forest, int level, uint64_t context) noe
     return forest.nodes[level] + last_bases(context, forest.orders[level])
 
 
-cdef inline void forest_predict(Forest* forest, int levels, uint64_t context) noexcept nogil:
-    """q̃ = (1 − g)·q + g·q̃_child, multiplied out from the root so that the four bases share the work."""
+cdef inline Quad forest_predict(Forest* forest, int levels, uint64_t context) noexcept nogil:
+    """p(a) = Σ v·q̃_root(a), with q̃ = (1 − g)·q + g·q̃_child multiplied out from the root down."""
     cdef Lanes reaching = forest.v
     cdef Lanes stopping, weight
     cdef Node* node
@@ -52,6 +52,7 @@ cdef inline void forest_predict(Forest* forest, int levels, uint64_t context) no
                 forest.joint[base] += weight * node.counts[base]
             else:
                 forest.joint[base] = weight * node.counts[base]
+    return add_quarters(fold_within(forest.joint[0], forest.joint[1], forest.joint[2], forest.joint[3]))
 
 
 cdef inline Lanes own_estimate(const Forest* forest, int level, int base) noexcept nogil:
@@ -65,3 +66,8 @@ cdef inline Lanes split_posterior(const Forest* forest, int level, int base, Lan
     cdef Lanes through_child = g * weighted[0]
     weighted[0] = (ONE - g) * own_estimate(forest, level, base) + through_child
     return through_child / weighted[0]
+
+
+cdef inline Lanes posterior(const Forest* forest, int base, float p) noexcept nogil:
+    """v·q̃_root(x) / p(x)."""
+    return forest.joint[base] / all_lanes(p)

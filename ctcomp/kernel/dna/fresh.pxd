@@ -1,13 +1,12 @@
 # Fresh intervals: the paper's recursion, over the 16 last change points that have kept most weight.
 # An interval may start every `stride` bases, in the lane of the least likely one.
 
-from ctcomp.kernel.dna.forest cimport Forest, Node, node_count, own_estimate, split_posterior
-from ctcomp.kernel.dna.numerics cimport F, ONE, clamp
+from ctcomp.kernel.dna.forest cimport Forest, Node, node_count, own_estimate, posterior, split_posterior
+from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, clamp
 from ctcomp.kernel.lanes cimport Lanes, Mask, all_lanes, best_lane, choose, keep, only_lane, total
 
 cdef extern from *:
     const float G_MARGIN "1e-5f"  # in single precision, a g that reached 0 or 1 would stay there
-    const float LEAST_V "1e-20f"  # keeps v clear of denormals, which are slow
 
 cdef struct Fresh:
     Forest forest
@@ -44,13 +43,14 @@ cdef inline void fresh_start(Fresh* fresh, int levels, int stride, double alpha)
 
 cdef inline void fresh_update(Fresh* fresh, int levels, int base, float p) noexcept nogil:
     cdef Forest* forest = &fresh.forest
-    cdef Lanes weighted = own_estimate(forest, levels - 1, base)
+    cdef Lanes g, weighted = own_estimate(forest, levels - 1, base)
     cdef int level
     for level in range(levels - 2, -1, -1):
-        forest.path[level].g = clamp(split_posterior(forest, level, base, &weighted), G_MARGIN, ONE - G_MARGIN)
+        g = split_posterior(forest, level, base, &weighted)
+        forest.path[level].g = clamp(g, G_MARGIN, ONE - G_MARGIN)
     for level in range(levels):
         forest.path[level].counts[base] += ONE
-    forest.v = forest.joint[base] / all_lanes(p)
+    forest.v = posterior(forest, base, p)
     fresh.until_change -= 1
     if not fresh.until_change:
         start_interval(fresh, levels)
@@ -60,7 +60,7 @@ cdef inline void start_interval(Fresh* fresh, int levels) noexcept nogil:
     """v(τ) ← (1 − α)·v(τ) and v(t + 1) = α, with α taken over a whole stride."""
     cdef Mask weakest = only_lane(best_lane(-fresh.forest.v))
     cdef Lanes v = keep(~weakest, fresh.forest.v)
-    v = choose(weakest, all_lanes(fresh.change), v * ((ONE - fresh.change) / total(v)))
-    fresh.forest.v = v + LEAST_V
+    v = choose(weakest, all_lanes(fresh.change), v * ((ONE - fresh.change) / (total(v) + NEGLIGIBLE)))
+    fresh.forest.v = v + NEGLIGIBLE
     restart(fresh, levels, weakest)
     fresh.until_change = fresh.stride

@@ -4,6 +4,8 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from ctcomp.kernel.lanes cimport count_ones
+
 cdef enum:
     MARGIN = 256  # unused bases around each strand, so that no read needs a bounds check
 
@@ -15,7 +17,7 @@ cdef struct History:
     uint32_t size  # in bases, both strands
     uint32_t now  # where the next base goes
     uint64_t context  # the last 32 bases, newest lowest
-    uint64_t window  # the same, newest highest, as the text has them; ~window is the other strand's context
+    uint64_t window  # the same, newest highest, as the text has them
 
 
 cdef inline size_t history_size(size_t count) noexcept nogil:
@@ -24,6 +26,11 @@ cdef inline size_t history_size(size_t count) noexcept nogil:
 
 cdef inline uint64_t last_bases(uint64_t context, int order) noexcept nogil:
     return context & ((<uint64_t>1 << 2 * order) - 1)
+
+
+cdef inline uint64_t other_strand(const History* history, int count, int delay) noexcept nogil:
+    """The `count` bases that ended `delay` bases ago, as the other strand's context would have them."""
+    return ~history.window << 2 * delay >> (64 - 2 * count)
 
 
 cdef inline uint64_t bases_from(const History* history, uint32_t position) noexcept nogil:
@@ -43,6 +50,10 @@ cdef inline uint64_t matches(uint64_t these, uint64_t those) noexcept nogil:
     """The low bit of each base in which two windows agree."""
     cdef uint64_t difference = these ^ those
     return ~(difference | difference >> 1) & LOW_BITS
+
+
+cdef inline int recent_matches(uint64_t hits, int count) noexcept nogil:
+    return count_ones(hits >> (64 - 2 * count))
 
 
 cdef inline void append(History* history, int base) noexcept nogil:

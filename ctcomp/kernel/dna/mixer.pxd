@@ -1,133 +1,183 @@
-# A small network, the same for all four bases, that turns the predictions into the one that is coded.
+# Turns the parts' predictions into the one that is coded, and learns as it goes.
+#
+# Each base has 12 inputs, and there are a few more that all four share. A base's score is a weighted sum of
+# its inputs, with weights that the shared inputs set, plus the output of one hidden layer. The same weights
+# serve all four bases.
 
 from libc.stdint cimport uint64_t
 
-from ctcomp.kernel.dna.numerics cimport F, ONE, exponential, noise
-from ctcomp.kernel.lanes cimport *
+from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, exponential, noise
+from ctcomp.kernel.lanes cimport (
+    Lanes, Quad, above, add_quarters, all_lanes, fold_within, from_quads, keep, larger, make_quad, quad_lane,
+    quad_totals, repeat_quad, spread_within, square_root,
+)
 
 cdef enum:
-    GROUPS = 4
+    GROUPS = 3  # vectors of inputs; in each, a quarter is one input for the four bases
     PER_BASE = 4 * GROUPS
-    SHARED = 12
-    OUTPUT = PER_BASE + SHARED
-    BY_CONTEXT = OUTPUT + 1
-    BY_REGIME = BY_CONTEXT + 64
-    ROWS = BY_REGIME + 16
+    SHARED = 11
+    REGIMES = 16
+    CONTEXTS = 16
     MOST_HIDDEN = 4
+    BATCH = 32
+
+cdef extern from *:
+    const float FRESH_START "0.15f"
+    const float RECURRING_START "0.7f"
+    const float DEEP_START "0.3f"
+    const float VOTE_START "0.05f"
+    const float INPUT_NOISE "0.25f"
+    const float OUTPUT_NOISE "0.1f"
+    const float LATE_RATE "0.0005f"
+    const float EARLY_RATE "0.003f"  # on top of that, and halved by the time of EARLY_BASES
+    const float EARLY_BASES "3e5f"
+    const float GATE_RATE "0.2f"  # as a share of the rate
+    const float SQUARE_RATE "0.002f"
+    const float LEAST_SQUARE "1e-6f"
+
+cdef struct Gate:  # in each vector, lane j of a quarter is the weight of that quarter of group j
+    Lanes by_shared[SHARED]
+    Lanes by_regime[REGIMES]
+
+cdef struct Units:  # sixteen hidden units
+    Lanes by_input[PER_BASE]
+    Lanes by_shared[SHARED]
+    Lanes by_regime[REGIMES]
+    Lanes by_context[CONTEXTS][4]
+    Lanes output
 
 cdef struct Weights:
+    Gate gate
     Lanes direct
-    Lanes rows[MOST_HIDDEN][ROWS]
+    Units units[MOST_HIDDEN]
 
 cdef struct Mixer:
     Lanes inputs[GROUPS]
-    Lanes shared
-    Lanes direct[GROUPS]
-    Lanes hidden[MOST_HIDDEN][4]
-    Lanes direct_gradient[GROUPS]
-    int context_row
-    int regime_row
-    int batch
-    float bias
-    float seen
+    Lanes activations[MOST_HIDDEN][4]
+    float shared[SHARED]
+    int regime  # the leading recurring interval
+    int context  # the last two bases
+    int batch_fill
+    float unseen  # the share of `squares` that is still its starting value
     Weights weights
     Weights gradient
-    Weights square
+    Weights squares
 
 
-cdef inline void spread(Mixer* mixer) noexcept nogil:
-    cdef int j
-    for j in range(GROUPS):
-        mixer.direct[j] = permute(mixer.weights.direct, LANE_NUMBERS & 3 ^ LANE_NUMBERS & 3 | (LANE_NUMBERS & 12) + j)
+cdef inline int vector_count(int hidden) noexcept nogil:
+    """Of the weights that are in use."""
+    return (sizeof(Gate) + hidden * sizeof(Units)) // sizeof(Lanes) + 1
 
 
 cdef inline void mixer_start(Mixer* mixer, int hidden) noexcept nogil:
     cdef uint64_t state = 2
-    cdef int h, row, i
+    cdef Units* units
+    cdef int h, i
     for h in range(hidden):
-        for row in range(OUTPUT + 1):
-            for i in range(16):
-                (<float*>&mixer.weights.rows[h][row])[i] = (0.25 if row < OUTPUT else 0.1) * noise(&state)
-    cdef float* direct = <float*>&mixer.weights.direct
-    direct[0] = 0.15
-    direct[4] = 0.7
-    direct[8] = 0.3
-    direct[2] = 0.1
-    mixer.bias = 1
-    spread(mixer)
+        units = mixer.weights.units + h
+        for i in range(16 * (PER_BASE + SHARED)):
+            (<float*>units)[i] = INPUT_NOISE * noise(&state)
+        for i in range(16):
+            (<float*>&units.output)[i] = OUTPUT_NOISE * noise(&state)
+    mixer.weights.direct = from_quads(
+        make_quad(FRESH_START, VOTE_START, 0, 0),
+        make_quad(RECURRING_START, VOTE_START, 0, 0),
+        make_quad(DEEP_START, VOTE_START, 0, 0),
+        make_quad(0, VOTE_START, 0, 0),
+    )
+    mixer.unseen = ONE
+
+
+cdef inline Lanes from_shared(const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime) noexcept nogil:
+    """In two sums, so that neither is a long wait."""
+    cdef Lanes even = by_shared[0] * mixer.shared[0], odd = by_regime[mixer.regime]
+    cdef int i
+    for i in range(1, SHARED, 2):
+        odd += by_shared[i] * mixer.shared[i]
+        even += by_shared[i + 1] * mixer.shared[i + 1]
+    return even + odd
+
+
+cdef inline Lanes hidden_scores(Mixer* mixer, int h) noexcept nogil:
+    """Its quarters add up to the four bases' scores."""
+    cdef const Units* units = mixer.weights.units + h
+    cdef const float* inputs = <float*>mixer.inputs
+    cdef Lanes common = from_shared(mixer, units.by_shared, units.by_regime)
+    cdef Lanes scores[4]
+    cdef Lanes drive
+    cdef int i, base
+    for base in range(4):
+        drive = units.by_context[mixer.context][base]
+        for i in range(0, PER_BASE, 2):
+            drive += units.by_input[i] * inputs[4 * i + base] + units.by_input[i + 1] * inputs[4 * i + 4 + base]
+        mixer.activations[h][base] = larger(drive + common, all_lanes(0))
+        scores[base] = mixer.activations[h][base] * units.output
+    return fold_within(scores[0], scores[1], scores[2], scores[3])
 
 
 cdef inline Quad mixer_predict(Mixer* mixer, int hidden) noexcept nogil:
-    cdef const float* inputs = <float*>mixer.inputs
-    cdef const Lanes* rows
-    cdef Lanes sums[4]
-    cdef Lanes scores[4]
-    cdef Lanes common, other
-    cdef int h, i, base
-    cdef Lanes logits = (mixer.inputs[0] * mixer.direct[0] + mixer.inputs[1] * mixer.direct[1]) + (mixer.inputs[2] * mixer.direct[2] + mixer.inputs[3] * mixer.direct[3])
-    for h in range(hidden):
-        rows = mixer.weights.rows[h]
-        common = rows[mixer.regime_row]
-        other = rows[PER_BASE] * lane(&mixer.shared, 0) + rows[PER_BASE + 1] * lane(&mixer.shared, 1)
-        for i in range(2, SHARED, 2):
-            common += rows[PER_BASE + i] * lane(&mixer.shared, i)
-            other += rows[PER_BASE + i + 1] * lane(&mixer.shared, i + 1)
-        common += other
-        for base in range(4):
-            sums[base] = rows[mixer.context_row + base]
-        for i in range(0, PER_BASE, 2):
-            for base in range(4):
-                sums[base] += rows[i] * inputs[4 * i + base] + rows[i + 1] * inputs[4 * i + 4 + base]
-        for base in range(4):
-            mixer.hidden[h][base] = larger(sums[base] + common, all_lanes(0))
-            if h:
-                scores[base] += mixer.hidden[h][base] * rows[OUTPUT]
-            else:
-                scores[base] = mixer.hidden[h][base] * rows[OUTPUT]
-    if hidden:
-        logits += fold_within(scores[0], scores[1], scores[2], scores[3])
-    cdef Quad odds = exponential(add_quarters(logits))
+    cdef Lanes gate = mixer.weights.direct + from_shared(mixer, mixer.weights.gate.by_shared, mixer.weights.gate.by_regime)
+    cdef Lanes scores = mixer.inputs[0] * spread_within(gate, 0)
+    cdef int i
+    for i in range(1, GROUPS):
+        scores += mixer.inputs[i] * spread_within(gate, i)
+    for i in range(hidden):
+        scores += hidden_scores(mixer, i)
+    cdef Quad odds = exponential(add_quarters(scores))
     return odds / quad_totals(odds)
 
 
-cdef inline void mixer_learn(Mixer* mixer, int hidden, Quad error, float t) noexcept nogil:
-    cdef const float* inputs = <float*>mixer.inputs
-    cdef Lanes blame[4]
-    cdef Lanes* gradient
-    cdef Lanes all_blame
-    cdef int h, i, base
-    for h in range(hidden):
-        gradient = mixer.gradient.rows[h]
-        for base in range(4):
-            blame[base] = keep(above(mixer.hidden[h][base], all_lanes(0)), mixer.weights.rows[h][OUTPUT] * quad_lane(error, base))
-            gradient[OUTPUT] += mixer.hidden[h][base] * quad_lane(error, base)
-            gradient[mixer.context_row + base] += blame[base]
-        all_blame = (blame[0] + blame[1]) + (blame[2] + blame[3])
-        gradient[mixer.regime_row] += all_blame
-        for i in range(SHARED):
-            gradient[PER_BASE + i] += all_blame * lane(&mixer.shared, i)
-        for i in range(PER_BASE):
-            gradient[i] += (blame[0] * inputs[4 * i] + blame[1] * inputs[4 * i + 1]) + (blame[2] * inputs[4 * i + 2] + blame[3] * inputs[4 * i + 3])
-    for i in range(GROUPS):
-        mixer.direct_gradient[i] += mixer.inputs[i] * repeat_quad(error)
-    mixer.batch += 1
-    if mixer.batch == 32:
-        mixer.batch = 0
-        descend(mixer, hidden, t)
-
-
-cdef inline void descend(Mixer* mixer, int hidden, float t) noexcept nogil:
+cdef inline void blame_shared(const Mixer* mixer, Lanes* by_shared, Lanes* by_regime, Lanes blame) noexcept nogil:
     cdef int i
-    mixer.gradient.direct = fold_within(mixer.direct_gradient[0], mixer.direct_gradient[1], mixer.direct_gradient[2], mixer.direct_gradient[3])
-    for i in range(GROUPS):
-        mixer.direct_gradient[i] = all_lanes(0)
-    mixer.bias = max(mixer.bias * F(0.998), F(1e-9))
-    cdef Lanes rate = (F(0.0007) + F(0.004) / (ONE + t / F(3e5))) * square_root(all_lanes(ONE - mixer.bias))
+    by_regime[mixer.regime] += blame
+    for i in range(SHARED):
+        by_shared[i] += blame * mixer.shared[i]
+
+
+cdef inline void blame_units(Mixer* mixer, int h, Quad error) noexcept nogil:
+    cdef Units* gradient = mixer.gradient.units + h
+    cdef const float* x
+    cdef Lanes blame[4]
+    cdef Lanes activation
+    cdef int i, base
+    for base in range(4):
+        activation = mixer.activations[h][base]
+        blame[base] = keep(above(activation, all_lanes(0)), mixer.weights.units[h].output * quad_lane(error, base))
+        gradient.output += activation * quad_lane(error, base)
+        gradient.by_context[mixer.context][base] += blame[base]
+    blame_shared(mixer, gradient.by_shared, gradient.by_regime, (blame[0] + blame[1]) + (blame[2] + blame[3]))
+    for i in range(PER_BASE):
+        x = <float*>mixer.inputs + 4 * i
+        gradient.by_input[i] += (blame[0] * x[0] + blame[1] * x[1]) + (blame[2] * x[2] + blame[3] * x[3])
+
+
+cdef inline void mixer_learn(Mixer* mixer, int hidden, Quad error, float position) noexcept nogil:
+    """`error` is what came less what was predicted."""
+    cdef Lanes errors = repeat_quad(error)
+    cdef Lanes blame = fold_within(
+        mixer.inputs[0] * errors, mixer.inputs[1] * errors, mixer.inputs[2] * errors, all_lanes(0)
+    )
+    cdef int h
+    mixer.gradient.direct += blame
+    blame_shared(mixer, mixer.gradient.gate.by_shared, mixer.gradient.gate.by_regime, blame)
+    for h in range(hidden):
+        blame_units(mixer, h, error)
+    mixer.batch_fill += 1
+    if mixer.batch_fill == BATCH:
+        mixer.batch_fill = 0
+        descend(mixer, hidden, LATE_RATE + EARLY_RATE / (ONE + position / EARLY_BASES))
+
+
+cdef inline void descend(Mixer* mixer, int hidden, float rate) noexcept nogil:
+    """One step of RMSprop."""
     cdef Lanes* weights = <Lanes*>&mixer.weights
     cdef Lanes* gradient = <Lanes*>&mixer.gradient
-    cdef Lanes* square = <Lanes*>&mixer.square
-    for i in range(1 + hidden * ROWS):
-        square[i] += (gradient[i] * gradient[i] + F(1e-8) - square[i]) * F(0.002)
-        weights[i] += rate * gradient[i] / square_root(square[i] + F(1e-6))
+    cdef Lanes* squares = <Lanes*>&mixer.squares
+    cdef int i
+    mixer.unseen = max(mixer.unseen * (ONE - SQUARE_RATE), NEGLIGIBLE)
+    cdef Lanes step = square_root(all_lanes(ONE - mixer.unseen)) * rate
+    for i in range(vector_count(hidden)):
+        squares[i] += (gradient[i] * gradient[i] + LEAST_SQUARE - squares[i]) * SQUARE_RATE
+        gradient[i] *= step * (GATE_RATE if i < SHARED + REGIMES else ONE) / square_root(squares[i])
+        weights[i] += gradient[i]
         gradient[i] = all_lanes(0)
-    spread(mixer)

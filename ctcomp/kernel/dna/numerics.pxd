@@ -7,9 +7,15 @@ from ctcomp.kernel.lanes cimport (
     quad_from_bits, quad_larger, quad_smaller, signed_shift, smaller, to_floats,
 )
 
-cdef extern from * nogil:
-    float F "(float)"(double)
+cdef extern from *:
     const float ONE "1.f"
+    const float HALF "0.5f"
+    const float QUARTER "0.25f"
+    const float THIRD "(1.f / 3)"
+    const float SIXTEENTH "0.0625f"
+    const float NEGLIGIBLE "1e-15f"  # keeps a weight clear of 0, and of denormals, which are slow
+
+    const int ONE_BITS "0x3f800000"
     const float LN_2 "0.693147f"
     const float LOG2_E "1.442695f"
     const int SQRT_HALF_BITS "0x3f3504f3"
@@ -30,6 +36,11 @@ cdef inline Lanes logarithm(Lanes x) noexcept nogil:
     cdef Words exponent = signed_shift(float_bits(x) - SQRT_HALF_BITS, MANTISSA_BITS)
     cdef Lanes m = from_bits(float_bits(x) - (exponent << <int>MANTISSA_BITS)) - ONE
     return (to_floats(exponent) * LN_2 + m) + m * m * (LOG_SQUARE + m * (LOG_CUBE + LOG_FOURTH * m))
+
+
+cdef inline Lanes rough_logarithm(Lanes x) noexcept nogil:
+    """Right at the powers of two, and a straight line between them."""
+    return to_floats(float_bits(x) - ONE_BITS) * (LN_2 / <float>(1 << MANTISSA_BITS))
 
 
 cdef inline Quad exponential(Quad x) noexcept nogil:

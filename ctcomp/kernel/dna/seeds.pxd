@@ -1,99 +1,107 @@
-# The index of spaced seeds that proposes copies. Each stage runs a few bases after its prefetch.
+# The index of spaced seeds, which proposes sources for copy intervals on either strand.
+#
+# A seed's bucket is fetched, looked into a few bases later, and added to once the bases after it are known.
+# Which way a seed points, and whether it is indexed at all, are coin tosses, so no branch depends on them.
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.dna.numerics cimport F
-from ctcomp.kernel.dna.copies cimport Copies, Proposal, admit, followed, recent_hits
-from ctcomp.kernel.dna.history cimport History, matches, window_before
-from ctcomp.kernel.lanes cimport *
+from ctcomp.kernel.dna.copies cimport Copies, followed
+from ctcomp.kernel.dna.history cimport History, other_strand
+from ctcomp.kernel.dna.proposals cimport WINDOW, try_seeded
+from ctcomp.kernel.lanes cimport (
+    Words, above_signed, all_words, lowest_one, mask_bits, prefetch, push_word, same, word,
+)
 
 cdef enum:
     LOOKUP_DELAY = 2
     FLANK = 8
     RING = 16
 
+cdef extern from *:
+    const uint64_t SCRAMBLE "0x9E3779B97F4A7C15ULL"
+
 cdef struct Bucket:
-    Words sources
-    Words flanks  # 8 bases on each side, to filter sources without reading the text
+    Words sources  # where the seeds end, newest first, on the strand on which they read lower
+    Words flanks  # the 8 bases on each side, to filter sources without touching the text
 
 cdef struct Seeds:
-    Bucket spare
+    Bucket discard  # stands in for the bucket of a seed that is not indexed
     Bucket* buckets
     uint64_t bucket_count
-    uint64_t pattern
-    uint64_t skipped
+    uint64_t pattern  # the bits of the context that count
+    uint64_t unindexed  # the bits of a hash that keep its seed out
     int span
-    int flank_misses
-    Bucket* recent[RING]
-    bint forward[RING]
-    uint32_t waiting[16]
-    int waiting_count
+    int most_flank_misses
+    Bucket* recent[RING]  # by position
+    uint32_t reversed[RING]  # all ones if the seed reads lower on the other strand
+    uint32_t found[16]  # offsets whose text is on its way to the cache
+    int found_count
 
 
-cdef inline void find_bucket(Seeds* seeds, const History* history) noexcept nogil:
+cdef inline uint32_t pick(uint32_t where, uint32_t ones, uint32_t zeros) noexcept nogil:
+    return zeros ^ (zeros ^ ones) & where
+
+
+cdef inline uint32_t on_strand(const Seeds* seeds, const History* history, uint32_t end, uint32_t reversed) noexcept nogil:
+    return pick(reversed, history.size - end + seeds.span, end)
+
+
+cdef inline uint32_t left_flank(const Seeds* seeds, const History* history, int delay) noexcept nogil:
+    return history.window >> 2 * (WINDOW - delay - seeds.span - FLANK) & 0xffff
+
+
+cdef inline void fetch_bucket(Seeds* seeds, const History* history) noexcept nogil:
     cdef uint64_t seed = history.context & seeds.pattern
-    cdef uint64_t opposite = ~history.window >> (64 - 2 * seeds.span) & seeds.pattern
-    cdef uint64_t hashed = min(seed, opposite) * 0x9E3779B97F4A7C15ULL
-    cdef size_t indexed = -<size_t>(hashed & seeds.skipped == 0)
+    cdef uint64_t opposite = other_strand(history, seeds.span, 0) & seeds.pattern
+    cdef uint64_t hashed = min(seed, opposite) * SCRAMBLE
+    cdef size_t indexed = -<size_t>(hashed & seeds.unindexed == 0)
     cdef size_t address = <size_t>(seeds.buckets + ((hashed >> 32) * seeds.bucket_count >> 32))
-    cdef Bucket* bucket = <Bucket*>(address & indexed | <size_t>&seeds.spare & ~indexed)
+    cdef Bucket* bucket = <Bucket*>(address & indexed | <size_t>&seeds.discard & ~indexed)
     seeds.recent[history.now % RING] = bucket
-    seeds.forward[history.now % RING] = seed < opposite
+    seeds.reversed[history.now % RING] = -<uint32_t>(seed >= opposite)
     prefetch(&bucket.sources)
     prefetch(&bucket.flanks)
 
 
-cdef inline Words push(const Words* queue, uint32_t newest) noexcept nogil:
-    return choose_words(only_lane(0), all_words(newest), float_bits(permute(from_bits(queue[0]), LANE_NUMBERS - 1 & 15)))
-
-
-cdef inline void insert(Seeds* seeds, const History* history) noexcept nogil:
-    """Index the seed whose right flank has just become known."""
+cdef inline void index_seed(Seeds* seeds, const History* history) noexcept nogil:
     cdef uint32_t end = history.now - FLANK
     cdef Bucket* bucket = seeds.recent[end % RING]
-    cdef uint32_t backward = <uint32_t>seeds.forward[end % RING] - 1
-    cdef uint32_t flanks = history.window >> (32 - 2 * seeds.span) & 0xffff | ~history.context << 16
-    cdef uint32_t source = end ^ (end ^ history.size - end + seeds.span) & backward
-    flanks ^= (flanks ^ (flanks << 16 | flanks >> 16)) & backward
-    bucket.sources = push(&bucket.sources, source)
-    bucket.flanks = push(&bucket.flanks, flanks)
+    cdef uint32_t reversed = seeds.reversed[end % RING]
+    cdef uint32_t flanks = left_flank(seeds, history, FLANK) | ~history.context << 16
+    bucket.sources = push_word(bucket.sources, on_strand(seeds, history, end, reversed))
+    bucket.flanks = push_word(bucket.flanks, pick(reversed, flanks << 16 | flanks >> 16, flanks))
+
+
+cdef inline Words differing_bases(Words difference) noexcept nogil:
+    """Among the lowest eight."""
+    difference = (difference | difference >> 1) & 0x5555
+    difference = (difference + (difference >> 2)) & 0x3333
+    difference += difference >> 4
+    return (difference + (difference >> 8)) & 15
 
 
 cdef inline void look_up(Seeds* seeds, const Copies* copies, int banks, const History* history) noexcept nogil:
-    cdef uint32_t slot = (history.now - LOOKUP_DELAY) % RING
-    cdef Bucket* bucket = seeds.recent[slot]
-    cdef uint32_t backward = <uint32_t>seeds.forward[slot] - 1
-    cdef Words misses = bucket.flanks >> (16 & backward) ^ <uint32_t>(history.window >> (44 - 2 * seeds.span))
-    misses = (misses | misses >> 1) & 0x5555
-    misses = (misses + (misses >> 2)) & 0x3333
-    misses += misses >> 4
-    misses = (misses + (misses >> 8)) & 15
-    cdef uint32_t found = mask_bits(
-        above_signed(all_words(seeds.flank_misses + 1), misses) & ~same(bucket.sources, all_words(0))
-    ) & -<uint32_t>(bucket != &seeds.spare)
-    cdef uint32_t source
-    while found:
-        source = word(&bucket.sources, lowest_one(found))
-        found &= found - 1
-        source = (source ^ (source ^ history.size - source + seeds.span) & backward) + LOOKUP_DELAY
-        prefetch(history.text + source // 4 - 16)
+    cdef Bucket* bucket = seeds.recent[(history.now - LOOKUP_DELAY) % RING]
+    cdef uint32_t reversed = seeds.reversed[(history.now - LOOKUP_DELAY) % RING]
+    cdef Words misses = differing_bases(bucket.flanks >> (16 & reversed) ^ left_flank(seeds, history, LOOKUP_DELAY))
+    cdef uint32_t source, alike = mask_bits(
+        above_signed(all_words(seeds.most_flank_misses + 1), misses) & ~same(bucket.sources, all_words(0))
+    )
+    alike &= -<uint32_t>(bucket != &seeds.discard)
+    while alike:
+        source = on_strand(seeds, history, word(&bucket.sources, lowest_one(alike)), reversed) + LOOKUP_DELAY
+        alike &= alike - 1
+        prefetch(history.text + (source - 2 * WINDOW) // 4)
         prefetch(history.text + source // 4)
-        seeds.waiting[seeds.waiting_count] = source - history.now
-        seeds.waiting_count += not followed(copies, banks, source - history.now)
+        seeds.found[seeds.found_count] = source - history.now
+        seeds.found_count += not followed(copies, banks, source - history.now)
 
 
-cdef inline void verify(Seeds* seeds, Copies* copies, int banks, const History* history) noexcept nogil:
-    cdef Proposal new
-    cdef int i, near, far
-    for i in range(seeds.waiting_count):
-        new.source = history.now + seeds.waiting[i]
-        new.hits = matches(window_before(history, new.source), history.window)
-        near = count_ones(new.hits)
-        far = count_ones(matches(window_before(history, new.source - 32), window_before(history, history.now - 32)))
-        if near + max(far - 12, 0) // 2 < 21 or followed(copies, banks, seeds.waiting[i]):
-            continue
-        new.mid = F(0.0113) * far + F(0.015) * near + F(0.0099) * recent_hits(new.hits, 16)
-        new.slow = F(0.05) + (near + far) * F(0.0125)
-        new.v = 0.02
-        admit(copies, banks, history, &new)
-    seeds.waiting_count = 0
+cdef inline void seeds_step(Seeds* seeds, Copies* copies, int banks, const History* history) noexcept nogil:
+    cdef int i
+    for i in range(seeds.found_count):
+        try_seeded(copies, banks, history, seeds.found[i])
+    seeds.found_count = 0
+    fetch_bucket(seeds, history)
+    look_up(seeds, copies, banks, history)
+    index_seed(seeds, history)
