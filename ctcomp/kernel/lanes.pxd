@@ -19,6 +19,7 @@ cdef extern from "lanes.h" nogil:
     float lane(const Lanes* a, int i)
     uint32_t word(const Words* a, int i)
 
+    Lanes times(Lanes a, float x)  # for a * x, GCC without AVX-512 spreads a variable x through memory
     Lanes larger(Lanes a, Lanes b)  # b, if either is NaN
     Lanes smaller(Lanes a, Lanes b)
     Lanes square_root(Lanes a)

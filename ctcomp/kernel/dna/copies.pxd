@@ -8,7 +8,7 @@ from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, QUARTER, SIXTEENTH, THI
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Quad, Words, above, above_signed, add_quarters, all_lanes, all_quad, all_words, best_lane,
     choose, choose_words, fold_quarters, fold_within, keep, keep_words, larger, largest, leading_zeros,
-    mask_bits, only_lane, same, smaller, total, word,
+    mask_bits, only_lane, same, smaller, times, total, word,
 )
 
 cdef enum:
@@ -185,7 +185,7 @@ cdef inline void copies_update(Copies* copies, int banks, const History* history
         p += total(bank.v)
     for b in range(banks):
         bank = copies.banks + b
-        bank.v = bank.v * ((ONE - copies.alpha) / p) + (copies.alpha * SIXTEENTH + NEGLIGIBLE)
+        bank.v = times(bank.v, (ONE - copies.alpha) / p) + all_lanes(copies.alpha * SIXTEENTH + NEGLIGIBLE)
         bank.v = keep(same(bank.idle, all_words(0)), bank.v)
     if history.now % READ_AHEAD == 0:
         read_ahead(copies, banks, history)
@@ -201,7 +201,7 @@ cdef inline void read_ahead(Copies* copies, int banks, const History* history) n
     for b in range(banks):
         bank = copies.banks + b
         live = above(bank.mid + bank.slow, all_lanes(LEAST_RECORD))
-        live &= above_signed(end, bank.offset + history.now ^ SIGN_BIT)
+        live &= above_signed(end, bank.offset + all_words(history.now) ^ SIGN_BIT)
         retire(bank, live)
         copies.any_live |= mask_bits(live) != 0
         for i in range(16):

@@ -3,7 +3,7 @@
 
 from ctcomp.kernel.dna.forest cimport Forest, Node, node_count, own_estimate, posterior, split_posterior
 from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, clamp
-from ctcomp.kernel.lanes cimport Lanes, Mask, all_lanes, best_lane, choose, keep, only_lane, total
+from ctcomp.kernel.lanes cimport Lanes, Mask, all_lanes, best_lane, choose, keep, only_lane, times, total
 
 cdef extern from *:
     const float G_MARGIN "1e-5f"  # in single precision, a g that reached 0 or 1 would stay there
@@ -60,7 +60,7 @@ cdef inline void start_interval(Fresh* fresh, int levels) noexcept nogil:
     """v(τ) ← (1 − α)·v(τ) and v(t + 1) = α, with α taken over a whole stride."""
     cdef Mask weakest = only_lane(best_lane(-fresh.forest.v))
     cdef Lanes v = keep(~weakest, fresh.forest.v)
-    v = choose(weakest, all_lanes(fresh.change), v * ((ONE - fresh.change) / (total(v) + NEGLIGIBLE)))
+    v = choose(weakest, all_lanes(fresh.change), times(v, (ONE - fresh.change) / (total(v) + NEGLIGIBLE)))
     fresh.forest.v = v + NEGLIGIBLE
     restart(fresh, levels, weakest)
     fresh.until_change = fresh.stride

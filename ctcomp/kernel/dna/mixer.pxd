@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, exponential, noise
 from ctcomp.kernel.lanes cimport (
     Lanes, Quad, above, add_quarters, all_lanes, fold_within, from_quads, keep, larger, make_quad, quad_lane,
-    quad_totals, repeat_quad, spread_within, square_root,
+    quad_totals, repeat_quad, spread_within, square_root, times,
 )
 
 cdef enum:
@@ -88,13 +88,20 @@ cdef inline void mixer_start(Mixer* mixer, int hidden) noexcept nogil:
     mixer.unseen = ONE
 
 
+cdef inline Lanes dot(const Lanes* vectors, const float* factors, int step) noexcept nogil:
+    """Of four vectors, with factors that lie `step` apart."""
+    return (times(vectors[0], factors[0]) + times(vectors[1], factors[step])) + (
+        times(vectors[2], factors[2 * step]) + times(vectors[3], factors[3 * step])
+    )
+
+
 cdef inline Lanes from_shared(const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime) noexcept nogil:
     """In two sums, so that neither is a long wait."""
-    cdef Lanes even = by_shared[0] * mixer.shared[0], odd = by_regime[mixer.regime]
+    cdef Lanes even = times(by_shared[0], mixer.shared[0]), odd = by_regime[mixer.regime]
     cdef int i
     for i in range(1, SHARED, 2):
-        odd += by_shared[i] * mixer.shared[i]
-        even += by_shared[i + 1] * mixer.shared[i + 1]
+        odd += times(by_shared[i], mixer.shared[i])
+        even += times(by_shared[i + 1], mixer.shared[i + 1])
     return even + odd
 
 
@@ -108,8 +115,8 @@ cdef inline Lanes hidden_scores(Mixer* mixer, int h) noexcept nogil:
     cdef int i, base
     for base in range(4):
         drive = units.by_context[mixer.context][base]
-        for i in range(0, PER_BASE, 2):
-            drive += units.by_input[i] * inputs[4 * i + base] + units.by_input[i + 1] * inputs[4 * i + 4 + base]
+        for i in range(GROUPS):
+            drive += dot(units.by_input + 4 * i, inputs + 16 * i + base, 4)
         mixer.activations[h][base] = larger(drive + common, all_lanes(0))
         scores[base] = mixer.activations[h][base] * units.output
     return fold_within(scores[0], scores[1], scores[2], scores[3])
@@ -131,24 +138,23 @@ cdef inline void blame_shared(const Mixer* mixer, Lanes* by_shared, Lanes* by_re
     cdef int i
     by_regime[mixer.regime] += blame
     for i in range(SHARED):
-        by_shared[i] += blame * mixer.shared[i]
+        by_shared[i] += times(blame, mixer.shared[i])
 
 
 cdef inline void blame_units(Mixer* mixer, int h, Quad error) noexcept nogil:
     cdef Units* gradient = mixer.gradient.units + h
-    cdef const float* x
     cdef Lanes blame[4]
     cdef Lanes activation
     cdef int i, base
     for base in range(4):
         activation = mixer.activations[h][base]
-        blame[base] = keep(above(activation, all_lanes(0)), mixer.weights.units[h].output * quad_lane(error, base))
-        gradient.output += activation * quad_lane(error, base)
+        blame[base] = times(mixer.weights.units[h].output, quad_lane(error, base))
+        blame[base] = keep(above(activation, all_lanes(0)), blame[base])
+        gradient.output += times(activation, quad_lane(error, base))
         gradient.by_context[mixer.context][base] += blame[base]
     blame_shared(mixer, gradient.by_shared, gradient.by_regime, (blame[0] + blame[1]) + (blame[2] + blame[3]))
     for i in range(PER_BASE):
-        x = <float*>mixer.inputs + 4 * i
-        gradient.by_input[i] += (blame[0] * x[0] + blame[1] * x[1]) + (blame[2] * x[2] + blame[3] * x[3])
+        gradient.by_input[i] += dot(blame, <float*>mixer.inputs + 4 * i, 1)
 
 
 cdef inline void mixer_learn(Mixer* mixer, int hidden, Quad error, float position) noexcept nogil:
@@ -175,9 +181,9 @@ cdef inline void descend(Mixer* mixer, int hidden, float rate) noexcept nogil:
     cdef Lanes* squares = <Lanes*>&mixer.squares
     cdef int i
     mixer.unseen = max(mixer.unseen * (ONE - SQUARE_RATE), NEGLIGIBLE)
-    cdef Lanes step = square_root(all_lanes(ONE - mixer.unseen)) * rate
+    cdef Lanes step = times(square_root(all_lanes(ONE - mixer.unseen)), rate)
     for i in range(vector_count(hidden)):
         squares[i] += (gradient[i] * gradient[i] + LEAST_SQUARE - squares[i]) * SQUARE_RATE
-        gradient[i] *= step * (GATE_RATE if i < SHARED + REGIMES else ONE) / square_root(squares[i])
+        gradient[i] *= times(step, GATE_RATE if i < SHARED + REGIMES else ONE) / square_root(squares[i])
         weights[i] += gradient[i]
         gradient[i] = all_lanes(0)

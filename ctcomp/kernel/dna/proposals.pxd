@@ -16,7 +16,7 @@ cdef enum:
     WINDOW = 32
     CHANCE_MATCHES = 12  # so many of a window's bases may agree with no kinship
     FARTHEST_SHIFT = 8
-    REALIGNED_BASES = 6
+    REALIGNED_BASES = 5
 
 cdef extern from *:
     const float LEAST_SEEDED_SCORE "21.f"
@@ -28,9 +28,9 @@ cdef extern from *:
     const float SLOW_AT_LEAST "0.05f"
     const float SLOW_OF_BOTH "0.0125f"
     const float NEW_V "0.02f"
-    const float AILING_SLOW "0.5f"  # a lane is realigned if its slow average is above this,
-    const float AILING_DROP "0.2f"  # and its fast one so much below that
-    const float REALIGNED_SLOW "0.97f"
+    const float AILING_SLOW "0.36f"  # a lane is realigned if its slow average is above this,
+    const float AILING_DROP "0.03f"  # and its fast one so much below that
+    const float REALIGNED_SLOW "1.02f"
     const float REALIGNED_V "0.08f"
 
 cdef struct Nearby:

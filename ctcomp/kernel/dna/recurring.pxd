@@ -9,7 +9,9 @@ from libc.stdint cimport uint32_t, uint64_t
 from ctcomp.kernel.dna.forest cimport Forest, Node, node_at, node_count, own_estimate, posterior, split_posterior
 from ctcomp.kernel.dna.history cimport History, other_strand
 from ctcomp.kernel.dna.numerics cimport HALF, NEGLIGIBLE, ONE, SIXTEENTH, clamp, noise
-from ctcomp.kernel.lanes cimport Lanes, Mask, Words, above, all_lanes, choose, mask_bits, permute, prefetch
+from ctcomp.kernel.lanes cimport (
+    Lanes, Mask, Words, above, all_lanes, choose, mask_bits, permute, prefetch, times,
+)
 
 cdef enum:
     MOST_RECURRING_LEVELS = 4
@@ -24,7 +26,7 @@ cdef enum:
 cdef extern from *:
     const Words PREVIOUS_PHASE "((Words){2, 0, 1, 5, 3, 4, 8, 6, 7, 11, 9, 10, 12, 13, 14, 15})"
     const float SPLIT_MARGIN "0.003f"
-    const float MOST_COUNT "4000.f"  # beyond it counts are halved, so that a tree can still change
+    const float MOST_COUNT "8000.f"  # beyond it counts are halved, so that a tree can still change
     const float G_SCALE "0.6f"  # these trees skip depths, so a split costs more than the header's g says
     const float BETA_NOISE "0.1f"  # trees that started equal would stay equal
     const float NUDGE "20.f"
@@ -109,4 +111,5 @@ cdef inline void recurring_update(
         count_share(forest.path[level], base, share)
         opposite = other_strand(history, forest.orders[level] + 1, HINDSIGHT)
         forest.nodes[level][opposite >> 2].counts[opposite & 3] += permute(share, recurring.mirrors[level])
-    forest.v = permute(share, PREVIOUS_PHASE) * (ONE - recurring.alpha) + (recurring.alpha * SIXTEENTH + NEGLIGIBLE)
+    forest.v = times(permute(share, PREVIOUS_PHASE), ONE - recurring.alpha)
+    forest.v += all_lanes(recurring.alpha * SIXTEENTH + NEGLIGIBLE)

@@ -83,7 +83,8 @@ cdef inline Words differing_bases(Words difference) noexcept nogil:
 cdef inline void look_up(Seeds* seeds, const Copies* copies, int banks, const History* history) noexcept nogil:
     cdef Bucket* bucket = seeds.recent[(history.now - LOOKUP_DELAY) % RING]
     cdef uint32_t reversed = seeds.reversed[(history.now - LOOKUP_DELAY) % RING]
-    cdef Words misses = differing_bases(bucket.flanks >> (16 & reversed) ^ left_flank(seeds, history, LOOKUP_DELAY))
+    cdef Words flank = all_words(left_flank(seeds, history, LOOKUP_DELAY))
+    cdef Words misses = differing_bases(bucket.flanks >> (16 & reversed) ^ flank)
     cdef uint32_t source, alike = mask_bits(
         above_signed(all_words(seeds.most_flank_misses + 1), misses) & ~same(bucket.sources, all_words(0))
     )
