@@ -11,6 +11,7 @@ from ctcomp.models.streams import Guide
 # Each reads the same backwards, to serve both strands. They skip third codon positions, which mutate most.
 SEEDS = ["11011011011011", "1101101111011011", "1111101111011111"]
 SEEDS_PER_BUCKET = 8  # of its 16 places
+SPARSEST_TREE = 32  # nodes for each base; a deeper level would cost memory and learn nothing
 FEWEST_BUCKETS, MOST_BUCKETS = 1 << 10, 1 << 23
 BUCKET_BYTES, NODE_BYTES, DEEP_NODE_BYTES, G_BYTES = 128, 320, 8, 4
 
@@ -33,7 +34,7 @@ def plan_for(length: int, settings: Settings) -> DnaPlan:
         length=length,
         fresh_orders=list(range(settings.depth + 1)) if shape.stride else [],
         recurring_orders=orders_in(shape.recurring_orders),
-        deep_orders=orders_in(shape.deep_orders),
+        deep_orders=[order for order in orders_in(shape.deep_orders) if 4**order <= SPARSEST_TREE * length],
         seed=[*uncrowded, SEEDS[-1]][0],
         buckets=min(max(buckets, FEWEST_BUCKETS), MOST_BUCKETS),
     )

@@ -22,7 +22,7 @@ class DnaShape(Shape):
     mixing: int = ranged(0, 1)
     learning_sparsity: int = ranged(0, 6)  # the mixer learns from one base in 2^this, and surprises
     nearby_order: int = ranged(0, 10)  # the context by which repeats close by are found
-    realign: int = ranged(0, 1)
+    realign: int = ranged(0, 4)  # copies that slip are realigned 2^this times in 16 bases
     hidden: int = ranged(0, 4)  # the mixer's hidden units, in sixteens
 
     def __post_init__(self) -> None:
@@ -43,7 +43,7 @@ DNA_SHAPES = {
         mixing=1,
         learning_sparsity=3,
         nearby_order=0,
-        realign=0,
+        realign=2,
         hidden=0,
     ),
     "default": DnaShape(
@@ -57,7 +57,7 @@ DNA_SHAPES = {
         mixing=1,
         learning_sparsity=2,
         nearby_order=7,
-        realign=1,
+        realign=3,
         hidden=1,
     ),
     "best": DnaShape(
@@ -71,7 +71,7 @@ DNA_SHAPES = {
         mixing=1,
         learning_sparsity=0,
         nearby_order=7,
-        realign=1,
+        realign=4,
         hidden=4,
     ),
 }

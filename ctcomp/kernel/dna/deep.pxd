@@ -32,7 +32,9 @@ cdef inline void deep_predict(Deep* deep, int levels, uint64_t context) noexcept
     cdef int level
     for level in range(levels - 1, -1, -1):
         node = last_bases(context, deep.orders[level])
-        prefetch(deep.counts[level] + last_bases(context << 2, deep.orders[level]))
+        # The 16 nodes that two more bases can lead to lie in two cache lines.
+        prefetch(deep.counts[level] + last_bases(context << 4, deep.orders[level]))
+        prefetch(deep.counts[level] + last_bases(context << 4, deep.orders[level]) + 8)
         counts = quad_from_counts(<uint16_t*>(deep.counts[level] + node)) + DEEP_BETA
         totals = quad_totals(counts)
         own = counts / totals

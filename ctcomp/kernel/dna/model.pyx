@@ -71,7 +71,7 @@ cdef class DnaPredictor(Predictor):
         model.history.now = MARGIN
         model.copies.alpha = settings.alpha
         retire_all(&model.copies, self.sizes.banks)
-        model.realigning = shape.realign
+        model.realign_period = 16 >> shape.realign if shape.realign else 0
         model.nearby.order = shape.nearby_order
         model.nearby.last_seen = <uint32_t*>self.table(sizeof(uint32_t) * 4**shape.nearby_order)
         model.seeds.span = len(plan.seed)

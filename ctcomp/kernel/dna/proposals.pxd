@@ -17,6 +17,7 @@ cdef enum:
     CHANCE_MATCHES = 12  # so many of a window's bases may agree with no kinship
     FARTHEST_SHIFT = 8
     REALIGNED_BASES = 5
+    OLD_HITS_SHIFT = 14  # where a lane's 16 hits go among the 32 of the new one
 
 cdef extern from *:
     const float LEAST_SEEDED_SCORE "21.f"
@@ -75,7 +76,7 @@ cdef inline void try_nearby(Nearby* nearby, Copies* copies, int banks, const His
 
 
 cdef inline int fitting_shift(const History* history, uint32_t source) noexcept nogil:
-    """A shift of the source, from 8 on to 8 back, under which the last 6 bases match; or 0."""
+    """A shift of the source, from 8 on to 8 back, under which the last few bases match; or 0."""
     cdef uint64_t there = bases_from(history, source - FARTHEST_SHIFT - REALIGNED_BASES)
     cdef Words halves = choose_words(
         above_signed(LANE_NUMBERS, all_words(FARTHEST_SHIFT - 1)),
@@ -109,7 +110,8 @@ cdef inline void realign(Copies* copies, int banks, const History* history) noex
                 continue
             new.source = history.now + offset + shift
             # Before the slip, the old alignment was the right one.
-            new.hits = matches(window_before(history, new.source), history.window) | <uint64_t>word(&bank.hits, i) << 12
+            new.hits = matches(window_before(history, new.source), history.window)
+            new.hits |= <uint64_t>word(&bank.hits, i) << OLD_HITS_SHIFT
             new.mid = (lane(&bank.mid, i) + lane(&bank.slow, i)) * HALF
             new.slow = lane(&bank.slow, i) * REALIGNED_SLOW
             new.v = REALIGNED_V

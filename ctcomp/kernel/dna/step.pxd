@@ -43,7 +43,7 @@ cdef struct Model:
     History history
     Lanes trees
     Average average
-    bint realigning
+    int realign_period  # a power of two, or 0 for never
     int learning_skips  # a mask on the position
     Mixer mixer
 
@@ -100,7 +100,7 @@ cdef inline void update(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t 
         average_update(&model.average, base)
     if sizes.banks:
         copies_update(&model.copies, sizes.banks, history, base)
-        if model.realigning and position & 1:
+        if model.realign_period and position & model.realign_period - 1 == 0:
             realign(&model.copies, sizes.banks, history)
         if model.nearby.order:
             try_nearby(&model.nearby, &model.copies, sizes.banks, history)
