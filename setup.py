@@ -10,6 +10,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNEL = Path("ctcomp/kernel")
+RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
 
 
 def accepted(*flags: str) -> list[str]:
@@ -41,24 +42,27 @@ DIRECTIVES = {
 }
 
 
-def translate(source: Path, form: str | None = None) -> list[Extension]:
-    name = ".".join(source.with_suffix("").parts)
-    extension = Extension(
-        f"{name}_{form}" if form else name,
-        [str(source)],
-        include_dirs=[str(KERNEL)],
-        depends=[str(header) for header in KERNEL.rglob("*.h")],
-        extra_compile_args=FLAGS + (FORMS[form] if form else []),
+def translate(name: str, source: str, form: str | None = None) -> Extension:
+    extension: Extension
+    (extension,) = cythonize(
+        [Extension(f"{name}_{form}" if form else name, [source])],
+        build_dir=f"build/cython/{form or 'plain'}",
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=RUNTIME,
     )
-    return cythonize([extension], build_dir=f"build/cython/{form or 'plain'}", compiler_directives=DIRECTIVES)
+    # Set afterwards, since Cython carries a source's options over from one form to the next.
+    extension.extra_compile_args = FLAGS + (FORMS[form] if form else [])
+    extension.include_dirs = [str(KERNEL)]
+    extension.depends = [str(header) for header in KERNEL.rglob("*.h")]
+    return extension
 
 
+extensions = [
+    translate(".".join(source.with_suffix("").parts), str(source), form)
+    for source in sorted(KERNEL.rglob("*.pyx"))
+    for form in (FORMS if source.stem == "model" else [None])
+]
 setup(
-    ext_modules=[
-        extension
-        for source in sorted(KERNEL.rglob("*.pyx"))
-        for form in (FORMS if source.stem == "model" else [None])
-        for extension in translate(source, form)
-    ],
+    ext_modules=[*extensions, translate(RUNTIME, str(KERNEL / "cython_runtime.c"))],
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -4,7 +4,7 @@ import tarfile
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from io import BytesIO
 
@@ -63,8 +63,7 @@ def measure(session: Session) -> Data:
 
 
 def without(off: Collection[str]) -> Settings:
-    zeros = {member.name: 0 for member in fields(DEFAULT.dna_shape) if member.name in off}
-    return replace(DEFAULT, dna_shape=replace(DEFAULT.dna_shape, **zeros))
+    return replace(DEFAULT, dna_shape=replace(DEFAULT.dna_shape, **dict.fromkeys(off, 0)))
 
 
 def archive_size(content: bytes, settings: Settings) -> int:

@@ -58,3 +58,13 @@ def prose(words, seed=0):
     chance = random.Random(seed)
     vocabulary = b"the tree of each interval is drawn anew and, before a symbol, may change.\n".split(b" ")
     return b" ".join(chance.choices(vocabulary, k=words))
+
+
+def mutate(bases, rate, seed=0):
+    """Substitutions, and a fifth as many short insertions and deletions."""
+    chance, letters = random.Random(seed), bytearray(bases)
+    for _ in range(int(rate * len(bases))):
+        at = chance.randrange(len(letters))
+        removed, added = (1, 1) if chance.random() < 0.8 else chance.choice([(0, 2), (3, 0)])
+        letters[at : at + removed] = chance.choices(b"ACGT", k=added)
+    return bytes(letters)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import constriction
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,6 +30,8 @@ def step_weights(steps: NDArray[np.uint32]) -> NDArray[np.float64]:
 
 
 def encode(predictor: Predictor, symbols: Symbols, progress: Progress = ignore_progress) -> bytes:
+    import constriction  # only encoding needs it
+
     encoder = constriction.stream.queue.RangeEncoder()
     family = constriction.stream.model.Categorical(perfect=False)
     for start in range(0, len(symbols), predictor.batch):

@@ -133,7 +133,9 @@ cdef inline Lanes tally(const Bank* bank) noexcept nogil:
     cdef int base
     for base in range(4):
         says = votes_for(bank, base)
-        sums[base] = fold_quarters(keep(says, sure), keep(says, lately), keep(says, overall), keep(says, unbroken))
+        sums[base] = fold_quarters(
+            keep(says, sure), keep(says, lately), keep(says, overall), keep(says, unbroken)
+        )
     return fold_within(sums[0], sums[1], sums[2], sums[3])
 
 

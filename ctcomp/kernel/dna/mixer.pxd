@@ -22,6 +22,7 @@ cdef enum:
     BATCH = 32
 
 cdef extern from *:
+    # The direct weights at the start.
     const float FRESH_START "0.15f"
     const float RECURRING_START "0.7f"
     const float DEEP_START "0.3f"
@@ -95,7 +96,9 @@ cdef inline Lanes dot(const Lanes* vectors, const float* factors, int step) noex
     )
 
 
-cdef inline Lanes from_shared(const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime) noexcept nogil:
+cdef inline Lanes from_shared(
+    const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime
+) noexcept nogil:
     """In two sums, so that neither is a long wait."""
     cdef Lanes even = times(by_shared[0], mixer.shared[0]), odd = by_regime[mixer.regime]
     cdef int i
@@ -123,7 +126,8 @@ cdef inline Lanes hidden_scores(Mixer* mixer, int h) noexcept nogil:
 
 
 cdef inline Quad mixer_predict(Mixer* mixer, int hidden) noexcept nogil:
-    cdef Lanes gate = mixer.weights.direct + from_shared(mixer, mixer.weights.gate.by_shared, mixer.weights.gate.by_regime)
+    cdef const Gate* gating = &mixer.weights.gate
+    cdef Lanes gate = mixer.weights.direct + from_shared(mixer, gating.by_shared, gating.by_regime)
     cdef Lanes scores = mixer.inputs[0] * spread_within(gate, 0)
     cdef int i
     for i in range(1, GROUPS):
@@ -134,7 +138,9 @@ cdef inline Quad mixer_predict(Mixer* mixer, int hidden) noexcept nogil:
     return odds / quad_totals(odds)
 
 
-cdef inline void blame_shared(const Mixer* mixer, Lanes* by_shared, Lanes* by_regime, Lanes blame) noexcept nogil:
+cdef inline void blame_shared(
+    const Mixer* mixer, Lanes* by_shared, Lanes* by_regime, Lanes blame
+) noexcept nogil:
     cdef int i
     by_regime[mixer.regime] += blame
     for i in range(SHARED):

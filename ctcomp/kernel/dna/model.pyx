@@ -10,8 +10,8 @@ from ctcomp.kernel.dna.history cimport MARGIN, append, history_size
 from ctcomp.kernel.dna.mixer cimport mixer_start
 from ctcomp.kernel.dna.recurring cimport recurring_start
 from ctcomp.kernel.dna.seeds cimport FLANK, RING, Bucket, fetch_bucket, index_seed
-from ctcomp.kernel.dna.step cimport Model, Sizes, run_steps
-from ctcomp.kernel.lanes cimport make_quad
+from ctcomp.kernel.dna.step cimport Model, Sizes, predict, run_steps
+from ctcomp.kernel.lanes cimport Quad, make_quad, quad_lane
 from ctcomp.kernel.predictor cimport Predictor
 
 import numpy as np
@@ -100,6 +100,11 @@ cdef class DnaPredictor(Predictor):
                 append(&model.history, reference[position] & 3)
                 fetch_bucket(&model.seeds, &model.history)
                 index_seed(&model.seeds, &model.history)
+
+    def next_distribution(self):
+        """p(a) for the base to come, as the coder would get it."""
+        cdef Quad p = predict(self.model, self.sizes)
+        return [quad_lane(p, base) for base in range(4)]
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         cdef Py_ssize_t record_start

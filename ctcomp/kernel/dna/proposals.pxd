@@ -15,13 +15,13 @@ from ctcomp.kernel.lanes cimport (
 cdef enum:
     WINDOW = 32
     CHANCE_MATCHES = 12  # so many of a window's bases may agree with no kinship
+    LEAST_SEEDED_SCORE = 21
+    LEAST_NEARBY_SCORE = 33
     FARTHEST_SHIFT = 8
     REALIGNED_BASES = 5
     OLD_HITS_SHIFT = 14  # where a lane's 16 hits go among the 32 of the new one
 
 cdef extern from *:
-    const float LEAST_SEEDED_SCORE "21.f"
-    const float LEAST_NEARBY_SCORE "33.f"
     # What a new lane's averages would be, from the hits in the last half window, window, and the one before.
     const float MID_OF_HALF "0.0099f"
     const float MID_OF_NEAR "0.015f"
@@ -40,23 +40,26 @@ cdef struct Nearby:
 
 
 cdef inline int far_matches(const History* history, uint32_t source) noexcept nogil:
-    return count_ones(matches(window_before(history, source - WINDOW), window_before(history, history.now - WINDOW)))
+    cdef uint64_t earlier = window_before(history, history.now - WINDOW)
+    return count_ones(matches(window_before(history, source - WINDOW), earlier))
 
 
 cdef inline void propose(
     Copies* copies, int banks, const History* history, uint32_t source, uint64_t hits, int far
 ) noexcept nogil:
-    cdef float near = count_ones(hits)
-    cdef float mid = MID_OF_HALF * <float>recent_matches(hits, WINDOW // 2) + MID_OF_NEAR * near + MID_OF_FAR * <float>far
+    cdef float half = recent_matches(hits, WINDOW // 2), near = count_ones(hits)
+    cdef float mid = MID_OF_HALF * half + MID_OF_NEAR * near + MID_OF_FAR * <float>far
     cdef Proposal new = Proposal(source, hits, mid, SLOW_AT_LEAST + SLOW_OF_BOTH * (near + <float>far), NEW_V)
     admit(copies, banks, history, &new)
 
 
-cdef inline void try_seeded(Copies* copies, int banks, const History* history, uint32_t offset) noexcept nogil:
+cdef inline void try_seeded(
+    Copies* copies, int banks, const History* history, uint32_t offset
+) noexcept nogil:
     cdef uint32_t source = history.now + offset
     cdef uint64_t hits = matches(window_before(history, source), history.window)
     cdef int far = far_matches(history, source)
-    if count_ones(hits) + max(far - CHANCE_MATCHES, 0) // 2 >= <int>LEAST_SEEDED_SCORE:
+    if count_ones(hits) + max(far - CHANCE_MATCHES, 0) // 2 >= LEAST_SEEDED_SCORE:
         if not followed(copies, banks, offset):
             propose(copies, banks, history, source, hits, far)
 
@@ -67,12 +70,13 @@ cdef inline void try_nearby(Nearby* nearby, Copies* copies, int banks, const His
     cdef uint32_t distance = history.now - max(last_seen[0], <uint32_t>MARGIN - 1)
     last_seen[0] = history.now
     cdef uint64_t hits = matches(window_before(history, history.now - distance), history.window)
-    if count_ones(hits) + recent_matches(hits, WINDOW // 2) < <int>LEAST_NEARBY_SCORE:
+    if count_ones(hits) + recent_matches(hits, WINDOW // 2) < LEAST_NEARBY_SCORE:
         return
     if distance < READ_AHEAD:
         distance *= (READ_AHEAD - 1 + distance) // distance
+    cdef uint32_t source = history.now - distance
     if not followed(copies, banks, -distance):
-        propose(copies, banks, history, history.now - distance, hits, far_matches(history, history.now - distance))
+        propose(copies, banks, history, source, hits, far_matches(history, source))
 
 
 cdef inline int fitting_shift(const History* history, uint32_t source) noexcept nogil:
@@ -98,7 +102,8 @@ cdef inline void realign(Copies* copies, int banks, const History* history) noex
     cdef int b, i, shift
     for b in range(banks):
         bank = copies.banks + b
-        ailing = mask_bits(above(bank.slow, all_lanes(AILING_SLOW)) & above(bank.slow - AILING_DROP, bank.fast))
+        ailing = mask_bits(above(bank.slow, all_lanes(AILING_SLOW)))
+        ailing &= mask_bits(above(bank.slow - AILING_DROP, bank.fast))
         while ailing:
             i = lowest_one(ailing)
             ailing &= ailing - 1
@@ -106,7 +111,7 @@ cdef inline void realign(Copies* copies, int banks, const History* history) noex
             if history.now + offset < 2 * WINDOW or -offset < READ_AHEAD + FARTHEST_SHIFT:
                 continue
             shift = fitting_shift(history, history.now + offset)
-            if followed(copies, banks, offset + shift):
+            if followed(copies, banks, offset + shift):  # as a shift of 0 always is
                 continue
             new.source = history.now + offset + shift
             # Before the slip, the old alignment was the right one.

@@ -6,7 +6,9 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.dna.forest cimport Forest, Node, node_at, node_count, own_estimate, posterior, split_posterior
+from ctcomp.kernel.dna.forest cimport (
+    Forest, Node, node_at, node_count, own_estimate, posterior, split_posterior,
+)
 from ctcomp.kernel.dna.history cimport History, other_strand
 from ctcomp.kernel.dna.numerics cimport HALF, NEGLIGIBLE, ONE, SIXTEENTH, clamp, noise
 from ctcomp.kernel.lanes cimport (

@@ -42,7 +42,9 @@ cdef inline uint32_t pick(uint32_t where, uint32_t ones, uint32_t zeros) noexcep
     return zeros ^ (zeros ^ ones) & where
 
 
-cdef inline uint32_t on_strand(const Seeds* seeds, const History* history, uint32_t end, uint32_t reversed) noexcept nogil:
+cdef inline uint32_t on_strand(
+    const Seeds* seeds, const History* history, uint32_t end, uint32_t reversed
+) noexcept nogil:
     return pick(reversed, history.size - end + seeds.span, end)
 
 
@@ -80,7 +82,9 @@ cdef inline Words differing_bases(Words difference) noexcept nogil:
     return (difference + (difference >> 8)) & 15
 
 
-cdef inline void look_up(Seeds* seeds, const Copies* copies, int banks, const History* history) noexcept nogil:
+cdef inline void look_up(
+    Seeds* seeds, const Copies* copies, int banks, const History* history
+) noexcept nogil:
     cdef Bucket* bucket = seeds.recent[(history.now - LOOKUP_DELAY) % RING]
     cdef uint32_t reversed = seeds.reversed[(history.now - LOOKUP_DELAY) % RING]
     cdef Words flank = all_words(left_flank(seeds, history, LOOKUP_DELAY))

@@ -1,6 +1,6 @@
 # One step of the model, which serves both directions: predict, code a base, update.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ctcomp.kernel.coder cimport Coder, code_base
 from ctcomp.kernel.dna.average cimport Average, average_predict, average_update
@@ -22,8 +22,10 @@ from ctcomp.kernel.lanes cimport (
 
 cdef extern from *:
     const float BELOW_ONE "0.999999f"  # leaves room for p's rounding errors
-    const float SURPRISE "0.15f"
-    const float EAGER_BASES "200000.f"  # at the start, the mixer learns from every base
+    const float SURPRISE "0.15f"  # a base that comes with a lower p is one
+
+cdef enum:
+    EAGER_BASES = 200_000  # at the start, the mixer learns from every base
 
 cdef struct Sizes:  # 0 for a part that is off
     int fresh  # levels of each kind of tree
@@ -50,10 +52,11 @@ cdef struct Model:
 
 cdef inline Quad predict(Model* model, Sizes sizes) noexcept nogil:
     cdef Quad uniform = all_quad(QUARTER)
-    deep_predict(&model.deep, sizes.deep, model.history.context)
+    cdef uint64_t context = model.history.context
+    deep_predict(&model.deep, sizes.deep, context)
     model.trees = from_quads(
-        forest_predict(&model.fresh.forest, sizes.fresh, model.history.context) if sizes.fresh else uniform,
-        forest_predict(&model.recurring.forest, sizes.recurring, model.history.context) if sizes.recurring else uniform,
+        forest_predict(&model.fresh.forest, sizes.fresh, context) if sizes.fresh else uniform,
+        forest_predict(&model.recurring.forest, sizes.recurring, context) if sizes.recurring else uniform,
         model.deep.weighted[0] if sizes.deep else uniform,
         model.deep.weighted[sizes.deep - 1] if sizes.deep else uniform,
     )
@@ -61,7 +64,7 @@ cdef inline Quad predict(Model* model, Sizes sizes) noexcept nogil:
     if not sizes.mixing:
         return average_predict(&model.average, &model.trees, &model.copies)
     present(&model.mixer, model.trees, &model.copies, model.deep.evidence)
-    model.mixer.context = last_bases(model.history.context, 2)
+    model.mixer.context = last_bases(context, 2)
     model.mixer.regime = best_lane(model.recurring.forest.v)
     return mixer_predict(&model.mixer, sizes.hidden)
 
@@ -79,7 +82,7 @@ cdef inline int code(Coder* coder, Quad p, int base) noexcept nogil:
 
 cdef inline void teach_mixer(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t position) noexcept nogil:
     """It learns from every surprise, and from a sample of the other bases, which counts for all of them."""
-    cdef bint always = position < <int>EAGER_BASES or quad_lane(p, base) < SURPRISE
+    cdef bint always = position < EAGER_BASES or quad_lane(p, base) < SURPRISE
     cdef float weight = 1 if always else model.learning_skips + 1
     if always or position & model.learning_skips == 0:
         mixer_learn(&model.mixer, sizes.hidden, (unit_quad(base) - p) * weight, position)

@@ -1,0 +1,64 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNEL := $(shell find ctcomp/kernel -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+GENOME := corpora/lambda.fa
+
+.PHONY: demo test lint installs bench experiments fuzz compilers aarch64 clean
+
+demo: .venv/ctcomp-installed
+	@mkdir -p build/demo
+	$(BIN)/ctcomp compress -f -o build/demo/lambda.fa.ctc $(GENOME)
+	$(BIN)/ctcomp decompress -c build/demo/lambda.fa.ctc | cmp - $(GENOME)
+	@echo "Phage lambda came back byte for byte. Sizes in bytes:"
+	@printf '  %-9s %6d\n' original $$(wc -c < $(GENOME))
+	@for tool in 'gzip -6' 'xz -9'; do \
+	    if command -v $${tool% *} > /dev/null; then printf '  %-9s %6d\n' "$$tool" $$($$tool < $(GENOME) | wc -c); \
+	    else echo "  $${tool% *} is not installed"; fi; \
+	done
+	@printf '  %-9s %6d\n' ctcomp $$(wc -c < build/demo/lambda.fa.ctc)
+
+test: .venv/extra-test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/extra-lint .venv/extra-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# WAYS may name some of: wheel sdist git
+installs: .venv/extra-test
+	PYTHON=$(CURDIR)/$(BIN)/python tests/platforms/installs.sh $(WAYS)
+
+bench: .venv/extra-plot
+	$(BIN)/python -m benchmarks $(ARGS)
+
+experiments: .venv/extra-plot
+	$(BIN)/python -m benchmarks.paper_experiments
+
+fuzz: .venv/extra-build .venv/extra-fuzz
+	PYTHON=$(CURDIR)/$(BIN)/python fuzz/run.sh $(ARGS)
+
+compilers: .venv/extra-build
+	PYTHON=$(CURDIR)/$(BIN)/python tests/platforms/compilers.sh
+
+aarch64: .venv/extra-build
+	PYTHON=$(CURDIR)/$(BIN)/python tests/platforms/aarch64.sh
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find ctcomp -name '*.so' -delete
+
+.venv/ctcomp-installed: pyproject.toml setup.py $(KERNEL)
+	$(PYTHON) -m venv .venv
+	@echo "Compiling the kernel, which takes a minute or two."
+	$(BIN)/pip install -q -e .
+	@touch $@
+
+# An extra's requirements alone: `pip install -e '.[extra]'` would compile the kernel again.
+.venv/extra-%: .venv/ctcomp-installed
+	$(BIN)/python -c "from importlib.metadata import requires; \
+	    print(*(r.split(';')[0] for r in requires('ctcomp') if r.endswith('\"$*\"')), sep='\n')" > $@.txt
+	$(BIN)/pip install -q -r $@.txt
+	@touch $@

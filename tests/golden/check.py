@@ -1,0 +1,46 @@
+"""Holds whichever ctcomp is imported to the golden archives, in every form that this CPU runs."""
+
+import hashlib
+import io
+import json
+import os
+from contextlib import closing
+from pathlib import Path
+
+import ctcomp
+from ctcomp.archive.header import read_header
+from ctcomp.archive.reference import load_reference
+from ctcomp.archive.wire import Chain, Source
+from ctcomp.archive.workers import Threads
+from ctcomp.archive.writer import Writer
+from ctcomp.kernel.simd import available_forms
+
+FOLDER = Path(__file__).parent
+CHECKSUMS = json.loads((FOLDER / "originals.json").read_text())
+REFERENCE = FOLDER.parents[1] / "corpora" / "lambda.fa"
+
+
+def original_and_header(name):
+    archive = (FOLDER / f"{name}.ctc").read_bytes()
+    original = ctcomp.decompress(archive, reference=REFERENCE, threads=1)
+    assert hashlib.sha256(original).hexdigest() == CHECKSUMS[name], f"{name} decodes to something else"
+    return original, read_header(Source(archive), Chain())
+
+
+def check(name):
+    """It is encoded again from its own header, so that a preset may be retuned without new archives."""
+    original, header = original_and_header(name)
+    again = io.BytesIO()
+    with closing(Threads(1)) as workers:
+        writer = Writer(again.write, header.settings, workers, header.reference and load_reference(REFERENCE))
+        writer.write(original)
+        writer.finish()
+    assert again.getvalue() == (FOLDER / f"{name}.ctc").read_bytes(), f"{name} encodes to something else"
+
+
+if __name__ == "__main__":
+    for form in available_forms():
+        os.environ["CTCOMP_SIMD"] = form
+        for name in CHECKSUMS:
+            check(name)
+        print(f"  {form}: {len(CHECKSUMS)} golden archives hold for {Path(ctcomp.__file__).parent}")
