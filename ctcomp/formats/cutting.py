@@ -3,13 +3,12 @@
 A cut anywhere is lossless. A good one keeps a name or a read in one piece, for the models and the index.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ctcomp.formats.fastq_records import find_records
+from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.models.streams import Symbols
 
 NEAR_END = 1 << 16  # where a cut is looked for first
@@ -70,10 +69,8 @@ def _last_line_start(text: bytearray) -> int:
 
 def _best_cut(text: bytearray) -> int:
     earliest = len(text) // LEAST_FILL + 1
-    with memoryview(text) as view:
-        for start in (max(len(text) - NEAR_END, 0), 0):
-            last = deque(find_records(view, start), maxlen=1)
-            if last and last[0].end >= earliest:
-                return last[0].end
+    for start in (max(len(text) - NEAR_END, 0), 0):
+        if (end := last_read_end(text, start)) >= earliest:
+            return end
     line_start = _last_line_start(text)
     return line_start if line_start >= earliest else len(text)

@@ -58,9 +58,9 @@ _KINDS = {
 class Streams(dict[Part, Stream]):
     """What a format makes of a block."""
 
-    def add(self, part: Part, symbols: Symbols | bytearray, guide: Guide | None = None) -> None:
+    def add(self, part: Part, symbols: Symbols, guide: Guide | None = None) -> None:
         if len(symbols):
-            self[part] = Stream(part.kind, np.asarray(symbols, np.uint8), guide or Guide())
+            self[part] = Stream(part.kind, symbols, guide or Guide())
 
     def add_numbers(self, part: Part, table: ArrayLike) -> None:
         """A table goes column by column, so that a model sees like numbers together."""
@@ -96,6 +96,7 @@ class Outline:
     names: Symbols  # each ended by a line feed
     starts: Numbers  # of each name's residues
     total: int
+    closed: bool = False  # the last record cannot go on in the next block
 
     def records(self) -> list[tuple[bytes, int, int]]:
         """Each record's name, start and end."""

@@ -11,12 +11,6 @@ from ctcomp.models.streams import Guide, Symbols
 PIECE = 1 << 14  # noise is looked for, and set aside, in pieces of this size
 
 
-def whole(text: Symbols) -> Streams:
-    streams = Streams()
-    streams.add(Part.CONTENT, text)
-    return streams
-
-
 def ranked(text: Symbols) -> Streams:
     """As the paper's models want it: whole, over an alphabet of just the bytes that occur."""
     present = count_bytes(text) > 0

@@ -28,7 +28,7 @@ def add_protein(streams: Streams, residues: Symbols, starts: Numbers) -> None:
 
 
 def read_protein(source: StreamSource, count: int, starts: Numbers) -> Symbols:
-    residues = source.symbols(Part.PROTEIN, Guide(starts), count).copy()
+    residues = np.require(source.symbols(Part.PROTEIN, Guide(starts), count), requirements="W")
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
     return residues
 

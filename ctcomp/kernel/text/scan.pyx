@@ -131,7 +131,8 @@ cdef class Scanner:
         """Note a span that ends at `stop`, and return the start of the next."""
         cdef const uint8_t* following = self.separator_end(stop)
         cdef uint32_t separator = self.separator_number(stop, following)
-        if self.run.count and (kind != self.run.kind or width != self.run.width or separator != self.run.separator):
+        cdef bint same = kind == self.run.kind and width == self.run.width and separator == self.run.separator
+        if self.run.count and not same:
             self.write_run()
             self.run.count = 0
         self.run = Run(kind, width, separator, self.run.count + 1)
@@ -203,5 +204,6 @@ def scan(const uint8_t[::1] text):
             scanner.scan()
     return (
         scanner.residues.array(), scanner.names.array(), scanner.notes.array(), scanner.separators.array(),
-        scanner.separator_ends.array(), scanner.shapes.array(), scanner.widths.array(), scanner.counts.array(),
+        scanner.separator_ends.array(),
+        scanner.shapes.array(), scanner.widths.array(), scanner.counts.array(),
     )

@@ -4,7 +4,9 @@ from numpy.typing import NDArray
 _Bytes = NDArray[np.uint8]
 _Numbers = NDArray[np.uint32]
 
-def record_starts(shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int) -> tuple[_Numbers, int]: ...
+def record_starts(
+    shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int
+) -> tuple[_Numbers, int]: ...
 def weave(
     residues: _Bytes,
     names: _Bytes,
@@ -14,5 +16,15 @@ def weave(
     shapes: _Numbers,
     widths: _Numbers,
     counts: _Numbers,
+    size: int,
+) -> _Bytes: ...
+def weave_reads(
+    names: _Bytes,
+    bases: _Bytes,
+    qualities: _Bytes,
+    notes: _Bytes,
+    styles: _Numbers,
+    shapes: _Numbers,
+    widths: _Numbers,
     size: int,
 ) -> _Bytes: ...

@@ -1,11 +1,16 @@
-"""Puts spans (see spans.pxd) together into text again. Nothing that it is given is trusted."""
+"""Puts spans (see spans.pxd) or reads (see styles.pxd) together into text again, trusting none of them."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.string cimport memchr, memcpy
 
 from ctcomp.kernel.text.numbers cimport Numbers
-from ctcomp.kernel.text.spans cimport COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width
+from ctcomp.kernel.text.spans cimport (
+    COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
+)
+from ctcomp.kernel.text.styles cimport (
+    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, NO_STYLE, TEXTS,
+)
 
 import numpy as np
 
@@ -91,20 +96,20 @@ def record_starts(shapes, widths, counts, uint64_t size):
     return starts.array(), residues
 
 
-cdef inline int put_name(Stretch* out, Stretch* names) except -1 nogil:
-    cdef const uint8_t* end = <const uint8_t*>memchr(names.at, c"\n", names.left)
+cdef inline int take_name(Stretch* names, Stretch* name) except -1 nogil:
+    cdef uint8_t* end = <uint8_t*>memchr(names.at, c"\n", names.left)
     require(end != NULL)
-    cdef Py_ssize_t size = end - names.at
-    put(out, b">", 1)
-    return put(out, take(names, size + 1), size)
+    name[0] = Stretch(names.at, end - names.at)
+    take(names, name.left + 1)
+    return 0
 
 
 def weave(residues, names, notes, const uint8_t[::1] separators, const uint32_t[::1] separator_ends,
           shapes, widths, counts, size):
     """The text of `size` bytes that `scan` took apart."""
     text = np.empty(size, np.uint8)
-    cdef Stretch out = stretch_of(text)
-    cdef Stretch residues_left = stretch_of(residues), names_left = stretch_of(names), notes_left = stretch_of(notes)
+    cdef Stretch name, out = stretch_of(text), residues_left = stretch_of(residues)
+    cdef Stretch names_left = stretch_of(names), notes_left = stretch_of(notes)
     cdef Runs runs = Runs(shapes, widths, counts)
     cdef Run run
     cdef unsigned long long coordinate = 0
@@ -121,12 +126,84 @@ def weave(residues, names, notes, const uint8_t[::1] separators, const uint32_t[
                     put(&out, take(&residues_left, run.width), run.width)
                     coordinate += run.width
                 elif run.kind == NAME:
-                    put_name(&out, &names_left)
+                    take_name(&names_left, &name)
+                    put(&out, b">", 1)
+                    put(&out, name.at, name.left)
                 elif run.kind == NOTE:
                     put(&out, take(&notes_left, run.width), run.width)
                 else:
                     coordinate = run.width if run.kind == NUMBER else coordinate
                     put(&out, digits, snprintf(digits, sizeof(digits), "%llu", coordinate))
                 put(&out, &separators[start], stop - start)
+    require(out.left == 0)
+    return text
+
+
+cdef struct Style:
+    uint32_t width
+    bint repeats_name
+    const uint32_t* texts[TEXTS]  # each a length, and then that many bytes
+
+
+cdef Py_ssize_t read_style(const uint32_t[::1] spelled, Py_ssize_t at, Style* style) except -1 nogil:
+    """Returns where the next one starts."""
+    cdef int text
+    require(at + 2 <= spelled.shape[0])
+    style.width, style.repeats_name = spelled[at], spelled[at + 1] != 0
+    at += 2
+    for text in range(TEXTS):
+        require(at < spelled.shape[0] and spelled[at] < spelled.shape[0] - at)
+        style.texts[text] = &spelled[at]
+        at += 1 + spelled[at]
+    return at
+
+
+cdef inline int put_text(Stretch* out, const uint32_t* text) except -1 nogil:
+    cdef uint8_t* target = take(out, text[0])
+    cdef uint32_t i
+    for i in range(text[0]):
+        target[i] = <uint8_t>text[i + 1]
+    return 0
+
+
+cdef inline int put_wrapped(Stretch* out, Stretch* letters, uint32_t count, Style* style) except -1 nogil:
+    while 0 < style.width < count:
+        put(out, take(letters, style.width), style.width)
+        put_text(out, style.texts[LINE_BREAK])
+        count -= style.width
+    return put(out, take(letters, count), count)
+
+
+def weave_reads(names, bases, qualities, notes, const uint32_t[::1] styles, const uint32_t[::1] shapes,
+                const uint32_t[::1] widths, size):
+    """The text of `size` bytes that `scan_reads` took apart."""
+    text = np.empty(size, np.uint8)
+    cdef Stretch name, out = stretch_of(text), names_left = stretch_of(names), notes_left = stretch_of(notes)
+    cdef Stretch bases_left = stretch_of(bases), qualities_left = stretch_of(qualities)
+    cdef Numbers style_starts = Numbers()
+    cdef Py_ssize_t i, at = 0
+    cdef Style style
+    with nogil:
+        require(shapes.shape[0] == widths.shape[0])
+        while at < styles.shape[0]:
+            style_starts.add(at)
+            at = read_style(styles, at, &style)
+        for i in range(shapes.shape[0]):
+            if shapes[i] == NO_STYLE:
+                put(&out, take(&notes_left, widths[i]), widths[i])
+                continue
+            require(shapes[i] <= style_starts.count)
+            read_style(styles, style_starts.values[shapes[i] - 1], &style)
+            take_name(&names_left, &name)
+            put(&out, b"@", 1)
+            put(&out, name.at, name.left)
+            put_text(&out, style.texts[AFTER_NAME])
+            put_wrapped(&out, &bases_left, widths[i], &style)
+            put_text(&out, style.texts[AFTER_BASES])
+            put(&out, b"+", 1)
+            put(&out, name.at, name.left if style.repeats_name else 0)
+            put_text(&out, style.texts[AFTER_PLUS])
+            put_wrapped(&out, &qualities_left, widths[i], &style)
+            put_text(&out, style.texts[AFTER_QUALITIES])
     require(out.left == 0)
     return text

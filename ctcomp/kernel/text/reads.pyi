@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+_Numbers = NDArray[np.uint32]
+
+def last_read_end(text: bytearray, position: int) -> int: ...
+def scan_reads(
+    text: _Bytes, most_notes: int
+) -> tuple[_Bytes, _Bytes, _Bytes, _Bytes, _Numbers, _Numbers, _Numbers] | None: ...

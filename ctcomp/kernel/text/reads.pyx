@@ -1,0 +1,249 @@
+"""Finds the well-formed records in FASTQ text and takes them apart (see styles.pxd)."""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memchr, memcmp, memcpy
+
+from ctcomp.kernel.text.numbers cimport Numbers
+from ctcomp.kernel.text.styles cimport (
+    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, NO_STYLE, TEXTS,
+)
+
+from string import ascii_letters
+
+import numpy as np
+
+cdef enum:
+    REMEMBERED_STYLES = 1024
+
+cdef struct Span:
+    const uint8_t* start
+    const uint8_t* stop
+
+cdef uint8_t is_residue[256]
+for letter in bytearray(ascii_letters + ".*=-", "ascii"):
+    is_residue[letter] = True
+
+
+cdef inline Py_ssize_t size_of(Span span) noexcept nogil:
+    return span.stop - span.start
+
+
+cdef inline bint equal(Span one, Span other) noexcept nogil:
+    return size_of(one) == size_of(other) and memcmp(one.start, other.start, size_of(one)) == 0
+
+
+cdef inline uint8_t* append(uint8_t* pile, Span span) noexcept nogil:
+    memcpy(pile, span.start, size_of(span))
+    return pile + size_of(span)
+
+
+cdef class Finder:
+    """Holds the record that was found last. Its bases and qualities are as written, line breaks and all."""
+
+    cdef Span text, record, name, bases, qualities
+    cdef Span texts[TEXTS]
+    cdef Py_ssize_t width
+    cdef bint repeats_name
+
+    def __init__(self, const uint8_t[::1] text, Py_ssize_t position):
+        self.text = Span(&text[0], &text[0] + text.shape[0])
+        self.record.stop = &text[0] + min(position, text.shape[0])
+        self.texts[LINE_BREAK] = Span(&text[0], &text[0])
+
+    cdef inline int byte(self, const uint8_t* at) noexcept nogil:
+        return at[0] if at < self.text.stop else 0
+
+    cdef inline Span rest_of_line(self, const uint8_t* at) noexcept nogil:
+        cdef Span span = Span(at, at)
+        while span.stop < self.text.stop and span.stop[0] not in b"\r\n":
+            span.stop += 1
+        return span
+
+    cdef inline Span residues(self, const uint8_t* at) noexcept nogil:
+        cdef Span span = Span(at, at)
+        while is_residue[self.byte(span.stop)]:
+            span.stop += 1
+        return span
+
+    cdef inline Span line_end(self, const uint8_t* at) noexcept nogil:
+        """With any blanks before it. Empty if the line goes on."""
+        cdef const uint8_t* blanks_end = at
+        while self.byte(blanks_end) in b" \t":
+            blanks_end += 1
+        cdef const uint8_t* stop = blanks_end + (self.byte(blanks_end) == c"\r")
+        stop += self.byte(stop) == c"\n"
+        if stop == blanks_end:
+            stop = at
+        return Span(at, stop)
+
+    cdef inline Span line_of(self, const uint8_t* at, Span letters) noexcept nogil:
+        if 0 < self.width < letters.stop - at:
+            return Span(at, at + self.width)
+        return Span(at, letters.stop)
+
+    cdef bint starts_line(self, const uint8_t* at) noexcept nogil:
+        """A byte-order mark may come first: that of UTF-8, or what `wide.narrow` leaves of UTF-16's."""
+        cdef Py_ssize_t offset = at - self.text.start
+        if offset == 0 or (at - 1)[0] in b"\r\n":
+            return True
+        return offset == 1 and (at - 1)[0] == 0xFF or offset == 3 and memcmp(at - 3, b"\xef\xbb\xbf", 3) == 0
+
+    cdef bint read_bases(self, const uint8_t* at) noexcept nogil:
+        """A read that fits on one line keeps the width of those before it, so that they share a style."""
+        cdef Span line = self.residues(at)
+        cdef Span end = self.line_end(line.stop)
+        if size_of(line) and is_residue[self.byte(end.stop)]:
+            self.width, self.texts[LINE_BREAK] = size_of(line), end
+        elif size_of(line) > self.width:
+            self.width, self.texts[LINE_BREAK] = 0, Span(at, at)
+        while is_residue[self.byte(end.stop)]:
+            if not self.width or size_of(line) != self.width or not equal(end, self.texts[LINE_BREAK]):
+                return False
+            line = self.residues(end.stop)
+            end = self.line_end(line.stop)
+        self.bases, self.texts[AFTER_BASES] = Span(at, line.stop), end
+        return size_of(end) > 0 and (not self.width or size_of(line) <= self.width)
+
+    cdef bint read_plus(self, const uint8_t* at) noexcept nogil:
+        if self.byte(at) != c"+":
+            return False
+        cdef Span comment = self.rest_of_line(at + 1)
+        cdef Span end = self.line_end(comment.stop)
+        self.repeats_name = size_of(comment) > 0 and equal(comment, self.name)
+        self.texts[AFTER_PLUS] = end if self.repeats_name else Span(comment.start, end.stop)
+        return size_of(end) > 0
+
+    cdef bint read_qualities(self, const uint8_t* at) noexcept nogil:
+        """They are found by their length, so it does not matter if they start with @ or +."""
+        cdef Span line
+        if size_of(self.bases) > self.text.stop - at:
+            return False
+        self.qualities = Span(at, at + size_of(self.bases))
+        while at < self.qualities.stop:
+            line = self.line_of(at, self.qualities)
+            if memchr(at, c"\n", size_of(line)) or memchr(at, c"\r", size_of(line)):
+                return False
+            at = line.stop
+            if at < self.qualities.stop:
+                at += size_of(self.texts[LINE_BREAK])
+                if not equal(Span(line.stop, at), self.texts[LINE_BREAK]):
+                    return False
+        while self.byte(at) in b" \t\n\r\v\f":
+            at += 1
+        self.texts[AFTER_QUALITIES] = Span(self.qualities.stop, at)
+        return at > self.qualities.stop or at == self.text.stop
+
+    cdef bint find_next(self) noexcept nogil:
+        cdef const uint8_t* at = self.record.stop
+        while True:
+            at = <const uint8_t*>memchr(at, c"@", self.text.stop - at)
+            if not at:
+                return False
+            if not self.starts_line(at):
+                at += 1
+                continue
+            self.name = self.rest_of_line(at + 1)
+            self.texts[AFTER_NAME] = self.line_end(self.name.stop)
+            if (
+                self.read_bases(self.texts[AFTER_NAME].stop)
+                and self.read_plus(self.texts[AFTER_BASES].stop)
+                and self.read_qualities(self.texts[AFTER_PLUS].stop)
+            ):
+                self.record = Span(at, self.texts[AFTER_QUALITIES].stop)
+                return True
+            at = self.name.stop
+
+    cdef uint8_t* append_unwrapped(self, uint8_t* pile, Span letters) noexcept nogil:
+        cdef Span line = self.line_of(letters.start, letters)
+        while line.stop < letters.stop:
+            pile = append(pile, line)
+            line = self.line_of(line.stop + size_of(self.texts[LINE_BREAK]), letters)
+        return append(pile, line)
+
+
+cdef class Styles:
+    cdef Numbers spelled, ends
+    cdef uint32_t remembered[REMEMBERED_STYLES]  # by hash: a style's number
+
+    def __init__(self):
+        self.spelled, self.ends = Numbers(), Numbers()
+        self.ends.add(0)
+
+    cdef Py_ssize_t number_of(self, Finder found) except -1 nogil:
+        """From 1. The style is spelled out, and rubbed out again if it turns out to be known."""
+        cdef Py_ssize_t text, i, start = self.spelled.count
+        cdef uint32_t hashed = 0
+        self.spelled.add(found.width)
+        self.spelled.add(found.repeats_name)
+        for text in range(TEXTS):
+            self.spelled.add(size_of(found.texts[text]))
+            for i in range(size_of(found.texts[text])):
+                self.spelled.add(found.texts[text].start[i])
+        for i in range(start, self.spelled.count):
+            hashed = hashed * 31 + self.spelled.values[i]
+        cdef uint32_t* slot = &self.remembered[hashed % REMEMBERED_STYLES]
+        if slot[0] and equal(
+            self.stretch(self.ends.values[slot[0] - 1], self.ends.values[slot[0]]),
+            self.stretch(start, self.spelled.count),
+        ):
+            self.spelled.count = start
+        else:
+            slot[0] = self.ends.count
+            self.ends.add(self.spelled.count)
+        return slot[0]
+
+    cdef inline Span stretch(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        return Span(<uint8_t*>(self.spelled.values + start), <uint8_t*>(self.spelled.values + stop))
+
+
+def last_read_end(const uint8_t[::1] text, Py_ssize_t position):
+    """Where the last record ends that starts at `position` or later; 0 if there is none."""
+    cdef Finder finder = Finder(text, position)
+    cdef Py_ssize_t end = 0
+    with nogil:
+        while finder.find_next():
+            end = finder.record.stop - finder.text.start
+    return end
+
+
+def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes):
+    """Names, bases, qualities, notes and styles; then the shape and width of each record or note.
+
+    A shape is the number of a style, or NO_STYLE for a note. None if the notes would be over `most_notes`.
+    """
+    cdef Finder found = Finder(text, 0)
+    cdef Styles styles = Styles()
+    cdef Numbers shapes = Numbers(), widths = Numbers()
+    piles = [np.empty(len(text), np.uint8) for _ in range(4)]  # only what is written to takes memory
+    cdef uint8_t[::1] all_names, all_bases, all_qualities, all_notes
+    all_names, all_bases, all_qualities, all_notes = piles
+    cdef uint8_t* names = &all_names[0]
+    cdef uint8_t* bases = &all_bases[0]
+    cdef uint8_t* qualities = &all_qualities[0]
+    cdef uint8_t* notes = &all_notes[0]
+    cdef uint8_t* read
+    cdef Span note
+    cdef bint more = True
+    with nogil:
+        while more:
+            note.start = found.record.stop
+            more = found.find_next()
+            note.stop = found.record.start if more else found.text.stop
+            if notes - &all_notes[0] + size_of(note) > most_notes:
+                with gil:
+                    return None
+            if size_of(note):
+                notes = append(notes, note)
+                shapes.add(NO_STYLE)
+                widths.add(size_of(note))
+            if more:
+                names = append(names, found.name)
+                names[0] = c"\n"
+                names += 1
+                read, bases = bases, found.append_unwrapped(bases, found.bases)
+                qualities = found.append_unwrapped(qualities, found.qualities)
+                shapes.add(styles.number_of(found))
+                widths.add(bases - read)
+    sizes = names - &all_names[0], bases - &all_bases[0], qualities - &all_qualities[0], notes - &all_notes[0]
+    filled = [pile[:size] for pile, size in zip(piles, sizes)]
+    return (*filled, styles.spelled.array(), shapes.array(), widths.array())
