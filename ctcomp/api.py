@@ -1,13 +1,16 @@
 """The library's functions, shaped like those of the standard `lzma` module."""
 
+import atexit
 import io
 import os
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
+from weakref import WeakKeyDictionary
 
-from ctcomp.archive.file_objects import ArchiveReader, ArchiveWriter
+from ctcomp.archive.file_objects import ArchiveReader, ArchiveWriter, write_all
 from ctcomp.archive.reader import Decoding
 from ctcomp.archive.reference import load_reference
 from ctcomp.archive.workers import Threads
@@ -16,6 +19,9 @@ from ctcomp.errors import ParameterError
 from ctcomp.models.parameters import Parameters, resolve
 
 FileName = str | os.PathLike[str]
+
+# In the order of opening; closed the other way round, as one may write to an earlier one.
+_open_files: WeakKeyDictionary[IO[Any], None] = WeakKeyDictionary()
 
 
 def compress(
@@ -103,6 +109,7 @@ def open(
         raise ParameterError("preset and parameters apply only to writing; an archive holds its own")
     if memlimit is not None and (action != "r" or memlimit <= 0):
         raise ParameterError("memlimit applies only to reading, and must be above 0")
+    _check_file(filename, action)
     chosen = parameters or Parameters()
     settings = resolve(chosen if preset is None else replace(chosen, level=preset))
     loaded = None if reference is None else load_reference(reference)
@@ -118,6 +125,24 @@ def open(
                 ArchiveReader(filename, Decoding(workers, loaded, memlimit), owned.pop_all())
             )
         else:
-            binary = ArchiveWriter(Writer(filename.write, settings, workers, loaded), owned.pop_all())
+            binary = ArchiveWriter(
+                Writer(partial(write_all, filename), settings, workers, loaded), owned.pop_all()
+            )
     file = cast(BinaryIO, binary)
-    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if as_text else file
+    opened = io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if as_text else file
+    _open_files[opened] = None
+    return opened
+
+
+def _check_file(file: object, action: str) -> None:
+    is_binary = hasattr(file, "read" if action == "r" else "write") and not isinstance(file, io.TextIOBase)
+    if not (is_binary or isinstance(file, str | bytes | os.PathLike)):
+        raise TypeError(f"filename must be a name or a binary file, not {type(file).__name__}")
+
+
+@atexit.register
+def _close_open_files() -> None:
+    """By the time that Python would close them, it can no longer load the model for their last block."""
+    with ExitStack() as closes:
+        for file in list(_open_files):
+            closes.callback(file.close)

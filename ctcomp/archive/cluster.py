@@ -5,17 +5,19 @@ import pickle
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any, Generic
 
 from ctcomp import __version__
 from ctcomp.archive.machine import usable_memory
-from ctcomp.archive.workers import MEMORY_SHARE, Job, Pending, Result, Workers
+from ctcomp.archive.workers import MEMORY_SHARE, MOST_THREADS, Job, Pending, Result, Workers
 from ctcomp.display import printable
 from ctcomp.errors import ClusterError
 from ctcomp.models.range_coding import Progress
 
 CONNECT_SECONDS = 10
+SILENCE_SECONDS = 60  # a question may have to queue behind large blocks
 NO_WORKER_SECONDS = 20  # long enough for a worker that died to be restarted
 POLL_SECONDS = 1
 # Of a job's memory, only its input and result stay on this machine; the model's tables do not.
@@ -47,20 +49,21 @@ class Cluster(Workers):
         self._dask = distributed
         self.memory = MEMORY_SHARE * usable_memory() / LOCAL_SHARE
         # Dask's own reports would bury our one line, and to send large blocks is the point.
-        for library in ("distributed", "tornado", "asyncio"):
-            logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+        logging.disable()
         warnings.filterwarnings("ignore", module="distributed")
+        # Dask's time-outs miss a peer that connects and then says nothing, so other threads wait on it.
+        self._waiters = ThreadPoolExecutor(MOST_THREADS)
+        connect = partial(distributed.Client, address, timeout=CONNECT_SECONDS, set_as_default=False)
         try:
-            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError, distributed.TimeoutError):
+            self._client = self._waiters.submit(connect).result(CONNECT_SECONDS)
+        except Exception:  # whatever else listens there may provoke any error at all
             raise ClusterError(f"no Dask scheduler answers at {self._address}") from None
 
     def _threads(self) -> int:
         try:
-            threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=CONNECT_SECONDS)
-        except (OSError, RuntimeError, AttributeError, CancelledError, self._dask.TimeoutError):
+            return sum(self._waiters.submit(self._client.nthreads).result(SILENCE_SECONDS).values())
+        except Exception:
             raise self._lost() from None
-        return sum(threads.values())
 
     def _lost(self) -> ClusterError:
         return ClusterError(f"the Dask scheduler at {self._address} stopped answering")
@@ -71,30 +74,30 @@ class Cluster(Workers):
 
     def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]:
         # The job is part of the task, not scattered data, so it outlives the worker that it was sent to.
-        future = self._client.submit(_remote_runner(), pickle.dumps(job), __version__, pure=False)
+        try:
+            future = self._client.submit(_remote_runner(), pickle.dumps(job), __version__, pure=False)
+        except (OSError, RuntimeError, self._dask.client.ClosedClientError):
+            raise self._lost() from None
         return _Remote(self, future, progress)
 
     def wait_for(self, future: Any) -> Any:
-        last_worker_seen = time.monotonic()
-        while True:
-            try:
-                return future.result(POLL_SECONDS if not future.done() else None)
-            except self._dask.TimeoutError:
-                if self._threads():
-                    last_worker_seen = time.monotonic()
-                elif time.monotonic() - last_worker_seen > NO_WORKER_SECONDS:
-                    raise ClusterError(f"the Dask scheduler at {self._address} has no workers") from None
-            except ImportError as error:
-                raise ClusterError(
-                    f"a worker cannot run ctcomp ({error}); install it on every worker"
-                ) from None
-            except self._dask.KilledWorker:
-                raise ClusterError("workers keep dying on one block; try a smaller --block-size") from None
-            except (CancelledError, OSError):
-                raise self._lost() from None
+        outcome, last_worker_seen = self._waiters.submit(future.result), time.monotonic()
+        while wait([outcome], POLL_SECONDS).not_done:
+            if self._threads():
+                last_worker_seen = time.monotonic()
+            elif time.monotonic() - last_worker_seen > NO_WORKER_SECONDS:
+                raise ClusterError(f"the Dask scheduler at {self._address} has no workers")
+        try:
+            return outcome.result()
+        except ImportError as error:
+            raise ClusterError(f"a worker cannot run ctcomp ({error}); install it on every worker") from None
+        except self._dask.KilledWorker:
+            raise ClusterError("workers keep dying on one block; try a smaller --block-size") from None
+        except (CancelledError, OSError):
+            raise self._lost() from None
 
     def close(self) -> None:
-        self._client.close(timeout=POLL_SECONDS)
+        wait([self._waiters.submit(self._client.close)], POLL_SECONDS)
 
 
 class _Remote(Generic[Result]):

@@ -1,6 +1,7 @@
 """The work on one block, in each direction. These are the jobs that threads and clusters run."""
 
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.models import choice, range_coding
 from ctcomp.models.range_coding import Progress, ignore_progress
-from ctcomp.models.streams import Guide, Symbols, no_symbols
+from ctcomp.models.streams import Guide, Stream, Symbols, no_symbols
 
 WORD_SIZE = range_coding.WORD.itemsize  # no coded stream is shorter
 ENTRY_SIZE = 2  # the least that listing a stream takes
@@ -30,25 +31,30 @@ class Codec:
     reference: Symbols = field(default_factory=no_symbols)
 
     def encode(self, chunk: Chunk, verify: bool, progress: Progress) -> tuple[Head, bytes]:
-        text = np.asarray(chunk.text)
-        found, streams = self._split(whole_lines(text, chunk.within_name))
+        if not verify:
+            return self._encode(chunk, progress)
+        half = _scaled(progress, 1 / 2)
+        head, body = self._encode(chunk, half)
+        with suppress(DamagedError):
+            if chunk.text == self.decode(parse_head(head.to_bytes(), self.header), body, half).data:
+                return head, body
+        raise Error("the archive would not restore the input")
+
+    def _encode(self, chunk: Chunk, progress: Progress) -> tuple[Head, bytes]:
+        text = whole_lines(np.asarray(chunk.text), chunk.within_name)
+        found, streams = self._split(text)
         counts = {part: len(stream.symbols) for part, stream in streams.items()}
-        coded = self._encode_streams(streams, counts, _scaled(progress, 1 / (1 + verify)))
-        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > len(text):
-            found, stored = Format.PLAIN, b">" * chunk.within_name + chunk.text
-            counts, coded = {Part.CONTENT: len(stored)}, {Part.CONTENT: stored}
-        body = b"".join(data for part, data in coded.items() if not part.in_outline)
-        outline = b"".join(data for part, data in coded.items() if part.in_outline)
+        memory.predictors(counts, counts.get(Part.ALPHABET, 256), self.header)  # refuse before any work
+        per_symbol = _scaled(progress, 1 / sum(counts.values()))
+        # Each stream is let go once it is coded, to leave room for the next one's tables.
+        coded = {part: self._encode_stream(part, streams.pop(part), per_symbol) for part in sorted(counts)}
+        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > len(chunk.text):
+            found, counts, coded = Format.PLAIN, {Part.CONTENT: len(text)}, {Part.CONTENT: text.data}
         entries = {part: Entry(counts[part], len(data)) for part, data in coded.items()}
-        head = Head(
-            found, chunk.within_name, len(text), zlib.crc32(chunk.text), zlib.crc32(body), entries, outline
-        )
-        if verify:
-            del streams
-            decoded = self.decode(parse_head(head.to_bytes(), self.header), body, _scaled(progress, 1 / 2))
-            if chunk.text != decoded.data:
-                raise Error("the archive would not restore the input")
-        return head, body
+        outline = b"".join(data for part, data in coded.items() if part.in_outline)
+        body = b"".join(data for part, data in coded.items() if not part.in_outline)
+        checksums = zlib.crc32(chunk.text), zlib.crc32(body)
+        return Head(found, chunk.within_name, len(chunk.text), *checksums, entries, outline), body
 
     def _split(self, text: Symbols) -> tuple[Format, Streams]:
         paper = self.header.settings.model != "full"
@@ -57,22 +63,14 @@ class Codec:
             return found, streams
         return Format.PLAIN, plain.ranked(text) if paper else plain.split(text)
 
-    def _encode_streams(
-        self, streams: Streams, counts: dict[Part, int], progress: Progress
-    ) -> dict[Part, bytes]:
-        memory.predictors(counts, counts.get(Part.ALPHABET, 256), self.header)  # refuse before any work
-        per_symbol = _scaled(progress, 1 / sum(counts.values()))
-        coded = {}
-        for part, stream in sorted(streams.items()):
-            symbols, words = stream.symbols, None
-            if part is not Part.NOISE and len(symbols) > WORD_SIZE:
-                words = range_coding.encode(
-                    self._predictor(part, len(symbols), stream.guide), symbols, per_symbol
-                )
-            else:
-                per_symbol(len(symbols))
-            coded[part] = words if words and len(words) < len(symbols) else symbols.tobytes()
-        return coded
+    def _encode_stream(self, part: Part, stream: Stream, progress: Progress) -> bytes | memoryview:
+        """Its words, or else its symbols if they are no longer."""
+        count = len(stream.symbols)
+        if part is Part.NOISE or count <= WORD_SIZE:
+            progress(count)
+            return stream.symbols.data
+        words = range_coding.encode(self._predictor(part, count, stream.guide), stream.symbols, progress)
+        return words if 0 < len(words) < count else stream.symbols.data
 
     def decode(self, head: Head, body: bytes, progress: Progress) -> Symbols:
         head.check_body(body)

@@ -89,6 +89,16 @@ class ArchiveReader(io.RawIOBase):
             super().close()
 
 
+def write_all(file: IO[bytes], data: bytes) -> None:
+    """A raw file may take only a part at a time."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        rest = rest[file.write(rest) :]
+
+
 class ArchiveWriter(io.BufferedIOBase):
     """After a failed write the archive gets no end marker, so it cannot pass for a whole one."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ctcomp.archive.codec import Codec
-from ctcomp.archive.reader import Decoding, decode_block
+from ctcomp.archive.reader import Decoding
 from ctcomp.archive.walk import Block, blame, walk
 from ctcomp.archive.wire import Source
 from ctcomp.formats.cutting import whole_lines
@@ -57,17 +57,18 @@ def records(source: Source, decoding: Decoding) -> Iterator[Record]:
                 yield from [current] if current else []
                 current = Record(name)
             current.stretches.append(Stretch(block, start, end))
+        if current and outline.closed:
+            yield current
+            current = None
     yield from [current] if current else []
 
 
 def _outline(source: Source, block: Block, decoding: Decoding) -> Outline:
-    head = block.head
-    if head.format is not Format.PLAIN:
-        decoding.check_memory(block)
-        with blame(block.number):
-            return Codec(block.header).outline(head)
-    # A block too short or too odd to be split as FASTA has no outline, but may hold records all the same.
+    head, codec = block.head, Codec(block.header)  # only bases need the reference
+    decoding.check_memory(block)
     with blame(block.number):
-        body = source.take(head.body_size)
-    text = decode_block(decoding.admit(block), block, body, ignore_progress)
+        if head.format is not Format.PLAIN:
+            return codec.outline(head)
+        # A block too short or too odd to be split has no outline, but may hold records all the same.
+        text = codec.decode(head, source.take(head.body_size), ignore_progress)
     return read_piece(whole_lines(text, head.within_name))[0]

@@ -8,7 +8,7 @@ from ctcomp.archive import memory
 from ctcomp.archive.block import Head, largest_head, parse_head
 from ctcomp.archive.header import Header, read_header, starts_as_archive
 from ctcomp.archive.wire import Chain, Source, counted
-from ctcomp.errors import DamagedError, ParameterError
+from ctcomp.errors import DamagedError, LimitError, ParameterError
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,11 @@ def _next_block(source: Source, chain: Chain, header: Header, number: int) -> Bl
         if not data:
             return None
         head = parse_head(data, header)
-        return Block(number, header, head, source.position, memory.to_decode(head, header))
+        try:
+            return Block(number, header, head, source.position, memory.to_decode(head, header))
+        except LimitError as error:
+            cause = str(error).partition("; ")[0]  # the way out is for those who compress
+            raise LimitError(f"block {number} asks for too much work ({cause})") from None
 
 
 def check_stored_bytes(source: Source) -> None:

@@ -1,6 +1,7 @@
 """The container's smallest pieces: numbers, checksums, and input that can be looked into and skipped."""
 
 import io
+import select
 import struct
 import zlib
 from typing import Protocol
@@ -13,7 +14,8 @@ READ_SIZE = 1 << 20
 
 
 class Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+    def read(self, size: int, /) -> bytes | None: ...
+    def fileno(self) -> int: ...
 
 
 def number(value: int) -> bytes:
@@ -34,8 +36,13 @@ class Source:
         self._ahead = b""
         self.position = 0
 
+    def _read_file(self, size: int) -> bytes:
+        while (data := self._file.read(size)) is None:  # a pipe that our parent left non-blocking
+            select.select([self._file], [], [])
+        return data
+
     def peek(self, size: int) -> bytes:
-        while len(self._ahead) < size and (more := self._file.read(size - len(self._ahead))):
+        while len(self._ahead) < size and (more := self._read_file(size - len(self._ahead))):
             self._ahead += more
         return self._ahead[:size]
 
@@ -44,7 +51,7 @@ class Source:
         if self._ahead:
             data, self._ahead = self._ahead[:size], self._ahead[size:]
         else:
-            data = self._file.read(size)
+            data = self._read_file(size)
         self.position += len(data)
         return data
 

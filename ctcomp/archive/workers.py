@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from ctcomp.archive.machine import usable_cores, usable_memory
@@ -38,6 +39,20 @@ class Workers(ABC):
     def close(self) -> None: ...
 
 
+@dataclass(frozen=True)
+class Deferred(Generic[Result]):
+    """A job that is run by the thread that asks for its result."""
+
+    job: Job[Result]
+    progress: Progress
+
+    def result(self) -> Result:
+        return self.job(self.progress)
+
+    def cancel(self) -> None:
+        pass
+
+
 class Threads(Workers):
     """With None or 0, as many as there are cores. Fewer are used at a time if memory is short."""
 
@@ -53,7 +68,10 @@ class Threads(Workers):
         return self._count
 
     def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]:
-        return self._pool.submit(job, progress)
+        try:
+            return self._pool.submit(job, progress)
+        except RuntimeError:  # no thread can start: Python is exiting, or the process is at a limit
+            return Deferred(job, progress)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
