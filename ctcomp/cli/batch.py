@@ -3,10 +3,11 @@
 import os
 import re
 import stat
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import click
@@ -25,6 +26,7 @@ SUFFIX = ".ctc"
 ADDED_SUFFIXES = f"({'|'.join(map(re.escape, (SUFFIX, *unpack.SUFFIXES)))})+$"
 
 Task = Callable[[Input, Progress], None]
+Need = Callable[[str], int | None]  # the memory that a regular file of one block takes; None for any other
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +78,10 @@ class Batch:
         """The source's output. With --rm, the source goes once the output is whole and on disk."""
         path = None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
         removing = self.remove and not self.keep and bool(path and source.path)
+        if self._is_reference(path):
+            raise Failure(f"{path}: is the reference; choose another output")
+        if removing and self._is_reference(source.path):
+            raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
         if removing:
             source.check_removable(self.force)
         with open_output(path, source, self.force, sync=removing) as output:
@@ -83,44 +89,53 @@ class Batch:
         if removing:
             source.remove()
 
+    def _is_reference(self, path: Path | None) -> bool:
+        with suppress(OSError):
+            return bool(path and self.reference and path.samefile(self.reference))
+        return False
+
     def refuse_terminal(self, source: Input) -> None:
         if source.file.isatty() and not self.force:
             raise Failure(f"{source.name}: an archive is not read from a terminal; name a file, or use -f")
 
-    def run(self, task: Task, workers: Workers, need: Callable[[str], int | None] = lambda _: None) -> None:
-        """Do every file, and exit with 1 if any failed.
-
-        `need` gives the memory that a file of one block takes, and None for a larger one. Such files
-        cannot keep the workers busy alone, so they are done side by side.
-        """
-        sizes = [regular_size(name) for name in self.names]
-        total = None if None in sizes else sum(size or 0 for size in sizes)
-        label = self.names[0] if len(self.names) == 1 else f"{len(self.names)} files"
-        with progress_bar(label, total, self.quiet) as progress:
-
-            def attempt(name: str) -> bool:
-                try:
-                    with open_input(name) as source:
-                        task(source, progress)
-                except Failure as failure:
-                    complain(str(failure))
-                    return False
-                return True
-
-            small = self._small_files(need) if workers.width > 1 else {}
-            memory = min(workers.memory, self.memory_limit or workers.memory)
-            at_once = max(min(workers.width, int(memory // max(small.values(), default=1))), 1)
-            with ThreadPoolExecutor(at_once) as drivers:
-                done = list(drivers.map(attempt, small))
+    def run(self, task: Task, workers: Workers, need: Need = lambda _: None) -> None:
+        """Do every file, and exit with 1 if any failed."""
+        small, at_once = self._side_by_side(need, workers)
+        with self._progress_bar() as progress, ThreadPoolExecutor(at_once) as drivers:
+            attempt = partial(_attempt, task, progress)
+            done = list(drivers.map(attempt, small))
             done += [attempt(name) for name in self.names if name not in small]
         if not all(done):
             raise click.exceptions.Exit(1)
 
-    def _small_files(self, need: Callable[[str], int | None]) -> dict[str, int]:
-        names = self.names
-        if len(names) == 1 or self.all_to_stdout or STANDARD in names or _related(names):
-            return {}
-        return {name: memory for name in names if regular_size(name) is not None and (memory := need(name))}
+    def _progress_bar(self) -> AbstractContextManager[Progress]:
+        sizes = [regular_size(name) for name in self.names]
+        total = None if None in sizes else sum(filter(None, sizes))
+        label = self.names[0] if len(self.names) == 1 else f"{len(self.names)} files"
+        return progress_bar(label, total, self.quiet or (self._uses_stdout and os.isatty(1)))
+
+    @property
+    def _uses_stdout(self) -> bool:
+        return self.all_to_stdout or (STANDARD in self.names and not self.output)
+
+    def _side_by_side(self, need: Need, workers: Workers) -> tuple[Collection[str], int]:
+        """The files too small to keep the workers busy alone, and how many of them fit at a time."""
+        if len(self.names) == 1 or self._uses_stdout or _related(self.names) or workers.width == 1:
+            return [], 1
+        small = {name: memory for name in self.names if (memory := need(name)) is not None}
+        room = min(workers.memory, self.memory_limit or workers.memory)
+        fitting = int(room // max([1, *small.values()]))
+        return small, max(min(workers.width, fitting), 1)
+
+
+def _attempt(task: Task, progress: Progress, name: str) -> bool:
+    try:
+        with open_input(name) as source:
+            task(source, progress)
+    except Failure as failure:
+        complain(str(failure))
+        return False
+    return True
 
 
 def _related(names: Sequence[str]) -> bool:

@@ -54,8 +54,10 @@ def compress_files(*, unpack: bool, verify: bool, **given: Any) -> None:
         header = header_for(settings, shared.reference)
 
         def need(name: str) -> int | None:
-            size = (regular_size(name) or 0) * (MOST_PACKING if unpack else 1)
-            return 1 + memory.to_encode(size, header) if size <= settings.block_size else None
+            size = regular_size(name)
+            if size is None or (content := size * (MOST_PACKING if unpack else 1)) > settings.block_size:
+                return None
+            return memory.to_encode(content, header)
 
         batch.run(_Compression(batch, settings, shared, unpack, verify), shared.workers, need)
 
@@ -70,8 +72,6 @@ class _Compression:
 
     def __call__(self, source: Input, progress: Progress) -> None:
         batch, reader = self.batch, Source(source.file)
-        if self._is_reference(source) and batch.remove and not batch.keep:
-            raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
         with batch.destination(source, lambda path: self._archive_path(path, reader)) as output:
             if os.isatty(output.descriptor) and not batch.force:
                 raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
@@ -87,10 +87,6 @@ class _Compression:
         if batch.verbose:
             rate = f", {8 * output.size / size:.3f} bits per byte" if size else ""
             complain(f"{source.name}: {size:,} -> {output.size:,} bytes{rate}")
-
-    def _is_reference(self, source: Input) -> bool:
-        reference = self.batch.reference
-        return reference is not None and os.path.samestat(Path(reference).stat(), source.status)
 
     def _archive_path(self, path: Path, reader: Source) -> Path:
         if self.unpack and path.suffix in unpack.SUFFIXES and unpack.packing_of(reader):

@@ -11,7 +11,7 @@ from ctcomp.archive.reader import Decoding, decode
 from ctcomp.archive.summary import summarise
 from ctcomp.archive.wire import Chain, Source
 from ctcomp.cli import options
-from ctcomp.cli.batch import SUFFIX, Batch
+from ctcomp.cli.batch import SUFFIX, Batch, regular_size
 from ctcomp.cli.files import Input, Output
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.errors import DamagedError, Error
@@ -59,6 +59,8 @@ def decompress_files(batch: Batch) -> None:
 
 
 def one_block_memory(name: str) -> int | None:
+    if regular_size(name) is None:  # a pipe can be read only once
+        return None
     with suppress(Error, OSError), Path(name).open("rb") as file:  # its own turn will report the fault
         summary = summarise(Source(file))
         if summary.blocks <= 1:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import select
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,8 @@ from ctcomp.cli import signals
 from ctcomp.cli.messages import Failure, concerning
 
 STANDARD = "-"
+# A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
+DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
 _UMASK = os.umask(0o077)  # it can be read only by setting it
 os.umask(_UMASK)
@@ -70,7 +73,10 @@ class Output:
         self.size += len(rest)
         with concerning(self.name):
             while rest:
-                rest = rest[os.write(self.descriptor, rest) :]
+                try:
+                    rest = rest[os.write(self.descriptor, rest) :]
+                except BlockingIOError:  # a pipe that our parent left non-blocking
+                    select.select([], [self.descriptor], [])
 
 
 @contextmanager
@@ -79,16 +85,16 @@ def open_output(path: Path | None, source: Input | None, force: bool, sync: bool
     name = str(path or "(stdout)")
     with concerning(name):
         existing = os.fstat(1) if path is None else _status(path)
-    is_stream = existing is not None and not stat.S_ISREG(existing.st_mode)
-    if source and existing and not is_stream and os.path.samestat(existing, source.status):
+    is_file = existing is not None and stat.S_ISREG(existing.st_mode)
+    if source and existing and is_file and os.path.samestat(existing, source.status):
         raise Failure(f"{name}: is the input too; choose another output")
     if path is None:
         yield Output(name, 1)
-    elif is_stream:
+    elif existing and (not is_file or path.absolute().parent in DESCRIPTOR_FOLDERS):
         with concerning(name):
             if sync:
                 raise Failure(f"{name}: is not a regular file, so --rm could lose the data")
-            descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY)
+            descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY | (os.O_APPEND if is_file else 0))
         try:
             yield Output(name, descriptor)
         finally:

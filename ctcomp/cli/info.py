@@ -1,12 +1,14 @@
 """`ctcomp info`."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from ctcomp.archive.header import VERSION
+from ctcomp.archive.header import VERSION, ReferenceLabel
 from ctcomp.archive.index import records
+from ctcomp.archive.reader import Decoding
 from ctcomp.archive.reference import describe
 from ctcomp.archive.summary import Summary, summarise
 from ctcomp.archive.wire import Source
@@ -40,26 +42,30 @@ def describe_files(batch: Batch, as_json: bool = False, list_records: bool = Fal
 
         def show(source: Input, _progress: Progress) -> None:
             batch.refuse_terminal(source)
-            found = records(Source(source.file), decoding) if list_records else []
-            lengths = ((printable(identifier(record.name)), record.length) for record in found)
-            if list_records and not as_json:
-                for name, length in lengths:
+            if as_json:
+                listing = {"records": _record_facts(source, decoding)} if list_records else {}
+                print(json.dumps(_facts(source.name, summarise(Source(source.file))) | listing))
+            elif list_records:
+                for name, length in _lengths(source, decoding):
                     print(f"{name}\t{length}")
-                return
-            listing = {}
-            if list_records:
-                if not source.file.seekable():
-                    raise Failure(f"{source.name}: --records with --json needs a file, not a pipe")
-                listing = {"records": [{"name": name, "length": length} for name, length in lengths]}
-                source.file.seek(0)
-            summary = summarise(Source(source.file))
-            print(
-                json.dumps(_facts(source.name, summary) | listing)
-                if as_json
-                else _table(source.name, summary)
-            )
+            else:
+                print(_table(source.name, summarise(Source(source.file))))
 
         batch.run(show, decoding.workers)
+
+
+def _lengths(source: Input, decoding: Decoding) -> Iterator[tuple[str, int]]:
+    for record in records(Source(source.file), decoding):
+        yield printable(identifier(record.name)), record.length
+
+
+def _record_facts(source: Input, decoding: Decoding) -> list[dict[str, Any]]:
+    """Leaves the file at its start again."""
+    if not source.file.seekable():
+        raise Failure(f"{source.name}: --records with --json needs a file, not a pipe")
+    facts = [{"name": name, "length": length} for name, length in _lengths(source, decoding)]
+    source.file.seek(0)
+    return facts
 
 
 def _facts(name: str, summary: Summary) -> dict[str, Any]:
@@ -69,10 +75,13 @@ def _facts(name: str, summary: Summary) -> dict[str, Any]:
         "file": printable(name),
         "format_version": VERSION,
         **{key: getattr(settings, key) for key in parameters},
-        "reference": label
-        and {"name": printable(label.name), "length": label.length, "digest": label.digest.hex()},
+        "reference": label and _reference_facts(label),
         **{key: value for key, value in vars(summary).items() if key != "header"},
     }
+
+
+def _reference_facts(label: ReferenceLabel) -> dict[str, Any]:
+    return {"name": printable(label.name), "length": label.length, "digest": label.digest.hex()}
 
 
 def _table(name: str, summary: Summary) -> str:

@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ctcomp.display import printable
-from ctcomp.errors import Error
+from ctcomp.errors import ClusterError, Error
 
 EXPECTED = (Error, OSError, MemoryError)
 
@@ -16,10 +16,13 @@ class Failure(Error):
 
 def complain(message: str) -> None:
     line = f"ctcomp: {printable(message)}"
-    if "tqdm" in sys.modules:  # a bar may be on the screen
-        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)
-    elif sys.stderr:
-        sys.stderr.write(line + "\n")
+    if not sys.stderr:
+        return
+    with suppress(OSError):  # a message that cannot be given must not stop the work
+        if bar := getattr(sys.modules.get("tqdm"), "tqdm", None):  # it may be on the screen
+            bar.write(line, file=sys.stderr)
+        else:
+            sys.stderr.write(line + "\n")
 
 
 def explain(error: BaseException, name: object = None) -> str:
@@ -39,7 +42,7 @@ def concerning(name: object) -> Iterator[None]:
     """Put this file's name to the errors raised within."""
     try:
         yield
-    except BrokenPipeError:
+    except (BrokenPipeError, ClusterError):  # no file's fault, and the end of the whole run
         raise
     except EXPECTED as error:
         raise Failure(explain(error, name)) from None

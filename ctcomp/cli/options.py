@@ -45,7 +45,9 @@ threads = click.option(
 reference = click.option(
     "--ref", "reference", type=FILE, metavar="FASTA", help="A related genome to copy from."
 )
-memory_limit = click.option("--memlimit", "memory_limit", type=Size(), help="Decode within this much memory.")
+memory_limit = click.option(
+    "-M", "--memlimit", "memory_limit", type=Size(), help="Decode within this much memory."
+)
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run the blocks on this Dask cluster.")
 
 destination = together(

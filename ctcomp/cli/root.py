@@ -1,16 +1,21 @@
 """Chooses between the named commands and xz's flags, and turns every expected error into one line."""
 
+import io
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from ctcomp import __version__
 from ctcomp.cli import signals
 from ctcomp.cli.messages import EXPECTED, complain, explain
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 COMMANDS = ["compress", "decompress", "test", "info", "extract", "segment", "bench"]
 OWN_FLAGS = ["-h", "--help", "-V", "--version"]
@@ -25,6 +30,11 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return _load(cmd_name) if cmd_name in COMMANDS else None
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
+        from click.shell_completion import CompletionItem
+
+        return super().shell_complete(ctx, incomplete) or [CompletionItem(incomplete, "file")]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         self.format_commands(ctx, formatter)
@@ -52,14 +62,18 @@ def root() -> None:
 
 
 def _command_for(arguments: list[str]) -> tuple[click.Command, list[str]]:
-    if not arguments and os.isatty(0) and COMPLETION_VARIABLE not in os.environ:
+    if COMPLETION_VARIABLE in os.environ:
+        typed = os.environ.get("COMP_WORDS", "").split()[1:]
+        has_flags = bool(typed) and typed[0].startswith("-") and typed[0] not in OWN_FLAGS
+        return _load("xz_flags") if has_flags else root, arguments
+    if not arguments and os.isatty(0):
         return root, ["--help"]
-    if COMPLETION_VARIABLE in os.environ or (arguments and arguments[0] in COMMANDS + OWN_FLAGS):
-        return root, arguments
-    return _load("xz_flags"), arguments
+    return root if arguments and arguments[0] in COMMANDS + OWN_FLAGS else _load("xz_flags"), arguments
 
 
 def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # α, or a name, in a locale that lacks it
     try:
         command, arguments = _command_for(sys.argv[1:])
         status = _invoke(command, arguments)
@@ -74,8 +88,9 @@ def run() -> NoReturn:
     except EXPECTED as error:
         complain(explain(error))
         status = 1
-    if sys.stderr:
-        sys.stderr.flush()
+    for stream in filter(None, [sys.stdout, sys.stderr]):
+        with suppress(OSError):
+            stream.flush()
     os._exit(status)  # threads that are still winding down after an error must not hold us up
 
 

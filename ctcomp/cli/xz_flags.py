@@ -1,6 +1,7 @@
 """`ctcomp` with no command: xz's flags, for `tar -I` and existing scripts."""
 
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ from ctcomp.cli.batch import Batch
 from ctcomp.cli.compress import compress_files
 from ctcomp.cli.decompress import decompress_files
 from ctcomp.cli.info import describe_files
+from ctcomp.cli.root import COMMANDS
 from ctcomp.cli.test import check_files
 
 
@@ -36,6 +38,9 @@ def xz_flags(action: str | None, **given: Any) -> None:
       ctcomp -9 genome.fa
       ctcomp -dc genome.fa.ctc | head
     """
+    first = next(iter(given["files"]), "")
+    if first in COMMANDS and not Path(first).exists():  # or `-v decompress x.ctc` would compress x.ctc
+        raise click.UsageError(f"the command comes before its options: ctcomp {first} ...")
     if action in (None, "compress"):
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
