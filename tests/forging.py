@@ -1,0 +1,52 @@
+"""Takes archives apart and makes them up, with right checksums on whatever they are given."""
+
+import zlib
+
+from ctcomp.archive.block import Entry, Head
+from ctcomp.archive.header import MAGIC, VERSION, Header, write_header
+from ctcomp.archive.walk import Block, walk
+from ctcomp.archive.wire import Chain, Source, counted, number
+from ctcomp.formats.detect import Format
+from ctcomp.models.parameters import Parameters, resolve
+
+
+def blocks_of(archive):
+    """Each block's head and body."""
+    source = Source(archive)
+    return [(item.head, source.take(item.head.body_size)) for item in walk(source) if isinstance(item, Block)]
+
+
+def block_ends(archive):
+    return [
+        item.body_offset + item.head.body_size for item in walk(Source(archive)) if isinstance(item, Block)
+    ]
+
+
+def fields_of(archive):
+    """The body of its header."""
+    source = Source(archive[len(MAGIC) :])
+    source.number()
+    return source.take(source.number())
+
+
+def header_fields(reference=None, unchecked=None, **chosen):
+    """`unchecked` settings get past the checks that a writer makes."""
+    settings = resolve(Parameters(**chosen))
+    vars(settings).update(unchecked or {})
+    return fields_of(write_header(Header(settings, reference), Chain()))
+
+
+def seal(fields, blocks=(), version=VERSION):
+    chain = Chain()
+    pieces = [chain.seal(MAGIC + number(version) + counted(fields))]
+    for head, body in blocks:
+        pieces += [chain.seal(counted(head if isinstance(head, bytes) else head.to_bytes())), body]
+    return b"".join([*pieces, chain.seal(counted(b""))])
+
+
+def block(size, streams, found=Format.PLAIN):
+    """One that claims `size` bytes. `streams` gives each part's count and its bytes in the archive."""
+    entries = {part: Entry(count, len(data)) for part, (count, data) in streams.items()}
+    outline = b"".join(data for part, (_, data) in streams.items() if part <= 4)
+    body = b"".join(data for part, (_, data) in streams.items() if part > 4)
+    return Head(found, False, size, 0, zlib.crc32(body), entries, outline), body

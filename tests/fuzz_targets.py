@@ -1,0 +1,223 @@
+"""What fuzz/run.sh fuzzes. A check takes any bytes, and lets only our own errors pass."""
+
+import io
+import os
+import struct
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import fields, replace
+from itertools import pairwise
+from typing import NamedTuple
+from unittest import mock
+
+import forging
+import numpy as np
+import samples
+
+import ctcomp
+from ctcomp.archive.block import parse_head
+from ctcomp.archive.header import read_header
+from ctcomp.archive.index import records
+from ctcomp.archive.reader import Decoding, decode
+from ctcomp.archive.wire import Chain, Source
+from ctcomp.archive.workers import Threads
+from ctcomp.formats import detect
+from ctcomp.formats.cutting import cut_all
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Part, StreamSource
+from ctcomp.formats.records import read_piece
+from ctcomp.kernel.simd import available_forms
+from ctcomp.models import choice, range_coding
+from ctcomp.models.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
+from ctcomp.models.streams import Guide, Kind
+
+# Larger blocks and tables are within the format's limits, and would only slow the search.
+LARGEST_BLOCK = 1 << 16
+MOST_MEMORY = 128 << 20
+MOST_HYPOTHESES = 64
+MOST_SYMBOLS = 600
+
+DIVIDER = b"\xfe|\xfe"  # between pieces; lengths would have to change in step with what they count
+
+BASES = samples.random_bases(150)
+TEXTS = [
+    samples.fasta((b"a 1", BASES + b"NNnnacgu-R" + BASES), (b"", b""), (b"a 2", BASES.lower()), width=40),
+    b";note\r\nORIGIN\r\n        1 acgtacgtac gtacgtacgt\r\n       21 acgtnnnnac gtacg\r\n//\r\n",
+    samples.fastq(4, length=30),
+    b"title\n" + b"@r\r\nACGT\r\nACNT\r\nAC \r\n+r\r\n@III\r\n+III\r\nII\r\n\r\n" * 5,
+    samples.protein(2),
+    samples.fasta(("λ".encode(), BASES)).decode().encode("utf-16"),
+    samples.prose(60),
+    b"period" * 500,
+]
+
+
+class Target(NamedTuple):
+    check: Callable[[bytes], None]
+    seeds: Callable[[], Iterator[bytes]]
+
+
+class Choices:
+    """Bytes read as a series of decisions. Past their end, each takes its first option."""
+
+    def __init__(self, data: bytes) -> None:
+        self.read = io.BytesIO(data).read
+
+    def pick(self, options):
+        size = (len(options).bit_length() + 7) // 8
+        return options[int.from_bytes(self.read(size), "big") % len(options)]
+
+    def pieces(self) -> list[bytes]:
+        return self.read().split(DIVIDER)
+
+
+def check_container(data: bytes) -> None:
+    """A header's fields, then heads and bodies by turns. Lengths and checksums are made to fit."""
+    header_fields, *pieces = data.split(DIVIDER)
+    with suppress(ctcomp.Error), closing(Threads(1)) as workers:
+        header = read_header(Source(forging.seal(header_fields)), Chain())
+        blocks = []
+        for spelled, body in zip(pieces[::2], pieces[1::2], strict=False):
+            head = parse_head(spelled, header)
+            if head.size > LARGEST_BLOCK or header.settings.hypotheses > MOST_HYPOTHESES:
+                return
+            body = body[: head.body_size].ljust(head.body_size, b"\0")
+            blocks.append((replace(head, body_checksum=zlib.crc32(body)), body))
+        archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, None, MOST_MEMORY)
+        with suppress(ctcomp.Error):
+            list(records(Source(archive), decoding))
+        list(decode(Source(archive), decoding))
+
+
+def container_seeds() -> Iterator[bytes]:
+    chosen = [Parameters(level=1, block_size=400), Parameters(model="pruned"), Parameters(model="exact")]
+    cases = [(text, parameters) for text in TEXTS[:-1] for parameters in chosen]
+    cases += [(b"0110" * 20, Parameters(model="exact", depth=1, g=[0.5], beta=[[1, 2]] * 3))]
+    for text, parameters in cases:
+        archive = ctcomp.compress(text, parameters=parameters)
+        pieces = [piece for head, body in forging.blocks_of(archive) for piece in (head.to_bytes(), body)]
+        yield DIVIDER.join([forging.fields_of(archive), *pieces])
+
+
+def stream_source(streams: dict[Part, bytes]) -> StreamSource:
+    """It holds each guide to what the models take on trust."""
+
+    def fetch(part: Part, guide: Guide):
+        count = len(streams[part])
+        assert all(a <= b for a, b in pairwise([*guide.starts.tolist(), count]))
+        assert len(guide.bases) in (0, count)
+        assert guide.bases.max(initial=0) < 4
+        return np.frombuffer(streams[part], np.uint8).copy()  # its own allocation, for the sanitizer
+
+    return StreamSource({part: len(data) for part, data in streams.items() if data}, fetch)
+
+
+def check_joins(data: bytes) -> None:
+    """A format, a size and a piece for each part, as if a model had decoded them."""
+    choices = Choices(data)
+    found, size = choices.pick(list(Format)), choices.pick(range(1, LARGEST_BLOCK))
+    streams = dict(zip(Part, choices.pieces(), strict=False))
+    if len(streams.get(Part.ALPHABET, b"")) > 256:  # a block's head refuses it
+        return
+    source = stream_source(streams)
+    with suppress(ctcomp.DamagedError):
+        detect.outline(found, source, size).records()
+    with suppress(ctcomp.DamagedError):
+        detect.join(found, source, size)
+
+
+def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[Part, bytes]]:
+    found, streams = detect.split(np.frombuffer(text, np.uint8).copy(), dna_only=dna_only)
+    return found, {part: stream.symbols.tobytes() for part, stream in streams.items()}
+
+
+def join_seeds() -> Iterator[bytes]:
+    noisy = np.random.default_rng(0).bytes(17_000)
+    for text, dna_only in [*((text, False) for text in [*TEXTS, noisy]), (b"0110", True)]:
+        found, streams = split(text, dna_only)
+        pieces = DIVIDER.join(streams.get(part, b"") for part in Part)
+        yield struct.pack(">BH", found, len(text) - 1) + pieces
+
+
+def check_splitters(data: bytes) -> None:
+    """Any text comes back from its streams, whole and in blocks, and its outline is that of its records."""
+    blocks = [bytes(chunk.text) for chunk in cut_all([data], len(data) // 2 + 1)]
+    assert b"".join(blocks) == data
+    for text in filter(None, [data, *blocks]):
+        found, streams = split(text, dna_only=len(text) % 4 == 0)
+        source = stream_source(streams)
+        assert detect.join(found, source, len(text)).tobytes() == text
+        if found is not Format.PLAIN:
+            expected = read_piece(np.frombuffer(text, np.uint8))[0].records()
+            assert detect.outline(found, source, len(text)).records() == expected
+
+
+def any_settings(choices: Choices) -> Settings:
+    """From all over the ranges that a header allows, and above all from their ends."""
+    model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
+    settings = resolve(Parameters(model=model, level=choices.pick([1, 6, 9])))
+    shapes = {}
+    for name in ("dna_shape", "byte_shape"):
+        shape = getattr(settings, name)
+        for member in fields(shape):
+            allowed = member.metadata["range"]
+            value = choices.pick(
+                [getattr(shape, member.name), allowed[0], allowed[-1], choices.pick(allowed)]
+            )
+            with suppress(ctcomp.ParameterError):
+                shape = replace(shape, **{member.name: value})
+        shapes[name] = shape
+    return replace(
+        settings,
+        depth=choices.pick(range(DEEPEST[model] + 1)),
+        alpha=choices.pick(chances),
+        g=choices.pick([*chances, 1.0]),
+        beta=choices.pick([0.5, *(FULL_BETAS if model == "full" else (1e-9, 1e9))]),
+        hypotheses=choices.pick(range(1, MOST_HYPOTHESES)) if model == "pruned" else 0,
+        **shapes,
+    )
+
+
+def check_decoders(data: bytes) -> None:
+    """Under any settings, a model survives any words, and decodes what it has encoded."""
+    choices = Choices(data)
+    kind, count = choices.pick(list(Kind)), choices.pick(range(1, MOST_SYMBOLS))
+    settings, forms = any_settings(choices), [choices.pick(available_forms()) for _ in range(2)]
+    size = choices.pick(range(256, 0, -1)) if choice.uses_paper_model(kind, settings) else 256
+    starts = sorted(choices.pick(range(count + 1)) for _ in range(choices.pick(range(6))))
+    reference_length = choices.pick(range(200))
+    rest = choices.read().ljust(4, b"\0")
+    symbols = np.resize(np.frombuffer(rest, np.uint8), count)
+    bases, reference = symbols & 3, 3 - symbols[:reference_length][::-1] % 4
+    guide = Guide(np.array(starts, np.uint32), bases[: count * (kind is Kind.QUALITIES)], reference, size)
+    symbols = bases if kind is Kind.BASES else (symbols.astype(int) % size).astype(np.uint8)
+
+    def predictor(form: str):
+        with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
+            return choice.predictor(kind, count, guide, settings)
+
+    with suppress(ctcomp.LimitError):
+        if choice.memory(kind, count, settings, size, len(reference)) > MOST_MEMORY:
+            return
+        with suppress(ctcomp.DamagedError):
+            range_coding.decode(predictor(forms[0]), rest[: len(rest) // 4 * 4], count)
+        words = range_coding.encode(predictor(forms[0]), symbols)
+        assert np.array_equal(range_coding.decode(predictor(forms[1]), words, count), symbols)
+
+
+def decoder_seeds() -> Iterator[bytes]:
+    for place, text in enumerate(TEXTS * 3):
+        yield (
+            struct.pack(">BHBB", place % len(Kind), 500, place // len(TEXTS), place % 3)
+            + bytes(60)
+            + text[:500]
+        )
+
+
+TARGETS = {
+    "container": Target(check_container, container_seeds),
+    "joins": Target(check_joins, join_seeds),
+    "splitters": Target(check_splitters, lambda: iter(TEXTS)),
+    "decoders": Target(check_decoders, decoder_seeds),
+}

@@ -1,0 +1,26 @@
+"""The fuzzers' checks, on seeded mutations of their first inputs."""
+
+import random
+
+import pytest
+from fuzz_targets import TARGETS
+
+ROUNDS = {"container": 600, "joins": 4000, "splitters": 1000, "decoders": 200}
+
+
+def mutated(data, chance):
+    data = bytearray(data)
+    for _ in range(chance.choice([1, 1, 2, 4, 16])):
+        at = chance.randrange(chance.choice([64, len(data) + 1]))
+        source = chance.randrange(len(data) + 1)
+        piece = chance.choice([b"", b"\0", b"\xff", b"\n", chance.randbytes(1), data[source : source + 9]])
+        data[at : at + chance.choice([0, len(piece), len(piece), 1])] = piece
+    return bytes(data)
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_mutated_seeds(name):
+    chance, (check, seeds) = random.Random(0), TARGETS[name]
+    originals = list(seeds())
+    for data in [b"", *originals, *(mutated(chance.choice(originals), chance) for _ in range(ROUNDS[name]))]:
+        check(data)
