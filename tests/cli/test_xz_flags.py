@@ -1,0 +1,86 @@
+"""The command line as xz's users and scripts spell it."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from command import HANG, complaint_of, listing, output_of, run
+from samples import LAMBDA
+
+import ctcomp
+
+TEXT = LAMBDA.read_bytes()
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+@pytest.mark.parametrize(
+    ("flags", "level"),
+    [
+        ("-c", 6),
+        ("-0c", 1),
+        ("-ck3 -T0 -qq", 1),
+        ("--fast --stdout --keep --force --quiet --threads=2", 1),
+        ("-9e --compress --to-stdout", 9),
+        ("-1 --best -cz", 9),
+        ("-9 -4 -cT 1", 6),
+    ],
+)
+def test_levels(genome, flags, level):
+    assert output_of(*flags.split(), genome) == ctcomp.compress(TEXT, preset=level)
+
+
+@pytest.mark.parametrize(
+    "flags", ["-dc", "-9 -cdk", "--decompress --stdout", "--uncompress -c -M 1GiB", "-dcM0"]
+)
+def test_decompress(archive, flags):
+    assert output_of(*flags.split(), archive) == TEXT
+
+
+def test_test_and_list(archive):
+    assert output_of("-t", archive) == output_of("--test", archive) == b""
+    assert output_of("-l", archive) == output_of("--list", archive) == output_of("info", archive)
+    assert listing() == ["x.fa.ctc"]
+
+
+def test_verbose_reports_on_standard_error(genome):
+    size = len(ctcomp.compress(TEXT))
+    assert run("-v", genome).stderr.decode().startswith(f"ctcomp: x.fa: 49,270 -> {size:,} bytes, 1.9")
+    assert run("-tv", "x.fa.ctc").stderr == b"ctcomp: x.fa.ctc: sound, 49,270 bytes\n"
+    assert (
+        run("-dc", "--verbose", "x.fa.ctc").stderr.decode() == f"ctcomp: x.fa.ctc: {size:,} -> 49,270 bytes\n"
+    )
+
+
+def test_the_strongest_setting_decodes_with_no_option():
+    assert output_of("-d", data=output_of("-9", data=TEXT)) == TEXT
+
+
+@pytest.mark.skipif(not shutil.which("tar"), reason="needs tar")
+def test_tar(genome, shell_environment):
+    script = "tar -I 'ctcomp -1' -cf all.tar.ctc x.fa && rm x.fa && tar -I 'ctcomp -1' -xf all.tar.ctc"
+    subprocess.run(script, shell=True, env=shell_environment, check=True, timeout=HANG)
+    assert genome.read_bytes() == TEXT
+    assert Path("all.tar.ctc").stat().st_size < len(TEXT) / 3
+
+
+def test_a_command_after_its_options_is_not_taken_for_a_file(archive):
+    assert "the command comes before its options" in complaint_of("-v", "decompress", archive)
+    assert listing() == ["x.fa.ctc"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        ("--nonsense", "No such option"),
+        ("-T -1", "threads must be from 0 to 1024"),
+        ("--block-size 2G", "from 256 B to 1 GiB"),
+        ("--block-size big", "is not a size"),
+        ("--alpha 1", "alpha must be at least 0 and below 1"),
+        ("-c -o out", "-c and -o exclude each other"),
+        ("-o out x.fa", "-o takes one input file"),
+    ],
+)
+def test_a_bad_option_gets_one_line(genome, flags, complaint):
+    assert complaint in complaint_of(*flags.split(), genome)
+    assert listing() == ["x.fa"]

@@ -1,0 +1,230 @@
+"""The library."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+import samples
+from command import ENVIRONMENT, HANG, write
+
+import ctcomp
+from ctcomp import Parameters
+
+TEXT = samples.LAMBDA.read_bytes()
+SMALL_BLOCKS = Parameters(block_size=16 << 10)
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def python(script):
+    done = subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT, capture_output=True, timeout=HANG)
+    assert (done.returncode, done.stdout, done.stderr.decode()) == (0, b"", "")
+
+
+def test_every_public_name_is_there_and_the_errors_are_one_family():
+    public = [getattr(ctcomp, name) for name in ctcomp.__all__]
+    assert all(issubclass(kind, ctcomp.Error) for kind in public if kind.__name__.endswith("Error"))
+    assert not issubclass(ctcomp.NotAnArchiveError, ctcomp.DamagedError)
+    assert not issubclass(ctcomp.UnsupportedError, ctcomp.DamagedError)
+
+
+@pytest.mark.parametrize(
+    "data", [bytearray(b"text"), memoryview(b"t-e-x-t")[::2], np.arange(12).reshape(3, 4), np.empty((0, 3))]
+)
+def test_any_buffer_can_be_compressed(data):
+    assert ctcomp.decompress(memoryview(ctcomp.compress(data))) == memoryview(data).tobytes()
+
+
+def test_the_pieces_of_a_write_do_not_matter(lambda_in_blocks):
+    with ctcomp.open("x.ctc", "wb", parameters=SMALL_BLOCKS) as file:
+        file.writelines(TEXT.splitlines(keepends=True))
+        file.flush()
+        assert file.tell() == len(TEXT)
+    assert Path("x.ctc").read_bytes() == lambda_in_blocks
+
+
+def test_text():
+    with ctcomp.open("x.ctc", "wt", encoding="latin-1", newline="\r\n") as file:
+        print(">gène\nACGT", file=file)
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == ">gène\r\nACGT\r\n".encode("latin-1")
+    with ctcomp.open(b"x.ctc", "rt", encoding="latin-1") as file:
+        assert list(file) == [">gène\n", "ACGT\n"]
+
+
+def test_append_and_exclusive_creation():
+    for mode, piece in [("x", b"one "), ("ab", b"two")]:
+        with ctcomp.open("x.ctc", mode) as file:
+            file.write(piece)
+    with pytest.raises(FileExistsError):
+        ctcomp.open("x.ctc", "x")
+    with ctcomp.open(Path("x.ctc")) as file:
+        assert file.read() == b"one two"
+
+
+def test_both_directions_stream(lambda_in_blocks):
+    sink = io.BytesIO()
+    with ctcomp.open(sink, "wb", parameters=SMALL_BLOCKS, threads=1) as file:
+        file.write(TEXT)
+        assert sink.tell() > len(lambda_in_blocks) / 2
+    sink.seek(0)
+    with ctcomp.open(sink, threads=1) as file:
+        assert file.readline() == TEXT.splitlines(keepends=True)[0]
+        assert sink.tell() < len(lambda_in_blocks) * 3 / 4
+    assert not sink.closed
+
+
+def test_seeking_is_like_that_of_a_plain_file(lambda_in_blocks):
+    stored = io.BytesIO(b"prefix" + lambda_in_blocks)
+    stored.seek(6)
+    plain = io.BytesIO(TEXT)
+    with ctcomp.open(stored) as file:
+        for move in [(40_000, 0), (5, 0), (20_000, 1), (-10_000, 1), (-7, 2), (0, 2), (16_000, 0), (0, 0)]:
+            assert (file.seek(*move), file.read(900), file.tell()) == (
+                plain.seek(*move),
+                plain.read(900),
+                plain.tell(),
+            )
+        assert (file.seek(10**9), file.read()) == (len(TEXT), b"")
+
+
+def test_a_pipe_can_be_read_but_not_sought():
+    read_end, write_end = os.pipe()
+    os.write(write_end, ctcomp.compress(b"text"))
+    os.close(write_end)
+    with os.fdopen(read_end, "rb") as pipe, ctcomp.open(pipe) as file:
+        assert (file.seekable(), file.read()) == (False, b"text")
+
+
+def test_a_file_that_takes_a_little_at_a_time():
+    class Slow(io.RawIOBase):
+        taken = b""
+
+        def write(self, data):
+            self.taken += bytes(data[:7])
+            return len(data[:7])
+
+    sink = Slow()
+    with ctcomp.open(sink, "wb") as file:
+        file.write(TEXT[:999])
+    assert ctcomp.decompress(sink.taken) == TEXT[:999]
+
+
+def test_an_error_is_never_followed_by_a_clean_end(lambda_in_blocks):
+    with ctcomp.open(io.BytesIO(lambda_in_blocks[:-1])) as file:
+        for _ in range(2):
+            with pytest.raises(ctcomp.Error):
+                file.read()
+
+
+@pytest.mark.parametrize("mode", ["wb", "wt"])
+def test_an_exception_within_with_leaves_what_was_written_as_lzma_does(mode):
+    with pytest.raises(KeyError), ctcomp.open("x.ctc", mode) as file:
+        file.write("text" if "t" in mode else b"text")
+        raise KeyError
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == b"text"
+
+
+def test_an_archive_whose_write_failed_is_not_ended():
+    class FailsOnce(io.BytesIO):
+        def write(self, data):
+            if self.tell() and not vars(self).setdefault("failed", False):
+                self.failed = True
+                raise OSError
+            return super().write(data)
+
+    sink = FailsOnce()
+    with ctcomp.open(sink, "wb", parameters=SMALL_BLOCKS, threads=1) as file, pytest.raises(OSError):
+        file.write(TEXT)
+    with pytest.raises(ctcomp.DamagedError):
+        ctcomp.decompress(sink.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("mode", "options"),
+    [
+        ("w+", {}),
+        ("wb", {"encoding": "ascii"}),
+        ("wb", {"preset": 10}),
+        ("wb", {"threads": -1}),
+        ("wb", {"memlimit": 1}),
+        ("wb", {"reference": samples.LAMBDA, "parameters": Parameters(model="exact")}),
+        ("rb", {"preset": 1}),
+    ],
+)
+def test_a_bad_argument_is_refused_before_the_file_is_touched(mode, options):
+    old = write("x.ctc", b"old")
+    with pytest.raises(ctcomp.ParameterError):
+        ctcomp.open(old, mode, **options)
+    assert old.read_bytes() == b"old"
+
+
+def test_what_is_neither_a_name_nor_a_file():
+    with pytest.raises(TypeError, match="a name or a binary file"):
+        ctcomp.open(3)
+
+
+def test_reference_and_memlimit():
+    archive = ctcomp.compress(TEXT, reference=samples.LAMBDA)
+    assert ctcomp.decompress(archive, reference=samples.LAMBDA) == TEXT
+    with pytest.raises(ctcomp.WrongReferenceError, match="48,502 bases"):
+        ctcomp.decompress(archive)
+    with pytest.raises(ctcomp.LimitError):
+        ctcomp.decompress(archive, reference=samples.LAMBDA, memlimit=1 << 20)
+
+
+def test_it_prints_nothing_and_leaves_the_process_alone():
+    python("""
+import os, signal, sys
+def state():
+    return [signal.getsignal(n) for n in signal.valid_signals()], dict(os.environ), sys.excepthook
+before = state()
+import ctcomp
+assert ctcomp.decompress(ctcomp.compress(b">a\\nACGTTGCA\\n" * 99)) and ctcomp.segment(b"ACGT" * 99)
+assert state() == before and not {"click", "tqdm"} & set(sys.modules)
+""")
+
+
+def test_it_works_while_python_exits():
+    python("""
+import atexit, ctcomp, pathlib
+atexit.register(lambda: pathlib.Path("late.ctc").write_bytes(ctcomp.compress(b"text" * 99)))
+never_closed = ctcomp.open("open.ctc", "wt")
+never_closed.write("text" * 99)
+""")
+    for name in ("late.ctc", "open.ctc"):
+        assert ctcomp.decompress(Path(name).read_bytes()) == b"text" * 99
+
+
+def test_biopython_reads_and_writes(archive):
+    from Bio import SeqIO
+
+    with ctcomp.open(archive, "rt") as file:
+        (record,) = SeqIO.parse(file, "fasta")
+    assert bytes(record.seq) == samples.lambda_bases()
+    with ctcomp.open("y.ctc", "wt") as file:
+        SeqIO.write([record[:70]], file, "fasta")
+    assert ctcomp.decompress(Path("y.ctc").read_bytes()).endswith(samples.wrap(samples.lambda_bases()[:70]))
+
+
+def test_dnaio_reads_and_writes():
+    import dnaio
+
+    write("x.fq.ctc", ctcomp.compress(samples.fastq(200), parameters=SMALL_BLOCKS))
+    with ctcomp.open("x.fq.ctc") as file, dnaio.open(file) as reader:
+        records = list(reader)
+    assert [record.sequence.encode() for record in records] == [bases for _, bases, _ in samples.reads(200)]
+    with ctcomp.open("y.ctc", "wb") as file, dnaio.open(file, mode="w", fileformat="fastq") as writer:
+        for record in records:
+            writer.write(record)
+    assert ctcomp.decompress(Path("y.ctc").read_bytes()) == samples.fastq(200)
+
+
+def test_tarfile_reads_and_writes(genome):
+    with ctcomp.open("x.ctc", "wb") as file, tarfile.open(fileobj=file, mode="w") as tar:
+        tar.add(genome)
+    with ctcomp.open("x.ctc") as file, tarfile.open(fileobj=file) as tar:
+        assert tar.extractfile("x.fa").read() == TEXT
