@@ -29,7 +29,7 @@ class Spans(NamedTuple):
     counts: Numbers
 
     def outline(self, size: int) -> Outline:
-        return Outline(self.names, *record_starts(self.shapes, self.widths, self.counts, size))
+        return Outline(self.names, *record_starts(self.names, self.shapes, self.widths, self.counts, size))
 
 
 def _recognise(spans: Spans, size: int) -> Kind | None:
@@ -75,18 +75,19 @@ def split(text: Symbols) -> Streams | None:
     return streams
 
 
-def _layout(source: StreamSource) -> list[Numbers]:
-    return [source.numbers(part) for part in (Part.SHAPES, Part.WIDTHS, Part.COUNTS)]
+def _layout(source: StreamSource) -> tuple[Symbols, Numbers, Numbers, Numbers]:
+    shapes, widths, counts = map(source.numbers, (Part.SHAPES, Part.WIDTHS, Part.COUNTS))
+    return source.symbols(Part.NAMES), shapes, widths, counts
 
 
 def outline(source: StreamSource, size: int) -> Outline:
-    shapes, widths, counts = _layout(source)
-    return Outline(source.symbols(Part.NAMES), *record_starts(shapes, widths, counts, size))
+    names, shapes, widths, counts = _layout(source)
+    return Outline(names, *record_starts(names, shapes, widths, counts, size))
 
 
 def join(source: StreamSource, size: int) -> Symbols:
-    shapes, widths, counts = _layout(source)
-    starts, total = record_starts(shapes, widths, counts, size)
+    names, shapes, widths, counts = _layout(source)
+    starts, total = record_starts(names, shapes, widths, counts, size)
     if Part.PROTEIN in source.counts:
         letters = residues.read_protein(source, total, starts)
     else:
@@ -94,7 +95,5 @@ def join(source: StreamSource, size: int) -> Symbols:
     listed = source.symbols(Part.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))
     separator_ends = np.concatenate([[0], commas - np.arange(len(commas))]).astype(np.uint32)
-    names, notes = source.symbols(Part.NAMES), source.symbols(Part.NOTES)
-    return weave(
-        letters, names, notes, np.delete(listed, commas), separator_ends, shapes, widths, counts, size
-    )
+    notes, separators = source.symbols(Part.NOTES), np.delete(listed, commas)
+    return weave(letters, names, notes, separators, separator_ends, shapes, widths, counts, size)

@@ -7,6 +7,8 @@ import pytest
 from command import complaint_of, listing, output_of, run, write
 from samples import LAMBDA
 
+from ctcomp.archive.wire import number
+from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
 
 TEXT = LAMBDA.read_bytes()
@@ -71,6 +73,12 @@ def forged(size, count, unchecked=None, **chosen):
     return forging.seal(fields, [forging.block(size, {Part.CONTENT: (count, WORDS)})])
 
 
+RUN_OF_NAMES = {Part.SHAPES: (1, number(5)), Part.COUNTS: (5, number(GIB))}
+BILLION_RECORDS = forging.seal(
+    forging.header_fields(block_size=GIB), [forging.block(GIB, RUN_OF_NAMES, Format.FASTA)]
+)
+
+
 @pytest.mark.parametrize(
     ("data", "complaint"),
     [
@@ -80,8 +88,9 @@ def forged(size, count, unchecked=None, **chosen):
         (forged(GIB, GIB, model="exact"), "block 1 asks for too much work (the exact model takes"),
         (forged(GIB, GIB, model="pruned", hypotheses=65536, depth=24), "block 1 asks for too much work"),
         (forged(GIB, GIB, level=9), "out of memory"),
+        (BILLION_RECORDS, "block 1 is damaged (the layout does not fit"),
     ],
-    ids=["depth", "block size", "count", "exact", "pruned", "within the limits"],
+    ids=["depth", "block size", "count", "exact", "pruned", "within the limits", "records"],
 )
 def test_a_forgery_is_refused_under_caps_on_memory_and_work(data, complaint):
     def cap():

@@ -5,7 +5,7 @@ _Bytes = NDArray[np.uint8]
 _Numbers = NDArray[np.uint32]
 
 def record_starts(
-    shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int
+    names: _Bytes, shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int
 ) -> tuple[_Numbers, int]: ...
 def weave(
     residues: _Bytes,

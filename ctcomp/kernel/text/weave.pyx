@@ -78,11 +78,11 @@ cdef class Runs:
         return True
 
 
-def record_starts(shapes, widths, counts, uint64_t size):
+def record_starts(names, shapes, widths, counts, uint64_t size):
     """How many residues come before each name, and how many there are in all, in a text of this size."""
     cdef Runs runs = Runs(shapes, widths, counts)
     cdef Numbers starts = Numbers()
-    cdef uint64_t residues = 0
+    cdef uint64_t residues = 0, most_names = len(names)
     cdef uint32_t _
     cdef Run run
     while runs.read(&run):
@@ -90,7 +90,7 @@ def record_starts(shapes, widths, counts, uint64_t size):
             residues += <uint64_t>run.width * run.count
             require(residues <= size)
         elif run.kind == NAME:
-            require(<uint64_t>starts.count + run.count <= size)
+            require(<uint64_t>starts.count + run.count <= most_names)
             for _ in range(run.count):
                 starts.add(<uint32_t>residues)
     return starts.array(), residues
