@@ -12,7 +12,9 @@ seconds=${1:-60}
 [ $# -gt 1 ] && shift || set -- container joins splitters decoders
 out=$PWD/build/fuzz
 
-CC=clang CFLAGS="-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" \
+# The C that Cython writes adds 0 to null pointers, which the check of pointer overflow would report.
+checks="-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=pointer-overflow -fno-sanitize-recover=all"
+CC=clang CFLAGS="-O1 -gline-tables-only $checks" \
     "$python" setup.py -q build --build-base "$out" --build-lib "$out/lib" build_ext --parallel 1
 [ "$seconds" -gt 0 ] || exit 0
 
@@ -24,5 +26,5 @@ for target; do
     PYTHONPATH=$out/lib:tests PYTHONMALLOC=malloc OPENBLAS_NUM_THREADS=1 LD_PRELOAD=$runtime \
         ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
         "$python" fuzz/fuzz.py "$target" "$out/corpus/$target" -max_total_time="$seconds" \
-        -max_len=4096 -timeout=60 -rss_limit_mb=4096 -artifact_prefix="$out/finds/$target-"
+        -max_len=4096 -detect_leaks=0 -timeout=60 -rss_limit_mb=4096 -artifact_prefix="$out/finds/$target-"
 done
