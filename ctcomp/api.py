@@ -21,7 +21,7 @@ from ctcomp.models.parameters import Parameters, resolve
 FileName = str | os.PathLike[str]
 
 # In the order of opening; closed the other way round, as one may write to an earlier one.
-_open_files: WeakKeyDictionary[IO[Any], None] = WeakKeyDictionary()
+_writers: WeakKeyDictionary[IO[Any], None] = WeakKeyDictionary()
 
 
 def compress(
@@ -130,7 +130,8 @@ def open(
             )
     file = cast(BinaryIO, binary)
     opened = io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if as_text else file
-    _open_files[opened] = None
+    if action != "r":
+        _writers[opened] = None
     return opened
 
 
@@ -141,8 +142,8 @@ def _check_file(file: object, action: str) -> None:
 
 
 @atexit.register
-def _close_open_files() -> None:
+def _close_writers() -> None:
     """By the time that Python would close them, it can no longer load the model for their last block."""
     with ExitStack() as closes:
-        for file in list(_open_files):
+        for file in list(_writers):
             closes.callback(file.close)

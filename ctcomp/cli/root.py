@@ -38,7 +38,8 @@ class Commands(click.Group):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         self.format_commands(ctx, formatter)
-        options = [*_load("xz_flags").params, *self.get_params(ctx)]
+        params = [*_load("xz_flags").params, *self.get_params(ctx)]
+        options = [param for param in params if isinstance(param, click.Option)]
         with formatter.section("Options with no command, as in xz"):
             formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
 

@@ -17,6 +17,7 @@ def test_every_help_has_an_example(words):
 def test_the_first_help_has_the_commands_and_the_flags():
     text = output_of("-h", env={"PYTHONIOENCODING": "latin-1"}).decode("latin-1")
     assert all(f"\n  {word}" in text for word in [*COMMANDS, "-d, --decompress", "-9, --best"])
+    assert text.count("[FILE]") == 1
 
 
 def test_version():
