@@ -9,7 +9,7 @@ from ctcomp.models.streams import Kind
 
 INTERPRETER = 34 << 20  # Python with the libraries loaded
 LIMIT = 16 << 30  # above all that a preset needs, with the longest reference too
-RECORD_OVERHEAD = 200  # bytes of Python objects for each FASTQ record
+RECORD_OVERHEAD = 24  # the lists of lengths, styles and starts, for each FASTQ record
 
 
 def predictors(counts: dict[Part, int], distinct_bytes: int, header: Header) -> int:
@@ -25,13 +25,17 @@ def to_decode(head: Head, header: Header) -> int:
     """Beyond the interpreter and the reference, which all blocks share."""
     modelled = {part: entry.count for part, entry in head.entries.items() if not entry.stored}
     alphabet = head.entries.get(Part.ALPHABET)
-    symbols = sum(entry.count for entry in head.entries.values())
+    symbols = sum(modelled.values())
     decoding = symbols + predictors(modelled, alphabet.count if alphabet else 256, header)
+    if head.entries.keys() == {Part.CONTENT}:  # the one stream is the body, and its symbols are the text
+        return head.body_size + decoding
     joining = symbols + head.size
     if head.format is Format.FASTQ and Part.SHAPES in head.entries:
-        decoding += head.size // 2  # the bases as letters
-        joining += head.size // 2 + RECORD_OVERHEAD * head.entries[Part.SHAPES].count
-    return 2 * head.body_size + max(decoding, joining)
+        records = RECORD_OVERHEAD * head.entries[Part.SHAPES].count
+        letters = head.entries[Part.BASES].count if Part.BASES in head.entries else 0
+        decoding, joining = decoding + letters + records, joining + letters + records
+    largest_stream = max((entry.size for entry in head.entries.values()), default=0)  # copied out of the body
+    return head.body_size + largest_stream + max(decoding, joining)
 
 
 def with_overhead(block_memory: int, header: Header) -> int:

@@ -21,5 +21,5 @@ def load_plotter(path: Path, module: str, function: str) -> Callable[[Any], byte
     try:
         plotter = getattr(import_module(f"ctcomp.analysis.{module}"), function)
     except ImportError:
-        raise Failure("--plot needs matplotlib; install it with pip install 'ctcomp[plot]'") from None
+        raise Failure("--plot needs matplotlib; in ctcomp's folder, pip install '.[plot]'") from None
     return partial(plotter, image_format=path.suffix[1:].lower())

@@ -127,7 +127,7 @@ def test_a_refusal_is_one_line_and_leaves_no_file(tmp_path, arguments, data, mes
 
 def test_plot_without_matplotlib_names_the_extra(genome, tmp_path):
     script = "import sys; sys.modules['matplotlib'] = None; from ctcomp.cli import main; main()"
-    assert "ctcomp[plot]" in complaint_of("--plot", tmp_path / "out.png", genome, start=("-c", script))
+    assert ".[plot]" in complaint_of("--plot", tmp_path / "out.png", genome, start=("-c", script))
 
 
 def test_the_others_are_done_after_a_missing_file(genome):

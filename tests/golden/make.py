@@ -37,7 +37,9 @@ def protein():
 
 
 SHORT = samples.LAMBDA.read_bytes()[:2500]
-GENBANK = b"LOCUS x\nORIGIN\n" + b"".join(b"%9d %b\n" % (1 + 11 * n, SHORT[80 + 71 * n :][:11]) for n in range(30))
+GENBANK = b"LOCUS x\nORIGIN\n" + b"".join(
+    b"%9d %b\n" % (1 + 11 * n, SHORT[80 + 71 * n :][:11]) for n in range(30)
+)
 INPUTS = {"fasta": genome(), "fastq": samples.fastq(150), "protein": protein(), "bytes": mixed()}
 CASES = {f"{name}-{level}": (data, {"level": level}) for name, data in INPUTS.items() for level in (1, 6, 9)}
 CASES |= {
@@ -47,11 +49,17 @@ CASES |= {
 }
 CASES |= {
     "tables": (SHORT, {"model": "pruned", "depth": 1, "g": [0.2], "beta": [[1, 2, 3, 4]] * 5}),
-    "prior": (SHORT + samples.prose(900), {"depth": 4, "alpha": 0.03, "g": 0.9, "beta": 0.3, "block_size": 2600}),
+    "prior": (
+        SHORT + samples.prose(900),
+        {"depth": 4, "alpha": 0.03, "g": 0.9, "beta": 0.3, "block_size": 2600},
+    ),
     "blocks": (b">" + samples.prose(200).replace(b"\n", b"") + SHORT, {"block_size": 500}),
     "utf16": (SHORT.decode().replace("\n", "\r\n").encode("utf-16"), {}),
     "genbank": (GENBANK, {}),
-    "wrapped": (b"".join(b"@%b\n%b+\n%b" % (n, samples.wrap(b), samples.wrap(q)) for n, b, q in samples.reads(9)), {}),
+    "wrapped": (
+        b"".join(b"@%b\n%b+\n%b" % (n, samples.wrap(b), samples.wrap(q)) for n, b, q in samples.reads(9)),
+        {},
+    ),
     "noise": (random.Random(0).randbytes(16_500), {}),
     "reference": (samples.fasta((b"strain", samples.mutate(samples.lambda_bases(), 0.002))), {}),
 }

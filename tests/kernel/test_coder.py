@@ -47,11 +47,16 @@ def test_both_decode_what_was_encoded(case):
 
 @seeded
 @given(distributions())
-def test_both_read_the_same_symbols_from_any_words(case):
+def test_both_read_any_words_alike(case):
     chance, p = case
     words = chance.integers(2**32, size=len(p) + 2, dtype=np.uint32)
-    decoded = range_coding.decode(FixedPredictor(p), words.tobytes(), len(p))
-    assert np.array_equal(decoded, constriction_decodes(words, p))
+    try:
+        expected = constriction_decodes(words, p)
+    except AssertionError:  # its word for data that no encoder wrote
+        with pytest.raises(DamagedError):
+            range_coding.decode(FixedPredictor(p), words.tobytes(), len(p))
+    else:
+        assert np.array_equal(range_coding.decode(FixedPredictor(p), words.tobytes(), len(p)), expected)
 
 
 @pytest.mark.parametrize("coded", [bytes(400), b"\xff" * 400, b"\x55" * 8, b"\x55" * 401])

@@ -25,4 +25,6 @@ def test_an_unknown_form_is_refused_with_the_choices(monkeypatch):
 def test_the_widest_form_that_the_cpu_has_is_the_default(monkeypatch):
     monkeypatch.delenv("CTCOMP_SIMD", raising=False)
     flags = set(Path("/proc/cpuinfo").read_text().split())
-    assert simd.chosen_form() == ("avx512" if "avx512vl" in flags else "avx2" if "avx2" in flags else "portable")
+    assert simd.chosen_form() == (
+        "avx512" if "avx512vl" in flags else "avx2" if "avx2" in flags else "portable"
+    )

@@ -57,7 +57,9 @@ def test_fresh_intervals_without_change_points_are_context_tree_weighting():
     prior = {"depth": 2, "alpha": 0, "g": 0.5, "beta": 0.5}
     symbols = as_symbols(lambda_bases()[:600])
     p = paper.predictions(symbols, 4, **prior)[np.arange(len(symbols)), symbols]
-    assert bits(symbols, settings_for(NOTHING | {"stride": 32}, **prior)) == pytest.approx(-np.log2(p).sum(), abs=0.05)
+    assert bits(symbols, settings_for(NOTHING | {"stride": 32}, **prior)) == pytest.approx(
+        -np.log2(p).sum(), abs=0.05
+    )
 
 
 def test_fresh_intervals_follow_a_source_that_changes():
@@ -95,7 +97,9 @@ def test_realigning_carries_a_copy_across_insertions_and_deletions():
 
 
 def test_short_tandem_repeats_are_found_without_a_seed():
-    bases = b"".join(random_bases(30, seed) + random_bases(2 + seed % 9, -seed % 997) * 6 for seed in range(900))
+    bases = b"".join(
+        random_bases(30, seed) + random_bases(2 + seed % 9, -seed % 997) * 6 for seed in range(900)
+    )
     assert size(bases) < 0.98 * size(bases, {"nearby_order": 0})
 
 

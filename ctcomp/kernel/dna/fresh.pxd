@@ -61,6 +61,6 @@ cdef inline void start_interval(Fresh* fresh, int levels) noexcept nogil:
     cdef Mask weakest = only_lane(best_lane(-fresh.forest.v))
     cdef Lanes v = keep(~weakest, fresh.forest.v)
     v = choose(weakest, all_lanes(fresh.change), times(v, (ONE - fresh.change) / (total(v) + NEGLIGIBLE)))
-    fresh.forest.v = v + NEGLIGIBLE
+    fresh.forest.v = v + all_lanes(min(fresh.change, NEGLIGIBLE))
     restart(fresh, levels, weakest)
     fresh.until_change = fresh.stride
