@@ -8,7 +8,7 @@ import click
 
 from benchmarks.parts import PARTS, ROOT, save
 from benchmarks.report import write_report
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from corpora.fetch import calgary_option, fetch, packages_option
 from corpora.manifest import FILES, MANIFEST
 from ctcomp.cli import signals
@@ -42,23 +42,23 @@ def main(
     present = [entry for entry in MANIFEST if (corpus / entry.name).exists()]
     stand_ins = choices["scale"] != 1 or not all(entry.is_in(corpus) for entry in present)
     with scratch_space() as scratch:
-        session = Session(corpus, scratch, **choices)
-        done = [_run(part, session, root, stand_ins) for part in PARTS if part in parts or not parts]
+        rig = Rig(corpus, scratch, **choices)
+        done = [_run(part, rig, root, stand_ins) for part in PARTS if part in parts or not parts]
     write_report(root)
     if not all(done):
         raise click.exceptions.Exit(1)
 
 
-def _run(part: str, session: Session, root: Path, stand_ins: bool) -> bool:
+def _run(part: str, rig: Rig, root: Path, stand_ins: bool) -> bool:
     """A part that fails does not cost the others their run."""
     started = time.perf_counter()
-    session.skipped.clear()
+    rig.skipped.clear()
     try:
-        data = PARTS[part].measure(session)
+        data = PARTS[part].measure(rig)
     except (click.ClickException, *EXPECTED) as error:
         click.echo(f"{part} failed, and its earlier results stay: {explain(error)}", err=True)
         return False
-    save(root, part, data, sorted(session.skipped), stand_ins)
+    save(root, part, data, sorted(rig.skipped), stand_ins)
     click.echo(f"{part}: done in {time.perf_counter() - started:.0f} s", err=True)
     return True
 

@@ -9,7 +9,7 @@ from functools import partial
 from io import BytesIO
 
 from benchmarks.markdown import Data, table
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from corpora.manifest import CALGARY
 from ctcomp.archive.workers import Threads
 from ctcomp.archive.writer import Writer
@@ -41,20 +41,20 @@ LEAVING_OUT = {
 }
 
 
-def measure(session: Session) -> Data:
+def measure(rig: Rig) -> Data:
     rows = {row: without(off) for row, off in (BUILDING_UP | LEAVING_OUT).items()}
     distinct = list(dict.fromkeys(rows.values()))
     bits = {}
     with ThreadPoolExecutor(AT_ONCE) as pool:
         for name in GENOMES:
-            with session.specimen(name).bases_path.open("rb") as file:
+            with rig.specimen(name).bases_path.open("rb") as file:
                 bases = file.read(MOST_BASES)
             sizes = list(pool.map(partial(archive_size, b">bases\n" + bases), distinct))
             bits[name] = {row: 8 * sizes[distinct.index(rows[row])] / len(bases) for row in rows}
         data: Data = {"bits_per_base": bits}
-        if session.has_calgary():
+        if rig.has_calgary():
             tar, plain = (
-                _calgary_tar(session),
+                _calgary_tar(rig),
                 replace(DEFAULT, byte_shape=replace(DEFAULT.byte_shape, fresh_decisions=0)),
             )
             fresh, no_fresh = pool.map(partial(archive_size, tar), [DEFAULT, plain])
@@ -75,12 +75,12 @@ def archive_size(content: bytes, settings: Settings) -> int:
     return archive.tell()
 
 
-def _calgary_tar(session: Session) -> bytes:
+def _calgary_tar(rig: Rig) -> bytes:
     """With no times or owners, so that it is the same everywhere."""
     whole = BytesIO()
     with tarfile.open(fileobj=whole, mode="w", format=tarfile.USTAR_FORMAT) as tar:
         for name in CALGARY:
-            content, member = (session.corpus / name).read_bytes(), tarfile.TarInfo(name)
+            content, member = (rig.corpus / name).read_bytes(), tarfile.TarInfo(name)
             member.size = len(content)
             tar.addfile(member, BytesIO(content))
     return whole.getvalue()

@@ -13,7 +13,7 @@ import click
 import numpy as np
 
 from benchmarks.markdown import Data, megabytes, table
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from ctcomp.analysis.processes import Command
 from ctcomp.analysis.tools import CTCOMP
 
@@ -50,14 +50,14 @@ class Record:
             yield lines.tobytes()
 
 
-def measure(session: Session) -> Data:
-    bases = session.specimen("humanX").bases_path.read_bytes()
-    real = min(PIECE if session.all_real else int(PIECE * REAL_SHARE), len(bases))
-    record, folder = Record(bases, real, max(int(PIECES * session.scale), 1)), session.scratch.new_folder()
+def measure(rig: Rig) -> Data:
+    bases = rig.specimen("humanX").bases_path.read_bytes()
+    real = min(PIECE if rig.all_real else int(PIECE * REAL_SHARE), len(bases))
+    record, folder = Record(bases, real, max(int(PIECES * rig.scale), 1)), rig.scratch.new_folder()
     for pipe in "original", "packed", "passed", "restored":
         os.mkfifo(folder / pipe)
     with ThreadPoolExecutor(len(STAGES) + 1) as pool:
-        stages = {name: pool.submit(session.scratch.run, command, folder) for name, command in STAGES.items()}
+        stages = {name: pool.submit(rig.scratch.run, command, folder) for name, command in STAGES.items()}
         sending = pool.submit(_send, record.text(), folder / "original")
         size, received = _receive(folder / "restored")
     usages = {name: asdict(stage.result()) for name, stage in stages.items()}
@@ -66,7 +66,7 @@ def measure(session: Session) -> Data:
 
     start = (record.pieces - 1) * PIECE
     region = f"{NAME}:{start + 1}-{start + REGION_LENGTH}"
-    output, usage = session.output(*CTCOMP, "extract", str(folder / "archive"), region)
+    output, usage = rig.output(*CTCOMP, "extract", str(folder / "archive"), region)
     if b"".join(output.splitlines()[1:]) != record.letters(record.pieces - 1)[:REGION_LENGTH]:
         raise click.ClickException(f"extract gave the wrong letters for {region}")
     return {

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from benchmarks import components, long, peers, scaling, sizes, speed
 from benchmarks.markdown import Data
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from ctcomp import __version__
 from ctcomp.archive.machine import usable_cores
 from ctcomp.kernel.simd import chosen_form
@@ -19,7 +19,7 @@ RESULTS = Path("benchmarks/results")
 
 
 class Part(Protocol):
-    def measure(self, session: Session) -> Data: ...
+    def measure(self, rig: Rig) -> Data: ...
     def report(self, data: Data) -> str: ...
 
 

@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, escape, table
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from ctcomp.analysis import comparison_table
 from ctcomp.analysis.comparison import Comparison, Result
 from ctcomp.analysis.tools import TOOLS
@@ -26,11 +26,11 @@ VERSION_FLAGS = {
 }
 
 
-def measure(session: Session) -> Data:
+def measure(rig: Rig) -> Data:
     data = {}
     for name, slow in SLOW.items():
-        tools = [tool for tool in TOOLS if session.slow_peers or not (tool.on_request or tool.name in slow)]
-        data[name] = asdict(Comparison.of(session.specimen(name), session.side_by_side(name, tools)))
+        tools = [tool for tool in TOOLS if rig.slow_peers or not (tool.on_request or tool.name in slow)]
+        data[name] = asdict(Comparison.of(rig.specimen(name), rig.side_by_side(name, tools)))
     versions = {program: _version(program) for program in VERSION_FLAGS if shutil.which(program)}
     return {"files": data, "versions": versions}
 

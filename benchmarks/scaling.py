@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
-from benchmarks.session import Session
+from benchmarks.rig import Rig
 from ctcomp.analysis.tools import CTCOMP, Tool, ctcomp_with
 from ctcomp.archive.machine import usable_cores
 from ctcomp.formats.records import identifier
@@ -16,17 +16,17 @@ WAYS = ("compress", "decompress")
 REGION_LENGTH = 1000
 
 
-def measure(session: Session) -> Data:
-    ratios = [*_length(session), *_threads(session)]
-    blocks = {size: _blocks(session, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
+def measure(rig: Rig) -> Data:
+    ratios = [*_length(rig), *_threads(rig)]
+    blocks = {size: _blocks(rig, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
     return {"ratios": ratios, "blocks": blocks}
 
 
-def _length(session: Session) -> Iterator[Data]:
-    genome, tool = session.specimen(GENOME), ctcomp_with(*SMALL)
+def _length(rig: Rig) -> Iterator[Data]:
+    genome, tool = rig.specimen(GENOME), ctcomp_with(*SMALL)
     with genome.path.open("rb") as file:
-        session.add(TENTH, file.read(genome.size // 10))
-    short, long = (asdict(session.round_trip(name, tool)) for name in (TENTH, GENOME))
+        rig.add(TENTH, file.read(genome.size // 10))
+    short, long = (asdict(rig.round_trip(name, tool)) for name in (TENTH, GENOME))
     for way in WAYS:
         what, peak, time = (
             f"ten times the input in 2 MiB blocks, to {way}",
@@ -37,24 +37,24 @@ def _length(session: Session) -> Iterator[Data]:
         yield ratio(f"{what}: time", long[time], short[time], 11)
 
 
-def _threads(session: Session) -> Iterator[Data]:
+def _threads(rig: Rig) -> Iterator[Data]:
     if usable_cores() < 2:
-        session.skipped.add("two threads, for want of a second core")
+        rig.skipped.add("two threads, for want of a second core")
         return
-    one, two = (asdict(session.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
+    one, two = (asdict(rig.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
     for way in WAYS:
         what, time = f"one thread against two in 16 MiB blocks, to {way}", f"{way}_seconds"
         yield ratio(what, one[time], two[time], 1.7, at_least=True)
 
 
-def _blocks(session: Session, tool: Tool) -> Data:
-    genome = session.specimen(GENOME)
+def _blocks(rig: Rig, tool: Tool) -> Data:
+    genome = rig.specimen(GENOME)
     with genome.path.open("rb") as file:
         name = identifier(file.readline()[1:]).decode()
     middle = genome.bases // 2
     region = f"{name}:{middle + 1}-{middle + REGION_LENGTH}"
-    _, usage = session.output(*CTCOMP, "extract", "-T1", str(session.archive(GENOME, tool)), region)
-    return asdict(session.round_trip(GENOME, tool)) | {"extract_seconds": usage.seconds}
+    _, usage = rig.output(*CTCOMP, "extract", "-T1", str(rig.archive(GENOME, tool)), region)
+    return asdict(rig.round_trip(GENOME, tool)) | {"extract_seconds": usage.seconds}
 
 
 def report(data: Data) -> str:

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from benchmarks.markdown import Data, megabytes, table
-from benchmarks.session import RANDOM, Session
+from benchmarks.rig import RANDOM, Rig
 from corpora.manifest import CALGARY, MANIFEST
 from ctcomp.analysis.processes import Command
 from ctcomp.analysis.tools import CTCOMP, PRESETS, Tool, choose
@@ -18,19 +18,19 @@ HELD_OUT = {entry.name for entry in MANIFEST if entry.held_out}
 AT_ONCE = 2  # sizes and memory do not depend on the load
 
 
-def measure(session: Session) -> Data:
+def measure(rig: Rig) -> Data:
     names = [entry.name for entry in MANIFEST if entry.package] + [RANDOM]
-    calgary = CALGARY if session.has_calgary() else []
-    longest_first = sorted(names + calgary, key=lambda name: -session.specimen(name).size)
-    reference = session.specimen("ecoli").path
+    calgary = CALGARY if rig.has_calgary() else []
+    longest_first = sorted(names + calgary, key=lambda name: -rig.specimen(name).size)
+    reference = rig.specimen("ecoli").path
     jobs = [(name, name, tool) for name in longest_first for tool in reversed(PRESETS)]
     jobs += [(GIVEN_REFERENCE, "ecoli_dh1", _given(tool, reference)) for tool in PRESETS]
     with ThreadPoolExecutor(AT_ONCE) as pool:
-        found = list(pool.map(lambda job: _measure_one(session, *job[1:]), jobs))
-        gzipped = list(pool.map(lambda name: _gzip_size(session, name), longest_first))
+        found = list(pool.map(lambda job: _measure_one(rig, *job[1:]), jobs))
+        gzipped = list(pool.map(lambda name: _gzip_size(rig, name), longest_first))
     rows: Data = {name: {"gzip_bytes": None} for name in [*names, GIVEN_REFERENCE, *calgary]}
     for (row, name, tool), result in zip(jobs, found, strict=True):
-        rows[row] |= {"original_bytes": session.specimen(name).size, tool.setting.split()[0]: result}
+        rows[row] |= {"original_bytes": rig.specimen(name).size, tool.setting.split()[0]: result}
     for name, size in zip(longest_first, gzipped, strict=True):
         rows[name]["gzip_bytes"] = size
     return rows
@@ -44,16 +44,16 @@ def _given(tool: Tool, reference: Path) -> Tool:
     return replace(tool, setting=setting, compress=extend(tool.compress), decompress=extend(tool.decompress))
 
 
-def _measure_one(session: Session, name: str, tool: Tool) -> Data:
-    result = asdict(session.round_trip(name, tool))
-    facts, _ = session.output(*CTCOMP, "info", "--json", str(session.archive(name, tool)))
+def _measure_one(rig: Rig, name: str, tool: Tool) -> Data:
+    result = asdict(rig.round_trip(name, tool))
+    facts, _ = rig.output(*CTCOMP, "info", "--json", str(rig.archive(name, tool)))
     kept = ["archive_bytes", "bits_per_unit", "compress_peak_bytes", "decompress_peak_bytes"]
     return {key: result[key] for key in kept} | {"memory_bytes": json.loads(facts)["memory_bytes"]}
 
 
-def _gzip_size(session: Session, name: str) -> int:
+def _gzip_size(rig: Rig, name: str) -> int:
     (gzip,) = choose(["gzip"])
-    return session.compress(session.specimen(name).path, gzip)[0]
+    return rig.compress(rig.specimen(name).path, gzip)[0]
 
 
 def report(data: Data) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.markdown import Data, ratio, ratio_table
-from benchmarks.session import JOINED_CALGARY, RANDOM, Session
+from benchmarks.rig import JOINED_CALGARY, RANDOM, Rig
 from ctcomp.analysis.comparison import Result
 from ctcomp.analysis.tools import CTCOMP, ORIGINAL, PRESETS, Tool, choose, ctcomp_with, xz_at
 from ctcomp.kernel.simd import chosen_form
@@ -18,9 +18,9 @@ START_UPS = 9
 IMPORTS = "import numpy, click, constriction, tqdm"
 
 
-def measure(session: Session) -> Data:
+def measure(rig: Rig) -> Data:
     groups = [_genome, _pruned, _start_up, _beside_zpaq, _extremes]
-    return {"ratios": [row for group in groups for row in group(session)]}
+    return {"ratios": [row for group in groups for row in group(rig)]}
 
 
 def report(data: Data) -> str:
@@ -34,10 +34,10 @@ def _compressing(
     return ratio(what, ours.compress_seconds, other.compress_seconds, limit, aim=aim)
 
 
-def _genome(session: Session) -> Iterator[Data]:
+def _genome(rig: Rig) -> Iterator[Data]:
     gzip, xz, jarvis = choose(["gzip", "xz", "JARVIS3"])
     narrow = [_on_avx2(DEFAULT)] if chosen_form() == "avx512" else []
-    results = session.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST])
+    results = rig.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST])
     fast, by_gzip, default, *on_avx2, by_jarvis, by_xz, best = results
     yield _compressing("fly2R", fast, by_gzip, 0.7, aim=0.5)
     yield _compressing("fly2R", default, by_xz, 1 / 7, aim=0.1)
@@ -58,43 +58,43 @@ def _on_avx2(tool: Tool) -> Tool:
     return replace(tool, setting=f"{tool.setting} on AVX2", compress=compress)
 
 
-def _pruned(session: Session) -> Iterator[Data]:
-    pruned, default = session.side_by_side("ecoli", [ctcomp_with("--model", "pruned"), DEFAULT])
+def _pruned(rig: Rig) -> Iterator[Data]:
+    pruned, default = rig.side_by_side("ecoli", [ctcomp_with("--model", "pruned"), DEFAULT])
     yield _compressing("ecoli", pruned, default, 2)
 
 
-def _start_up(session: Session) -> Iterator[Data]:
-    commands = [(*CTCOMP, "-c", str(session.specimen("lambda").path)), (sys.executable, "-c", IMPORTS)]
-    turns = [[session.output(*words)[1].seconds for words in commands] for _ in range(START_UPS)]
+def _start_up(rig: Rig) -> Iterator[Data]:
+    commands = [(*CTCOMP, "-c", str(rig.specimen("lambda").path)), (sys.executable, "-c", IMPORTS)]
+    turns = [[rig.output(*words)[1].seconds for words in commands] for _ in range(START_UPS)]
     ours, imports = map(median, zip(*turns, strict=True))
     yield ratio("lambda: the whole command against importing its dependencies", ours, imports, 1.6)
 
 
-def _beside_zpaq(session: Session) -> Iterator[Data]:
-    for name in [JOINED_CALGARY] * session.has_calgary() + ["ont"]:
-        default, fast = session.side_by_side(name, [DEFAULT, FAST])
-        seconds = _zpaq_seconds(session, name)
+def _beside_zpaq(rig: Rig) -> Iterator[Data]:
+    for name in [JOINED_CALGARY] * rig.has_calgary() + ["ont"]:
+        default, fast = rig.side_by_side(name, [DEFAULT, FAST])
+        seconds = _zpaq_seconds(rig, name)
         for result, limit in (default, 0.6), (fast, 0.3):
             yield ratio(f"{name}: {result.tool} against zpaq -m5", result.compress_seconds, seconds, limit)
 
 
-def _zpaq_seconds(session: Session, name: str) -> float | None:
+def _zpaq_seconds(rig: Rig, name: str) -> float | None:
     """One way only, as it is slow and only this time is wanted."""
     (zpaq,) = choose(["zpaq"])
     if zpaq.missing_programs():
         return None
-    folder = session.scratch.new_folder()
-    shutil.copyfile(session.specimen(name).path, folder / ORIGINAL)
-    return session.scratch.run(zpaq.compress, folder).seconds
+    folder = rig.scratch.new_folder()
+    shutil.copyfile(rig.specimen(name).path, folder / ORIGINAL)
+    return rig.scratch.run(zpaq.compress, folder).seconds
 
 
-def _extremes(session: Session) -> Iterator[Data]:
+def _extremes(rig: Rig) -> Iterator[Data]:
     xz = xz_at(6)
-    ours, by_xz = session.side_by_side(RANDOM, [DEFAULT, xz])
-    yield _compressing(f"{session.specimen(RANDOM).size / 1e6:g} MB of random bytes", ours, by_xz, 1)
-    zeros, size = session.scratch.new_folder() / "zeros", int(ZERO_BYTES * session.scale)
+    ours, by_xz = rig.side_by_side(RANDOM, [DEFAULT, xz])
+    yield _compressing(f"{rig.specimen(RANDOM).size / 1e6:g} MB of random bytes", ours, by_xz, 1)
+    zeros, size = rig.scratch.new_folder() / "zeros", int(ZERO_BYTES * rig.scale)
     with zeros.open("wb") as file:
         file.truncate(size)
-    seconds = session.compress(zeros, DEFAULT)[1].seconds
-    against = None if xz.missing_programs() else session.compress(zeros, xz)[1].seconds
+    seconds = rig.compress(zeros, DEFAULT)[1].seconds
+    against = None if xz.missing_programs() else rig.compress(zeros, xz)[1].seconds
     yield ratio(f"{size / 1e9:g} GB of zeros: {DEFAULT.name} against {xz.name}", seconds, against, 1)

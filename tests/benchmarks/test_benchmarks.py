@@ -12,7 +12,7 @@ from samples import LAMBDA, lambda_bases
 
 from benchmarks import components, parts, report, sizes
 from benchmarks.markdown import ratio, ratio_table
-from benchmarks.session import REPEATS, Session
+from benchmarks.rig import REPEATS, Rig
 from ctcomp.analysis.comparison import Comparison, Result
 from ctcomp.analysis.processes import Command, Scratch
 from ctcomp.analysis.tools import Tool
@@ -26,9 +26,9 @@ def root(tmp_path):
 
 
 @pytest.fixture
-def session():
+def rig():
     with closing(Scratch()) as scratch:
-        yield Session(LAMBDA.parent, scratch)
+        yield Rig(LAMBDA.parent, scratch)
 
 
 def test_the_page_has_a_place_for_every_part(root):
@@ -72,20 +72,20 @@ def test_sizes_stand_beside_their_targets():
     assert "| 11,870 (-0.59%) | 11,800 (+0.00%) | 11,790 (+0.08%, missed) |" in text
 
 
-def test_a_session_measures_nothing_twice(session, tmp_path, monkeypatch):
-    monkeypatch.setattr("benchmarks.session.SHORT_SECONDS", float("inf"))
+def test_a_rig_measures_nothing_twice(rig, tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.rig.SHORT_SECONDS", float("inf"))
     compress = Command(("sh", "-c", f"printf x >>'{tmp_path}/log'; cp in archive"))
     tool = Tool("copy", "-1", compress, Command(("cp", "archive", "out")))
-    assert session.side_by_side("lambda.fa", [tool]) == session.side_by_side("lambda.fa", [tool])
-    assert session.archive("lambda.fa", tool).read_bytes() == LAMBDA.read_bytes()
+    assert rig.side_by_side("lambda.fa", [tool]) == rig.side_by_side("lambda.fa", [tool])
+    assert rig.archive("lambda.fa", tool).read_bytes() == LAMBDA.read_bytes()
     assert (tmp_path / "log").read_text() == "x" * REPEATS
 
 
-def test_a_wrong_round_trip_of_ctcomp_is_no_result(session):
+def test_a_wrong_round_trip_of_ctcomp_is_no_result(rig):
     tool = Tool("ctcomp", "-6", Command(("touch", "archive")), Command(("touch", "out")))
     for _ in range(2):
         with pytest.raises(click.ClickException, match="restored other bytes"):
-            session.round_trip("lambda.fa", tool)
+            rig.round_trip("lambda.fa", tool)
 
 
 def test_switching_off_copies_shows_on_a_repeat():

@@ -21,7 +21,7 @@ SHORT_SECONDS = 5  # a round trip below this is repeated, since noise weighs mos
 
 
 @dataclass
-class Session:
+class Rig:
     corpus: Path
     scratch: Scratch
     slow_peers: bool = False
