@@ -13,13 +13,13 @@ from ctcomp.errors import (
     UnsupportedError,
     WrongReferenceError,
 )
+from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ctcomp.analysis.segments import segment
     from ctcomp.api import compress, decompress, open
     from ctcomp.models.parameters import Parameters
 
-__version__ = "1.0.0"
 __all__ = [
     "DamagedError",
     "Error",

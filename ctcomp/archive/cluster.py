@@ -9,12 +9,12 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, Generic
 
-from ctcomp import __version__
 from ctcomp.archive.machine import usable_memory
 from ctcomp.archive.workers import MEMORY_SHARE, MOST_THREADS, Job, Pending, Result, Workers
 from ctcomp.display import printable
 from ctcomp.errors import ClusterError
 from ctcomp.models.range_coding import Progress
+from ctcomp.version import __version__
 
 CONNECT_SECONDS = 10
 SILENCE_SECONDS = 60  # a question may have to queue behind large blocks
@@ -28,9 +28,9 @@ def _remote_runner() -> Callable[[bytes, str], Any]:
     """A nested function travels by value, so even a worker without ctcomp can run it and say so."""
 
     def run(job: bytes, version: str) -> Any:
-        import ctcomp
+        from ctcomp.version import __version__ as installed
 
-        if getattr(ctcomp, "__version__", None) != version:
+        if installed != version:
             raise ImportError(f"its ctcomp is not version {version}")
         return pickle.loads(job)(lambda _done: None)
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
-from ctcomp import __version__
 from ctcomp.cli import signals
 from ctcomp.cli.messages import EXPECTED, complain, explain
+from ctcomp.version import __version__
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
