@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import click
 import numpy as np
@@ -111,7 +112,7 @@ def draw_figures(results: dict[float, Means], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for axes, name in (a, "redundancy.png"), (b, "last-change.png"):
         axes.legend(frameon=False)
-        axes.figure.savefig(folder / name, dpi=100, metadata={"Software": None})
+        cast(Figure, axes.figure).savefig(folder / name, dpi=100, metadata={"Software": None})
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
