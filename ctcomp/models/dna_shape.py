@@ -63,7 +63,7 @@ DNA_SHAPES = {
     "best": DnaShape(
         stride=32,
         recurring_orders=order_set(2, 3, 4, 6),
-        deep_orders=order_set(8, 10, 12),
+        deep_orders=order_set(6, 9, 11),
         banks=2,
         seed_sparsity=0,
         seed_crowding=20,
