@@ -6,8 +6,8 @@ from ctcomp.cli import signals
 
 
 def main() -> None:
-    signals.install()
     _fill_standard_descriptors()
+    signals.install()
     # We never call BLAS, and starting its threads would only cost time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ctcomp.cli.root import run

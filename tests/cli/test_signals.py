@@ -46,6 +46,21 @@ def test_while_waiting_for_more_of_an_archive(lambda_in_blocks):
     assert listing() == []
 
 
+def test_a_signal_that_lands_on_another_thread():
+    prelude = """
+import glob, signal, threading, time
+def take_signal():
+    while not glob.glob(".ctcomp-*"):
+        time.sleep(0.01)
+    time.sleep(0.2)  # until the main thread waits for input
+    signal.raise_signal(signal.SIGTERM)
+threading.Thread(target=take_signal).start()
+"""
+    with running("-o", "out", prelude=prelude) as process:
+        assert process.wait(20) == -signal.SIGTERM
+    assert listing() == []
+
+
 def test_while_waiting_for_a_reader():
     write("zeros.ctc", ctcomp.compress(bytes(4 << 20)))
     with running("-dc", "zeros.ctc", preexec_fn=heed_signals) as process:
