@@ -6,7 +6,7 @@
 PRIMITIVE uint64_t eight_bytes(const void *from) {
     uint64_t bytes;
     memcpy(&bytes, from, sizeof bytes);
-    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(bytes) : bytes;
+    return bytes;
 }
 
 PRIMITIVE Quad gather_quad(const uint32_t *table, const uint32_t *at) {

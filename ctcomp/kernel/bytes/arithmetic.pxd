@@ -6,11 +6,12 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from ctcomp.kernel.lanes cimport (
-    Lanes, Words, all_lanes, all_words, float_bits, from_bits, larger, smaller, to_floats, truncate_lanes,
+    Lanes, Words, all_lanes, all_words, float_bits, from_bits, to_floats, truncate_lanes,
 )
+from ctcomp.kernel.shared cimport GOLDEN_RATIO, MANTISSA_BITS
 
 cdef extern from "bytes/access.h" nogil:
-    uint64_t eight_bytes(const void* unaligned)  # the first is the lowest, on any machine
+    uint64_t eight_bytes(const void* unaligned)  # the first is the lowest
 
 cdef extern from *:
     const float LOG_BULGE "0.3466f"
@@ -18,20 +19,14 @@ cdef extern from *:
     const float POWER_SQUARE "0.224940f"
     const float POWER_CUBE "0.079084f"
     const float MANTISSA_UNIT "0x1p-23f"
-    const uint64_t GOLDEN_RATIO "0x9E3779B97F4A7C15ull"
 
 cdef enum:
     LANES = 16
-    MANTISSA_BITS = 23
     EXPONENT_BIAS = 127
 
 cdef struct Estimate:
     float lean  # the chance of a one, less a half, so that zeroed memory knows nothing
     float seen
-
-
-cdef inline Lanes clamp(Lanes x, float low, float high) noexcept nogil:
-    return smaller(larger(x, all_lanes(low)), all_lanes(high))
 
 
 cdef inline Lanes bulge(Words bits) noexcept nogil:

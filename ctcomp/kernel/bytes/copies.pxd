@@ -26,7 +26,13 @@ cdef enum:
     SHORTEST = 3
     EIGHT_MISSES = 255
     RUN_GRADES = 16
+    FINE_RUNS = 8  # shorter runs have a grade each
+    RUNS_PER_GRADE = 4
     MISS_GRADES = 4
+    FEW_MISSES = 2  # fewer get the best grade
+    MISSES_PER_GRADE = 6
+    CUT_OUTCOMES = 2 * 256
+    CUT_GRADES = 4  # coarser grades, for the estimates by cut
     VOTE_GRADES = 4
     COPY_GRADES = RUN_GRADES * MISS_GRADES
 
@@ -48,14 +54,15 @@ cdef struct Copies:
     int bit  # which that lane expects
     Estimate* used[2]
     Estimate by_votes[COPY_GRADES * VOTE_GRADES]
-    Estimate by_cut[4 * 512]
+    Estimate by_cut[CUT_GRADES * CUT_OUTCOMES]
 
 
 cdef inline int grade_of(uint32_t misses) noexcept nogil:
     """How well a lane has done: its run of hits, then its misses. Never 0."""
     cdef int run = lowest_one(misses | <uint64_t>1 << CHECKED)
-    run = run + 1 if run < 8 else min(7 + run // 4, RUN_GRADES - 1)
-    return run * MISS_GRADES + min((count_ones(misses) + 4) // 6, MISS_GRADES - 1)
+    run = run + 1 if run < FINE_RUNS else min(FINE_RUNS - 1 + run // RUNS_PER_GRADE, RUN_GRADES - 1)
+    cdef int missed = (count_ones(misses) + MISSES_PER_GRADE - FEW_MISSES) // MISSES_PER_GRADE
+    return run * MISS_GRADES + min(missed, MISS_GRADES - 1)
 
 
 cdef inline void propose(Copies* copies, const uint8_t* text, uint32_t t, uint32_t source) noexcept nogil:
@@ -142,7 +149,7 @@ cdef inline Quad predict_copies(Copies* copies, uint32_t cut) noexcept nogil:
     cdef float support = share if copies.bit else <float>1 - share
     cdef int agreement = <int>(support > WEAK) + <int>(support > FIRM) + <int>(support > SOLID)
     copies.used[0] = copies.by_votes + copies.grade * VOTE_GRADES + agreement
-    copies.used[1] = copies.by_cut + copies.grade // 16 * 512 + 2 * cut + copies.bit
+    copies.used[1] = copies.by_cut + copies.grade * CUT_GRADES // COPY_GRADES * CUT_OUTCOMES + 2 * cut + copies.bit
     cdef float sign = 2 * copies.bit - 1
     return make_quad(share - <float>0.5, sign * copies.used[0].lean, sign * copies.used[1].lean, 0) + 0.5
 

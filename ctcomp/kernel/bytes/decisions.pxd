@@ -6,7 +6,7 @@
 from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
-from ctcomp.kernel.lanes cimport leading_zeros
+from ctcomp.kernel.shared cimport bit_length
 
 cdef enum:
     LONGEST_PATH = 14
@@ -22,10 +22,6 @@ cdef struct Range:
 cdef struct Decisions:
     uint8_t first
     uint8_t following[256][2]  # 0 where the byte is known
-
-
-cdef inline int bit_length(uint32_t x) noexcept nogil:
-    return 63 - leading_zeros(2 * <unsigned long long>x + 1)
 
 
 cdef inline int plain_cut(int low, int high) noexcept nogil:

@@ -5,11 +5,12 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, clamp, hashed, likelihood
+from ctcomp.kernel.bytes.arithmetic cimport LANES, hashed, likelihood
 from ctcomp.kernel.lanes cimport (
-    Lanes, Mask, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words,
-    larger, mask_bits, only_lane, total,
+    Lanes, Mask, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words, larger,
+    mask_bits, only_lane, total,
 )
+from ctcomp.kernel.shared cimport change_within, clamp
 
 cdef extern from *:
     const float BETA_SCALE "0.0625f"  # most decisions within a byte are all but certain
@@ -49,10 +50,7 @@ cdef struct Fresh:
 
 
 cdef inline void start_fresh(Fresh* fresh, int depth, double alpha, double g, double beta) noexcept nogil:
-    cdef double unchanged = 1
-    for _ in range(STRIDE):
-        unchanged *= 1 - alpha
-    fresh.change = 1 - unchanged
+    fresh.change = change_within(alpha, STRIDE)
     fresh.until_change = STRIDE
     fresh.depth = depth
     fresh.g = g if g > FAINTEST else 0

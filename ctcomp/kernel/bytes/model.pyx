@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, Estimate, chance, clamp, hashed, log_odds, observe
+from ctcomp.kernel.bytes.arithmetic cimport LANES, Estimate, chance, hashed, log_odds, observe
 from ctcomp.kernel.bytes.contexts cimport byte_contexts, name_contexts, tree_contexts, varint_contexts
 from ctcomp.kernel.bytes.copies cimport (
     SEEDS, Copies, expect, follow_copies, predict_copies, search, update_copies,
@@ -22,6 +22,7 @@ from ctcomp.kernel.lanes cimport (
     make_quad, mask_bits,
 )
 from ctcomp.kernel.predictor cimport Predictor
+from ctcomp.kernel.shared cimport clamp
 
 cdef extern from *:
     const float LEAST_CHANCE "1e-5f"

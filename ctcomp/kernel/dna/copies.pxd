@@ -4,7 +4,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from ctcomp.kernel.dna.history cimport LOW_BITS, MARGIN, History, bases_from, recent_matches
-from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, QUARTER, SIXTEENTH, THIRD
+from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, SIXTEENTH, THIRD
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Quad, Words, above, above_signed, add_quarters, all_lanes, all_quad, all_words, best_lane,
     choose, choose_words, fold_quarters, fold_within, keep, keep_words, larger, largest, leading_zeros,

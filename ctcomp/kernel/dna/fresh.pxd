@@ -2,8 +2,9 @@
 # An interval may start every `stride` bases, in the lane of the least likely one.
 
 from ctcomp.kernel.dna.forest cimport Forest, Node, node_count, own_estimate, posterior, split_posterior
-from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, clamp
+from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE
 from ctcomp.kernel.lanes cimport Lanes, Mask, all_lanes, best_lane, choose, keep, only_lane, times, total
+from ctcomp.kernel.shared cimport change_within, clamp
 
 cdef extern from *:
     const float G_MARGIN "1e-5f"  # in single precision, a g that reached 0 or 1 would stay there
@@ -31,11 +32,7 @@ cdef inline void restart(Fresh* fresh, int levels, Mask lanes) noexcept nogil:
 
 
 cdef inline void fresh_start(Fresh* fresh, int levels, int stride, double alpha) noexcept nogil:
-    cdef double unchanged = 1
-    cdef int _
-    for _ in range(stride):
-        unchanged *= 1 - alpha
-    fresh.change = 1 - unchanged
+    fresh.change = change_within(alpha, stride)
     fresh.stride = fresh.until_change = stride
     restart(fresh, levels, only_lane(0) | ~only_lane(0))
     fresh.forest.v = keep(only_lane(0), all_lanes(ONE))

@@ -3,9 +3,10 @@
 from libc.stdint cimport uint64_t
 
 from ctcomp.kernel.lanes cimport (
-    Lanes, Quad, QuadInts, Words, all_lanes, all_quad, float_bits, from_bits, larger, quad_bits,
-    quad_from_bits, quad_larger, quad_smaller, signed_shift, smaller, to_floats,
+    Lanes, Quad, QuadInts, Words, all_quad, float_bits, from_bits, quad_bits, quad_from_bits, quad_larger,
+    quad_smaller, signed_shift, to_floats,
 )
+from ctcomp.kernel.shared cimport MANTISSA_BITS
 
 cdef extern from *:
     const float ONE "1.f"
@@ -28,9 +29,6 @@ cdef extern from *:
     const float LARGEST_EXPONENT "40.f"
     const float ROUNDER "12582912.f"  # adding 1.5 × 2²³ leaves the nearest integer in the low bits
 
-cdef enum:
-    MANTISSA_BITS = 23
-
 
 cdef inline Lanes logarithm(Lanes x) noexcept nogil:
     cdef Words exponent = signed_shift(float_bits(x) - SQRT_HALF_BITS, MANTISSA_BITS)
@@ -50,10 +48,6 @@ cdef inline Quad exponential(Quad x) noexcept nogil:
     cdef Quad f = x - (rounded - ROUNDER)
     cdef QuadInts power = quad_bits((ONE + f * EXP_LINEAR) + f * f * (EXP_SQUARE + f * EXP_CUBE))
     return quad_from_bits(power + (quad_bits(rounded) << <int>MANTISSA_BITS))
-
-
-cdef inline Lanes clamp(Lanes x, float low, float high) noexcept nogil:
-    return smaller(larger(x, all_lanes(low)), all_lanes(high))
 
 
 cdef inline float noise(uint64_t* state) noexcept nogil:

@@ -10,10 +10,11 @@ from ctcomp.kernel.dna.forest cimport (
     Forest, Node, node_at, node_count, own_estimate, posterior, split_posterior,
 )
 from ctcomp.kernel.dna.history cimport History, other_strand
-from ctcomp.kernel.dna.numerics cimport HALF, NEGLIGIBLE, ONE, SIXTEENTH, clamp, noise
+from ctcomp.kernel.dna.numerics cimport HALF, NEGLIGIBLE, ONE, SIXTEENTH, noise
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, all_lanes, choose, mask_bits, permute, prefetch, times,
 )
+from ctcomp.kernel.shared cimport clamp
 
 cdef enum:
     MOST_RECURRING_LEVELS = 4

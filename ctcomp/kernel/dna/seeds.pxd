@@ -11,14 +11,12 @@ from ctcomp.kernel.dna.proposals cimport WINDOW, try_seeded
 from ctcomp.kernel.lanes cimport (
     Words, above_signed, all_words, lowest_one, mask_bits, prefetch, push_word, same, word,
 )
+from ctcomp.kernel.shared cimport GOLDEN_RATIO
 
 cdef enum:
     LOOKUP_DELAY = 2
     FLANK = 8
     RING = 16
-
-cdef extern from *:
-    const uint64_t SCRAMBLE "0x9E3779B97F4A7C15ULL"
 
 cdef struct Bucket:
     Words sources  # where the seeds end, newest first, on the strand on which they read lower
@@ -55,7 +53,7 @@ cdef inline uint32_t left_flank(const Seeds* seeds, const History* history, int 
 cdef inline void fetch_bucket(Seeds* seeds, const History* history) noexcept nogil:
     cdef uint64_t seed = history.context & seeds.pattern
     cdef uint64_t opposite = other_strand(history, seeds.span, 0) & seeds.pattern
-    cdef uint64_t hashed = min(seed, opposite) * SCRAMBLE
+    cdef uint64_t hashed = min(seed, opposite) * GOLDEN_RATIO
     cdef size_t indexed = -<size_t>(hashed & seeds.unindexed == 0)
     cdef size_t address = <size_t>(seeds.buckets + ((hashed >> 32) * seeds.bucket_count >> 32))
     cdef Bucket* bucket = <Bucket*>(address & indexed | <size_t>&seeds.discard & ~indexed)

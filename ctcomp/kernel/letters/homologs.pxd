@@ -27,6 +27,8 @@ cdef enum:
     MOST_SEEDS = 4
     WAYS = 4
     FARTHEST_SHIFT = 16
+    LAST_THREE = 7
+    SLIP_MISSES = 2  # among those, which suggest an insertion or a deletion
     FLANK = 32  # the residues before a source that are compared
     ENTRY_HITS = 10
 
@@ -99,7 +101,9 @@ cdef inline void realign(Homologs* homologs, const uint8_t* text, uint32_t t) no
     cdef int best = best_lane(homologs.identity), shift
     cdef uint32_t distance = word(&homologs.distances, best), misses = word(&homologs.misses, best)
     cdef float identity = lane(&homologs.identity, best)
-    if count_ones(misses & 7) < 2 or distance <= FARTHEST_SHIFT or t < distance + FARTHEST_SHIFT + 8:
+    if count_ones(misses & LAST_THREE) < SLIP_MISSES:
+        return
+    if distance <= FARTHEST_SHIFT or t < distance + FARTHEST_SHIFT + 8:
         return
     cdef const uint8_t* source = text + t - distance - 8
     cdef uint64_t wanted = eight_bytes(text + t - 8) >> 40

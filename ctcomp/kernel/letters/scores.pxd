@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.bytes.decisions cimport bit_length
 from ctcomp.kernel.lanes cimport Lanes, all_lanes, load_lanes
 from ctcomp.kernel.letters.softmax cimport MOST_PLANES, Schedule, Softmax, prefetch_row, update_row
+from ctcomp.kernel.shared cimport bit_length
 
 cdef extern from *:
     const float SHARP_RATE "0.02f"
@@ -25,6 +25,9 @@ cdef enum:
     BASES_AHEAD = 4
     PHRED_ZERO = 33
     EXACT_PLACES = 160
+    RECENT_SCORES = 4  # about so many make up each running mean
+    LASTING_SCORES = 32
+    ROUGHNESS_SCORES = 16
 
 cdef struct Read:
     uint32_t start, stop
@@ -61,9 +64,9 @@ cdef inline uint32_t bases_around(const Read* read, int count, int ahead) noexce
 cdef inline void follow_read(Read* read, uint32_t byte) noexcept nogil:
     cdef int level = level_of(byte), change = level - <int>(read.levels & 255)
     read.levels = read.levels << 8 | level
-    read.recent += (256 * level - read.recent) // 4
-    read.lasting += (256 * level - read.lasting) // 32
-    read.roughness += (256 * max(change, -change) - read.roughness) // 16
+    read.recent += (256 * level - read.recent) // RECENT_SCORES
+    read.lasting += (256 * level - read.lasting) // LASTING_SCORES
+    read.roughness += (256 * max(change, -change) - read.roughness) // ROUGHNESS_SCORES
 
 
 cdef inline void choose_rows(
