@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ctcomp.kernel.machine import IeeeFloats
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.models import byte_model, dna_model, interval_model
 from ctcomp.models.parameters import Settings
@@ -14,11 +15,12 @@ def uses_paper_model(kind: Kind, settings: Settings) -> bool:
 
 
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
-    if uses_paper_model(kind, settings):
-        return interval_model.predictor(count, _alphabet_size(kind, guide.distinct_bytes), settings)
-    if kind is Kind.BASES:
-        return dna_model.predictor(count, guide, settings)
-    return byte_model.predictor(kind, count, guide, _for_full(settings))
+    with IeeeFloats():  # for its set-up; each batch has its own guard
+        if uses_paper_model(kind, settings):
+            return interval_model.predictor(count, _alphabet_size(kind, guide.distinct_bytes), settings)
+        if kind is Kind.BASES:
+            return dna_model.predictor(count, guide, settings)
+        return byte_model.predictor(kind, count, guide, _for_full(settings))
 
 
 def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, reference_length: int) -> int:
