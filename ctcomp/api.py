@@ -110,6 +110,7 @@ def open(
     if memlimit is not None and (action != "r" or memlimit <= 0):
         raise ParameterError("memlimit applies only to reading, and must be above 0")
     _check_file(filename, action)
+    io.TextIOWrapper(io.BytesIO(), encoding or "ascii", errors, newline)  # refuses before a file is emptied
     chosen = parameters or Parameters()
     settings = resolve(chosen if preset is None else replace(chosen, level=preset))
     loaded = None if reference is None else load_reference(reference)

@@ -228,3 +228,10 @@ def test_tarfile_reads_and_writes(genome):
         tar.add(genome)
     with ctcomp.open("x.ctc") as file, tarfile.open(fileobj=file) as tar:
         assert tar.extractfile("x.fa").read() == TEXT
+
+
+def test_an_unknown_encoding_leaves_the_old_file(tmp_path):
+    (path := tmp_path / "old.ctc").write_bytes(b"old")
+    with pytest.raises(LookupError):
+        ctcomp.open(path, "wt", encoding="no such")
+    assert path.read_bytes() == b"old"

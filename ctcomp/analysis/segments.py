@@ -103,7 +103,7 @@ def segment(
 ) -> Segmentation:
     """Find the likeliest change pattern of each record in a path, in bytes or in a binary file.
 
-    gzip, bzip2 and xz data is unpacked first.
+    gzip, bzip2, xz and ctcomp data is unpacked first.
     The model is `pruned` unless `parameters` asks for `exact`. `window` is the width of each record's
     local windows. `progress` is called with the number of symbols just done.
     """

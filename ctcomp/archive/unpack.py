@@ -14,7 +14,9 @@ from typing import Protocol
 from ctcomp.archive.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
 
-SUFFIXES = (".gz", ".bgz", ".bz2", ".xz")
+# What each becomes in the name of the content.
+SUFFIXES = {".gz": "", ".bgz": "", ".bz2": "", ".xz": "", ".tgz": ".tar", ".tbz2": ".tar", ".txz": ".tar"}
+OTHER_SUFFIXES = (".zst", ".zip", ".lz4", ".7z", ".bam", ".bcf")  # that --unpack cannot take off
 _MAGICS = {"gzip": rb"\x1f\x8b\x08", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\0"}
 _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\0", re.DOTALL)
 _LONGEST_MAGIC = 16

@@ -89,8 +89,12 @@ class _Compression:
             complain(f"{source.name}: {size:,} -> {output.size:,} bytes{rate}")
 
     def _archive_path(self, path: Path, reader: Source) -> Path:
+        if self.unpack and path.suffix in unpack.OTHER_SUFFIXES:
+            raise Failure(
+                f"{path}: --unpack is for .gz, .bz2 and .xz files; without it, this is kept exactly"
+            )
         if self.unpack and path.suffix in unpack.SUFFIXES and unpack.packing_of(reader):
-            path = path.with_suffix("")
+            path = path.with_suffix(unpack.SUFFIXES[path.suffix])
         return path.with_name(path.name + SUFFIX)
 
     def _write(self, reader: Source, output: Output, progress: Progress, unpacking: bool) -> int:

@@ -22,6 +22,13 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic
         return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
 
 
+class OutputPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if str(value).endswith(("/", "/.")):  # a Path would drop that, and name a file
+            self.fail(f"{value!r} names a folder, and a file is needed", param, ctx)
+        return super().convert(value, param, ctx)
+
+
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
     def apply(function: Function) -> Function:
         for decorator in reversed(decorators):
@@ -55,7 +62,7 @@ destination = together(
         "-c", "--stdout", "--to-stdout", "to_stdout", is_flag=True, help="Write to standard output."
     ),
     click.option(
-        "-o", "--output", type=click.Path(readable=False, path_type=Path), help="Write to this file."
+        "-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."
     ),
     force,
     click.option("-k", "--keep", is_flag=True, help="Keep the input, as is the default; overrides --rm."),

@@ -9,9 +9,10 @@ from typing import Any
 import click
 
 from ctcomp.cli.messages import Failure
+from ctcomp.cli.options import OutputPath
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
-OUT = click.Path(readable=False, path_type=Path)
+OUT = OutputPath(readable=False, path_type=Path)
 
 
 def load_plotter(path: Path, module: str, function: str) -> Callable[[Any], bytes]:

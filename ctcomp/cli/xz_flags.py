@@ -38,9 +38,7 @@ def xz_flags(action: str | None, **given: Any) -> None:
       ctcomp -9 genome.fa
       ctcomp -dc genome.fa.ctc | head
     """
-    first = next(iter(given["files"]), "")
-    if first in COMMANDS and not Path(first).exists():  # or `-v decompress x.ctc` would compress x.ctc
-        raise click.UsageError(f"the command comes before its options: ctcomp {first} ...")
+    _refuse_stray_command(next(iter(given["files"]), "-"))
     if action in (None, "compress"):
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
@@ -48,3 +46,15 @@ def xz_flags(action: str | None, **given: Any) -> None:
     if action == "decompress":
         return decompress_files(batch)
     return check_files(batch) if action == "test" else describe_files(replace(batch, quiet=True))
+
+
+def _refuse_stray_command(first: str) -> None:
+    """Or `-v decompress x.ctc` and `decompres x.ctc` would compress x.ctc."""
+    if first == "-" or "." in first or Path(first).exists():
+        return
+    if first in COMMANDS:
+        raise click.UsageError(f"the command comes before its options: ctcomp {first} ...")
+    from difflib import get_close_matches
+
+    for meant in get_close_matches(first, [*COMMANDS, "--help"], n=1, cutoff=0.75):
+        raise click.UsageError(f"{first} is neither a file nor a command; try ctcomp {meant}")

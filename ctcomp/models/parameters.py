@@ -88,7 +88,10 @@ class Parameters:
     block_size: int | None = None
 
     def __post_init__(self) -> None:
-        resolve(self)
+        settings = resolve(self)
+        for name in ("g", "beta"):  # as tuples, so that a table cannot change once it has been checked
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, getattr(settings, name))
 
 
 def resolve(chosen: Parameters) -> Settings:

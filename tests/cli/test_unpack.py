@@ -47,3 +47,13 @@ def test_a_cut_gz_is_an_error():
     packed = write("x.fa.gz", gzip.compress(TEXT)[:-1])
     assert complaint_of("--unpack", "--rm", packed) == "x.fa.gz: the gzip data is cut short"
     assert listing() == ["x.fa.gz"]
+
+
+def test_a_tgz_becomes_a_tar():
+    output_of("--unpack", write("x.tgz", gzip.compress(TEXT)))
+    assert listing() == ["x.tar.ctc", "x.tgz"]
+
+
+def test_a_suffix_that_would_turn_false_is_refused():
+    assert "--unpack is for" in complaint_of("--unpack", "--rm", write("x.bam", gzip.compress(TEXT)))
+    assert listing() == ["x.bam"]
