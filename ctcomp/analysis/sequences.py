@@ -1,16 +1,20 @@
 """A text as the paper's models see it: named sequences over one alphabet, and the way back to positions."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ctcomp.archive.header import starts_as_archive
+from ctcomp.archive.reader import Decoding, decode
 from ctcomp.archive.unpack import unpacked
 from ctcomp.archive.wire import Source
+from ctcomp.archive.workers import Threads
+from ctcomp.formats.alphabets import GAPS, NUCLEOTIDES
 from ctcomp.formats.fasta import NAMED_DNA
 from ctcomp.formats.records import identifier, read_records
-from ctcomp.formats.residues import GAPS, NUCLEOTIDES
 from ctcomp.kernel.text.letters import count_bytes
 from ctcomp.models.streams import Symbols
 
@@ -56,10 +60,12 @@ class Alphabet:
 
 
 def read_content(file: BinaryIO) -> bytearray:
-    """All of a file, unpacked if it is gzip, bzip2 or xz."""
-    text = bytearray()
-    for piece in unpacked(Source(file)):
-        text += piece
+    """All of a file, unpacked if it is gzip, bzip2, xz or an archive of ours."""
+    source, text = Source(file), bytearray()
+    with closing(Threads()) as workers:
+        restored = (block.data for block in decode(source, Decoding(workers)))
+        for piece in restored if starts_as_archive(source) else unpacked(source):
+            text += piece
     return text
 
 

@@ -16,7 +16,10 @@ MAGIC = b"\x89CTC"
 VERSION = 1
 LARGEST_HEADER = 4 << 20
 LONGEST_REFERENCE = 10**9  # with the largest block, both strands still have 32-bit positions
+LONGEST_REFERENCE_NAME = 60
 REFERENCE_TAG = 1
+FIRST_OPTIONAL_TAG = 64  # from here on, fields that a decoder may pass over
+MOST_EXTRAS = 256
 DIGEST_SIZE = 16
 DOUBLE = struct.Struct(">d")
 
@@ -107,14 +110,22 @@ def _parse(body: Source) -> Header:
     hypotheses, block_size = body.number(), body.number()
     shapes = _read_shape(body, DnaShape), _read_shape(body, ByteShape)
     label = None
-    while not body.at_end():
+    for _ in range(MOST_EXTRAS):
+        if body.at_end():
+            break
         tag, value = body.number(), Source(body.counted(LARGEST_HEADER))
+        if tag >= FIRST_OPTIONAL_TAG:
+            continue
         if tag != REFERENCE_TAG:
             raise needs_newer(f"header field {tag}")
-        length, digest = value.number(), value.take(DIGEST_SIZE)
-        if label or length > LONGEST_REFERENCE:
+        length, digest, name = value.number(), value.take(DIGEST_SIZE), value.read()
+        if label or length > LONGEST_REFERENCE or len(name) > LONGEST_REFERENCE_NAME:
             raise DamagedError("the reference is past its limit")
-        label = ReferenceLabel(value.read(), length, digest)
+        label = ReferenceLabel(name, length, digest)
+    if not body.at_end():
+        raise DamagedError("it has too many fields")
+    if isinstance(g, tuple) and len(g) > 1:
+        raise DamagedError("g has more than one row")
     one_row = g[0] if isinstance(g, tuple) else g
     return Header(
         Settings(MODELS[model], depth, alpha, one_row, beta, hypotheses, block_size, *shapes), label

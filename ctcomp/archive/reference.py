@@ -8,19 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from ctcomp.archive.codec import Codec
-from ctcomp.archive.header import DIGEST_SIZE, LONGEST_REFERENCE, Header, ReferenceLabel
+from ctcomp.archive.header import (
+    DIGEST_SIZE,
+    LONGEST_REFERENCE,
+    LONGEST_REFERENCE_NAME,
+    Header,
+    ReferenceLabel,
+)
 from ctcomp.archive.unpack import unpacked
 from ctcomp.archive.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import InputError, LimitError, WrongReferenceError
-from ctcomp.formats import residues
+from ctcomp.formats import alphabets, residues
 from ctcomp.formats.cutting import cut_all, whole_lines
 from ctcomp.formats.fasta import NAMED_DNA
 from ctcomp.formats.records import read_piece
 from ctcomp.models.streams import Symbols
 
 PIECE_SIZE = 64 << 20
-LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ def load_reference(path: str | os.PathLike[str]) -> Reference:
     with Path(path).open("rb") as file:
         for chunk in cut_all(unpacked(Source(file)), PIECE_SIZE):
             outline, letters = read_piece(whole_lines(np.asarray(chunk.text), chunk.within_name))
-            name = name or outline.names[:LONGEST_NAME].tobytes().partition(b"\n")[0]
-            if residues.nucleotide_share(letters) >= NAMED_DNA:
+            name = name or outline.names[:LONGEST_REFERENCE_NAME].tobytes().partition(b"\n")[0]
+            if alphabets.nucleotide_share(letters) >= NAMED_DNA:
                 bases += residues.bare_bases(letters).data
             if len(bases) > LONGEST_REFERENCE:
                 raise LimitError(f"a reference may have at most {LONGEST_REFERENCE:,} bases")
@@ -47,7 +52,8 @@ def load_reference(path: str | os.PathLike[str]) -> Reference:
 
 
 def describe(label: ReferenceLabel) -> str:
-    return f"{printable(label.name) or 'a sequence with no name'} ({label.length:,} bases)"
+    name = printable(label.name) + "..." * (len(label.name) == LONGEST_REFERENCE_NAME)
+    return f"{name or 'a sequence with no name'} ({label.length:,} bases)"
 
 
 def codec_for(header: Header, given: Reference | None) -> Codec:
@@ -58,7 +64,11 @@ def codec_for(header: Header, given: Reference | None) -> Codec:
     if given is None:
         raise WrongReferenceError(f"it needs its reference, {describe(needed)}; give it with --ref")
     if (given.label.length, given.label.digest) != (needed.length, needed.digest):
-        raise WrongReferenceError(
-            f"wrong reference: it was made with {describe(needed)}; {describe(given.label)} differs"
+        alike = describe(given.label) == describe(needed)
+        other = (
+            "this one has that name and length, but other bases"
+            if alike
+            else f"{describe(given.label)} differs"
         )
+        raise WrongReferenceError(f"wrong reference: it was made with {describe(needed)}; {other}")
     return Codec(header, given.bases)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctcomp.formats import residues
+from ctcomp.formats import alphabets, residues
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
 from ctcomp.kernel.text.scan import scan
 from ctcomp.kernel.text.weave import record_starts, weave
-from ctcomp.models.streams import Kind, Symbols
+from ctcomp.models.streams import Symbols
 
 # The share of nucleotides that makes residues DNA: under names, and where nothing else says so.
 NAMED_DNA, BARE_DNA = 0.6, 0.85
@@ -32,19 +32,20 @@ class Spans(NamedTuple):
         return Outline(self.names, *record_starts(self.names, self.shapes, self.widths, self.counts, size))
 
 
-def _recognise(spans: Spans, size: int) -> Kind | None:
-    """Whether the text holds bases or protein, or is not sequence at all."""
+def _recognise(spans: Spans, size: int) -> Numbers | None:
+    """The runs of DNA and protein; None if the text is not sequence."""
     named = len(spans.names) > 0 and len(spans.notes) <= MOST_NOTES * size
-    if not named and len(spans.residues) < LEAST_DNA * size:
+    if not named and len(spans.residues) <= LEAST_DNA * size:
         return None
-    if residues.nucleotide_share(spans.residues) >= (NAMED_DNA if len(spans.names) else BARE_DNA):
-        return Kind.BASES
-    return Kind.PROTEIN if named else None
+    least_share = NAMED_DNA if len(spans.names) else BARE_DNA
+    runs = alphabets.find_runs(spans.residues, spans.outline(size).starts, least_share)
+    dna = alphabets.stretches(runs, len(spans.residues))[0]
+    return runs if named or alphabets.length_of(dna) >= LEAST_DNA * size else None
 
 
 def read(text: Symbols) -> tuple[Outline, Symbols] | None:
     spans = Spans(*scan(text))
-    return (spans.outline(len(text)), spans.residues) if _recognise(spans, len(text)) else None
+    return None if _recognise(spans, len(text)) is None else (spans.outline(len(text)), spans.residues)
 
 
 def read_regardless(text: Symbols) -> tuple[Outline, Symbols]:
@@ -54,8 +55,8 @@ def read_regardless(text: Symbols) -> tuple[Outline, Symbols]:
 
 def split(text: Symbols) -> Streams | None:
     spans = Spans(*scan(text))
-    kind = _recognise(spans, len(text))
-    if kind is None:
+    runs = _recognise(spans, len(text))
+    if runs is None:
         return None
     streams = Streams()
     streams.add(Part.NAMES, spans.names)
@@ -67,11 +68,7 @@ def split(text: Symbols) -> Streams | None:
     streams.add(
         Part.SEPARATORS, np.insert(spans.separators, spans.separator_ends[1:].astype(np.intp), ord(","))
     )
-    starts = spans.outline(len(text)).starts
-    if kind is Kind.BASES:
-        residues.add_nucleotides(streams, spans.residues, starts, keep_places=False)
-    else:
-        residues.add_protein(streams, spans.residues, starts)
+    residues.add_residues(streams, spans.residues, spans.outline(len(text)).starts, runs)
     return streams
 
 
@@ -88,10 +85,7 @@ def outline(source: StreamSource, size: int) -> Outline:
 def join(source: StreamSource, size: int) -> Symbols:
     names, shapes, widths, counts = _layout(source)
     starts, total = record_starts(names, shapes, widths, counts, size)
-    if Part.PROTEIN in source.counts:
-        letters = residues.read_protein(source, total, starts)
-    else:
-        letters = residues.read_nucleotides(source, total, starts, keep_places=False)[0]
+    letters = residues.read_residues(source, total, starts)
     listed = source.symbols(Part.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))
     separator_ends = np.concatenate([[0], commas - np.arange(len(commas))]).astype(np.uint32)

@@ -55,7 +55,7 @@ def split(text: Symbols) -> Streams | None:
     streams.add_numbers(Part.WIDTHS, reads.widths)
     streams.add_numbers(Part.SEPARATORS, reads.styles)
     starts = reads.outline().starts
-    bases = residues.add_nucleotides(streams, reads.bases, starts, keep_places=True)
+    bases = residues.add_reads(streams, reads.bases, starts)
     streams.add(Part.QUALITIES, reads.qualities, Guide(starts, bases))
     return streams
 
@@ -74,7 +74,7 @@ def outline(source: StreamSource, size: int) -> Outline:
 def join(source: StreamSource, size: int) -> Symbols:
     shapes, widths = _layout(source, size)
     records = _outline(source.symbols(Part.NAMES), shapes, widths)
-    letters, bases = residues.read_nucleotides(source, records.total, records.starts, keep_places=True)
+    letters, bases = residues.read_reads(source, records.total, records.starts)
     qualities = source.symbols(Part.QUALITIES, Guide(records.starts, bases), records.total)
     notes, styles = source.symbols(Part.NOTES), source.numbers(Part.SEPARATORS)
     return weave_reads(records.names, letters, qualities, notes, styles, shapes, widths, size)

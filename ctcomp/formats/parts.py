@@ -35,6 +35,7 @@ class Part(IntEnum):
     NOISE = 16
     HIGH_BYTES = 17
     ALPHABET = 18
+    PROTEIN_RUNS = 19
 
     @property
     def kind(self) -> Kind:

@@ -5,41 +5,63 @@ from string import ascii_lowercase, ascii_uppercase
 import numpy as np
 
 from ctcomp.errors import DamagedError
+from ctcomp.formats import alphabets
 from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource
 from ctcomp.kernel.text import letters
 from ctcomp.models.streams import Guide, Symbols
 
 CASES = ascii_uppercase.encode(), ascii_lowercase.encode()
 THYMINE_OR_URACIL = b"T", b"U"
-NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")
 
 
-def nucleotide_share(residues: Symbols) -> float:
-    """Gaps count for neither side. Protein comes to about 0.3."""
-    counts = letters.count_bytes(residues)
-    ungapped = len(residues) - counts[GAPS].sum()
-    return float(counts[NUCLEOTIDES].sum() / ungapped) if ungapped else 0
-
-
-def add_protein(streams: Streams, residues: Symbols, starts: Numbers) -> None:
-    """Overwrites the residues."""
+def add_residues(streams: Streams, residues: Symbols, starts: Numbers, runs: Numbers) -> None:
+    """Overwrites the residues. `runs` says which are protein."""
+    dna, protein = alphabets.stretches(runs, len(residues))
+    streams.add_numbers(Part.PROTEIN_RUNS, runs)
     _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
-    streams.add(Part.PROTEIN, residues, Guide(starts))
+    streams.add(Part.PROTEIN, alphabets.gather(residues, protein), Guide(alphabets.among(starts, protein)))
+    _add_bases(streams, alphabets.gather(residues, dna), alphabets.among(starts, dna), keep_places=False)
 
 
-def read_protein(source: StreamSource, count: int, starts: Numbers) -> Symbols:
-    residues = np.require(source.symbols(Part.PROTEIN, Guide(starts), count), requirements="W")
+def read_residues(source: StreamSource, count: int, starts: Numbers) -> Symbols:
+    dna, protein = alphabets.stretches(source.numbers(Part.PROTEIN_RUNS), count)
+    residues = _read_bases(source, alphabets.length_of(dna), alphabets.among(starts, dna), keep_places=False)[
+        0
+    ]
+    if protein:
+        guide = Guide(alphabets.among(starts, protein))
+        amino_acids = source.symbols(Part.PROTEIN, guide, alphabets.length_of(protein))
+        nucleotides, residues = residues, np.empty(count, np.uint8)
+        alphabets.scatter(nucleotides, dna, residues)
+        alphabets.scatter(amino_acids, protein, residues)
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
     return residues
 
 
-def add_nucleotides(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
+def add_reads(streams: Streams, residues: Symbols, starts: Numbers) -> Symbols:
     """Overwrites the residues, and returns the bases.
 
     In a read an N stands for one base, and dropping it would put the read out of step with its copies
-    and its qualities. There the places of other letters are kept.
+    and its qualities. So here the places of other letters are kept.
     """
     _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
+    return _add_bases(streams, residues, starts, keep_places=True)
+
+
+def read_reads(source: StreamSource, count: int, starts: Numbers) -> tuple[Symbols, Symbols]:
+    """The residues and the bases."""
+    residues, bases = _read_bases(source, count, starts, keep_places=True)
+    _restore_variant(source, Part.LOWER_CASE, residues, CASES)
+    return residues, bases
+
+
+def bare_bases(residues: Symbols) -> Symbols:
+    """Just the A, C, G and T, whatever their spelling. Overwrites the residues."""
+    letters.remove_variant(residues, *CASES)
+    return _add_bases(Streams(), residues, np.empty(0, np.uint32), keep_places=False)
+
+
+def _add_bases(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
     _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
     count, others = letters.to_bases(residues, keep_places)
     streams.add_numbers(Part.OTHER_LETTERS, others)
@@ -47,7 +69,7 @@ def add_nucleotides(streams: Streams, residues: Symbols, starts: Numbers, *, kee
     return residues[:count]
 
 
-def read_nucleotides(
+def _read_bases(
     source: StreamSource, count: int, starts: Numbers, *, keep_places: bool
 ) -> tuple[Symbols, Symbols]:
     """The residues and the bases."""
@@ -59,13 +81,7 @@ def read_nucleotides(
         raise DamagedError("a base is out of range")
     residues = letters.from_bases(bases, others, keep_places, count)
     _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
-    _restore_variant(source, Part.LOWER_CASE, residues, CASES)
     return residues, bases
-
-
-def bare_bases(residues: Symbols) -> Symbols:
-    """Just the A, C, G and T, whatever their spelling. Overwrites the residues."""
-    return add_nucleotides(Streams(), residues, np.empty(0, np.uint32), keep_places=False)
 
 
 def _among_bases(places: Numbers, others: Numbers) -> Numbers:

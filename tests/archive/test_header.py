@@ -37,6 +37,10 @@ def test_newer(data, feature):
         ctcomp.decompress(data)
 
 
+def test_an_optional_field_is_passed_over():
+    assert ctcomp.decompress(seal(FIELDS + number(64) + counted(b"new"))) == b""
+
+
 DAMAGED = {
     "depth must be": header_fields(unchecked={"depth": 1 << 60}),
     "alpha must be": header_fields(unchecked={"alpha": math.nan}),
@@ -48,6 +52,8 @@ DAMAGED = {
     "g must have": header_fields(model="exact", unchecked={"g": (0.5,) * 999}),
     "must be from": with_shape(1 << 60),
     "reference is past its limit": header_fields(ReferenceLabel(b"", 1 << 32, bytes(16))),
+    "more than one row": UP_TO_G + number(2) + number(1) + bytes(16) + FIELDS[FIELDS.index(b"\0\1\x40") :],
+    "too many fields": FIELDS + (number(64) + counted(b"")) * 257,
     "no columns": UP_TO_G + number(1 << 60) + number(0),
     "cut short": UP_TO_G + number(1 << 60) + number(1 << 60),
     "number is malformed": b"\x80\0",

@@ -191,3 +191,11 @@ def test_a_gigabyte_of_zeros(tmp_path):
     assert path.stat().st_size < 10_000
     with ctcomp.open(path) as file:
         assert [read == piece for read in iter(lambda: file.read(len(piece)), b"")] == [True] * 64
+
+
+def test_dna_and_protein_in_one_file_cost_what_they_do_apart():
+    proteins = samples.protein(1500)
+    halves = fasta((b"a", BASES[:200_000])), fasta((b"b", BASES[200_000:]))
+    assert archive_size(halves[0] + proteins + halves[1]) < 1.01 * (
+        archive_size(CLEAN) + archive_size(proteins)
+    )

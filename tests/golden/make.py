@@ -56,6 +56,7 @@ CASES |= {
     "blocks": (b">" + samples.prose(200).replace(b"\n", b"") + SHORT, {"block_size": 500}),
     "utf16": (SHORT.decode().replace("\n", "\r\n").encode("utf-16"), {}),
     "genbank": (GENBANK, {}),
+    "mixed": (SHORT + b"\n" + samples.protein(5) + SHORT, {}),
     "wrapped": (
         b"".join(b"@%b\n%b+\n%b" % (n, samples.wrap(b), samples.wrap(q)) for n, b, q in samples.reads(9)),
         {},

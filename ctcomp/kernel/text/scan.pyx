@@ -13,12 +13,13 @@ import numpy as np
 cdef enum Line:
     NAME_LINE
     WORD_LINE  # one unbroken run of residues, as nearly every line is
-    SPACED_LINE  # nucleotides in groups, perhaps with coordinates
+    SPACED_LINE  # nucleotides or capitals in groups, perhaps with coordinates
     NOTE_LINE
 
 cdef enum:
     REMEMBERED_SEPARATORS = 1024
     MOST_DIGITS = 9
+    NUCLEOTIDES_PER_OTHER = 4  # with more, a line is sequence wherever it stands
 
 cdef uint8_t is_nucleotide[256]
 for letter in bytearray(b"ACGTUNacgtun-"):
@@ -83,7 +84,7 @@ cdef class Scanner:
         """The line whose first mark is `at`. `stop` gets the end of its one word, or else of the line."""
         cdef const uint8_t* word_end = self.word_end(at)
         cdef bint indented = at > self.start and (at - 1)[0] in b" \t"
-        cdef Py_ssize_t nucleotides = 0, others = 0
+        cdef Py_ssize_t nucleotides = 0, others = 0, capitals = 0
         stop[0] = self.line_end(word_end)
         if at[0] == c">":
             return NAME_LINE
@@ -94,9 +95,13 @@ cdef class Scanner:
             return WORD_LINE
         while at < stop[0]:
             nucleotides += is_nucleotide[at[0]]
-            others += not (is_nucleotide[at[0]] or is_digit(at[0]) or at[0] == c" ")
+            if not (is_nucleotide[at[0]] or is_digit(at[0]) or at[0] == c" "):
+                others += 1
+                capitals += c"A" <= at[0] <= c"Z" or at[0] == c"*"
             at += 1
-        return SPACED_LINE if nucleotides > 4 * others else NOTE_LINE
+        if nucleotides > NUCLEOTIDES_PER_OTHER * others or 0 < capitals == others and not after_note:
+            return SPACED_LINE
+        return NOTE_LINE
 
     cdef Py_ssize_t separator_number(self, const uint8_t* start, const uint8_t* stop) except -1 nogil:
         cdef Py_ssize_t i, offset, size = stop - start
@@ -162,7 +167,9 @@ cdef class Scanner:
         """Lines of notes in a row stay together, line ends and all, as the text that they are."""
         cdef const uint8_t* next_stop
         cdef const uint8_t* following = self.separator_end(stop)
-        while following < self.end and self.classify(following, True, &next_stop) == NOTE_LINE:
+        cdef bint in_text = at[0] != c";"  # a comment is one line, and says nothing of the next
+        while following < self.end and self.classify(following, in_text, &next_stop) == NOTE_LINE:
+            in_text = following[0] != c";"
             stop = next_stop
             following = self.separator_end(stop)
         self.notes.add(at, stop)
