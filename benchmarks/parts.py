@@ -25,8 +25,8 @@ class Part(Protocol):
 
 # In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
 PARTS: dict[str, Part] = {
-    "peers": peers,
     "speed": speed,
+    "peers": peers,
     "scaling": scaling,
     "long": long,
     "components": components,

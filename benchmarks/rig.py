@@ -66,12 +66,13 @@ class Rig:
             self._results[key] = self._run(name, tool)
         return self._results[key]
 
-    def side_by_side(self, name: str, tools: Sequence[Tool]) -> list[Result]:
-        """Round trips whose times matter. The tools take turns, and short runs give their median."""
+    def side_by_side(self, name: str, tools: Sequence[Tool], short: float | None = None) -> list[Result]:
+        """Round trips whose times matter. The tools take turns, and `short` ones give their median."""
         runs = {
             tool: [self.round_trip(name, tool)] for tool in tools if (name, tool.name) not in self._results
         }
-        for tool in [tool for tool, results in runs.items() if _is_short(results[0])] * (REPEATS - 1):
+        repeated = [tool for tool, results in runs.items() if _is_within(results[0], short or SHORT_SECONDS)]
+        for tool in repeated * (REPEATS - 1):
             runs[tool].append(self._run(name, tool))
             self._results[name, tool.name] = typical(runs[tool])
         return [self._results[name, tool.name] for tool in tools]
@@ -102,6 +103,6 @@ class Rig:
         return result
 
 
-def _is_short(result: Result) -> bool:
+def _is_within(result: Result, limit: float) -> bool:
     seconds = (result.compress_seconds or 0) + (result.decompress_seconds or 0)
-    return result.status == "ok" and seconds < SHORT_SECONDS
+    return result.status == "ok" and seconds < limit

@@ -14,6 +14,7 @@ SMALL, MEDIUM = ("-6", "--block-size", "2M"), ("-6", "--block-size", "16M")
 BLOCKS = {"2 MiB": SMALL, "16 MiB": MEDIUM, "256 MiB (the default)": ("-6",)}
 WAYS = ("compress", "decompress")
 REGION_LENGTH = 1000
+REPEATED_SECONDS = 15
 
 
 def measure(rig: Rig) -> Data:
@@ -26,7 +27,7 @@ def _length(rig: Rig) -> Iterator[Data]:
     genome, tool = rig.specimen(GENOME), ctcomp_with(*SMALL)
     with genome.path.open("rb") as file:
         rig.add(TENTH, file.read(genome.size // 10))
-    short, long = (asdict(rig.round_trip(name, tool)) for name in (TENTH, GENOME))
+    short, long = (asdict(rig.side_by_side(name, [tool], REPEATED_SECONDS)[0]) for name in (TENTH, GENOME))
     for way in WAYS:
         what, peak, time = (
             f"ten times the input in 2 MiB blocks, to {way}",

@@ -15,6 +15,7 @@ from ctcomp.kernel.simd import chosen_form
 FAST, DEFAULT, BEST = PRESETS
 ZERO_BYTES = 10**9
 START_UPS = 9
+REPEATED_SECONDS = 44  # on fly2R; the limits there are close enough for the noise of one run to cross them
 IMPORTS = "import numpy, click, constriction, tqdm"
 
 
@@ -37,7 +38,7 @@ def _compressing(
 def _genome(rig: Rig) -> Iterator[Data]:
     gzip, xz, jarvis = choose(["gzip", "xz", "JARVIS3"])
     narrow = [_on_avx2(DEFAULT)] if chosen_form() == "avx512" else []
-    results = rig.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST])
+    results = rig.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST], REPEATED_SECONDS)
     fast, by_gzip, default, *on_avx2, by_jarvis, by_xz, best = results
     yield _compressing("fly2R", fast, by_gzip, 0.7, aim=0.5)
     yield _compressing("fly2R", default, by_xz, 1 / 7, aim=0.1)

@@ -149,7 +149,8 @@ cdef inline Quad predict_copies(Copies* copies, uint32_t cut) noexcept nogil:
     cdef float support = share if copies.bit else <float>1 - share
     cdef int agreement = <int>(support > WEAK) + <int>(support > FIRM) + <int>(support > SOLID)
     copies.used[0] = copies.by_votes + copies.grade * VOTE_GRADES + agreement
-    copies.used[1] = copies.by_cut + copies.grade * CUT_GRADES // COPY_GRADES * CUT_OUTCOMES + 2 * cut + copies.bit
+    cdef int cut_grade = copies.grade * CUT_GRADES // COPY_GRADES
+    copies.used[1] = copies.by_cut + cut_grade * CUT_OUTCOMES + 2 * cut + copies.bit
     cdef float sign = 2 * copies.bit - 1
     return make_quad(share - <float>0.5, sign * copies.used[0].lean, sign * copies.used[1].lean, 0) + 0.5
 
