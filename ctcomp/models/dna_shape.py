@@ -23,6 +23,7 @@ class DnaShape(Shape):
     learning_sparsity: int = ranged(0, 6)  # the mixer learns from one base in 2^this, and surprises
     nearby_order: int = ranged(0, 10)  # the context by which repeats close by are found
     realign: int = ranged(0, 4)  # copies that slip are realigned 2^this times in 16 bases
+    gating: int = ranged(0, 1)  # whether the mixer's direct weights follow its shared inputs
     hidden: int = ranged(0, 4)  # the mixer's hidden units, in sixteens
 
     def __post_init__(self) -> None:
@@ -31,6 +32,7 @@ class DnaShape(Shape):
             raise ParameterError(f"a tree may have nodes at no more than {MOST_ORDERS} depths")
 
 
+# kernel/dna/model.pyx has a faster build for the sizes of `fast` and `default`; keep it in step.
 DNA_SHAPES = {
     "fast": DnaShape(
         stride=0,
@@ -39,25 +41,27 @@ DNA_SHAPES = {
         banks=1,
         seed_sparsity=3,
         seed_crowding=5,
-        flank_hits=6,
+        flank_hits=7,
         mixing=1,
-        learning_sparsity=3,
+        learning_sparsity=4,
         nearby_order=0,
         realign=2,
+        gating=1,
         hidden=0,
     ),
     "default": DnaShape(
         stride=32,
         recurring_orders=order_set(2, 3, 5),
-        deep_orders=order_set(7, 10),
+        deep_orders=order_set(6, 9),
         banks=1,
         seed_sparsity=1,
         seed_crowding=20,
-        flank_hits=5,
+        flank_hits=6,
         mixing=1,
-        learning_sparsity=2,
+        learning_sparsity=3,
         nearby_order=7,
         realign=3,
+        gating=0,
         hidden=1,
     ),
     "best": DnaShape(
@@ -72,6 +76,7 @@ DNA_SHAPES = {
         learning_sparsity=0,
         nearby_order=7,
         realign=4,
+        gating=1,
         hidden=4,
     ),
 }

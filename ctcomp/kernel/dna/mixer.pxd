@@ -1,8 +1,8 @@
 # Turns the parts' predictions into the one that is coded, and learns as it goes.
 #
 # Each base has 12 inputs, and there are a few more that all four share. A base's score is a weighted sum of
-# its inputs, with weights that the shared inputs set, plus the output of one hidden layer. The same weights
-# serve all four bases.
+# its inputs, with weights that the shared inputs may set, plus the output of one hidden layer. The same
+# weights serve all four bases.
 
 from libc.stdint cimport uint64_t
 
@@ -125,9 +125,11 @@ cdef inline Lanes hidden_scores(Mixer* mixer, int h) noexcept nogil:
     return fold_within(scores[0], scores[1], scores[2], scores[3])
 
 
-cdef inline Quad mixer_predict(Mixer* mixer, int hidden) noexcept nogil:
+cdef inline Quad mixer_predict(Mixer* mixer, bint gated, int hidden) noexcept nogil:
     cdef const Gate* gating = &mixer.weights.gate
-    cdef Lanes gate = mixer.weights.direct + from_shared(mixer, gating.by_shared, gating.by_regime)
+    cdef Lanes gate = mixer.weights.direct
+    if gated:
+        gate += from_shared(mixer, gating.by_shared, gating.by_regime)
     cdef Lanes scores = mixer.inputs[0] * spread_within(gate, 0)
     cdef int i
     for i in range(1, GROUPS):
@@ -163,7 +165,7 @@ cdef inline void blame_units(Mixer* mixer, int h, Quad error) noexcept nogil:
         gradient.by_input[i] += dot(blame, <float*>mixer.inputs + 4 * i, 1)
 
 
-cdef inline void mixer_learn(Mixer* mixer, int hidden, Quad error, float position) noexcept nogil:
+cdef inline void mixer_learn(Mixer* mixer, bint gated, int hidden, Quad error, float position) noexcept nogil:
     """`error` is what came less what was predicted."""
     cdef Lanes errors = repeat_quad(error)
     cdef Lanes blame = fold_within(
@@ -171,16 +173,17 @@ cdef inline void mixer_learn(Mixer* mixer, int hidden, Quad error, float positio
     )
     cdef int h
     mixer.gradient.direct += blame
-    blame_shared(mixer, mixer.gradient.gate.by_shared, mixer.gradient.gate.by_regime, blame)
+    if gated:
+        blame_shared(mixer, mixer.gradient.gate.by_shared, mixer.gradient.gate.by_regime, blame)
     for h in range(hidden):
         blame_units(mixer, h, error)
     mixer.batch_fill += 1
     if mixer.batch_fill == BATCH:
         mixer.batch_fill = 0
-        descend(mixer, hidden, LATE_RATE + EARLY_RATE / (ONE + position / EARLY_BASES))
+        descend(mixer, gated, hidden, LATE_RATE + EARLY_RATE / (ONE + position / EARLY_BASES))
 
 
-cdef inline void descend(Mixer* mixer, int hidden, float rate) noexcept nogil:
+cdef inline void descend(Mixer* mixer, bint gated, int hidden, float rate) noexcept nogil:
     """One step of RMSprop."""
     cdef Lanes* weights = <Lanes*>&mixer.weights
     cdef Lanes* gradient = <Lanes*>&mixer.gradient
@@ -188,7 +191,7 @@ cdef inline void descend(Mixer* mixer, int hidden, float rate) noexcept nogil:
     cdef int i
     mixer.unseen = max(mixer.unseen * (ONE - SQUARE_RATE), NEGLIGIBLE)
     cdef Lanes step = times(square_root(all_lanes(ONE - mixer.unseen)), rate)
-    for i in range(vector_count(hidden)):
+    for i in range(0 if gated else SHARED + REGIMES, vector_count(hidden)):
         squares[i] += (gradient[i] * gradient[i] + LEAST_SQUARE - squares[i]) * SQUARE_RATE
         gradient[i] *= times(step, GATE_RATE if i < SHARED + REGIMES else ONE) / square_root(squares[i])
         weights[i] += gradient[i]

@@ -35,7 +35,7 @@ cdef class DnaPredictor(Predictor):
         self.model = <Model*>self.table(sizeof(Model))
         self.sizes = Sizes(
             len(plan.fresh_orders), len(plan.recurring_orders), len(plan.deep_orders),
-            shape.banks, shape.mixing, shape.hidden,
+            shape.banks, shape.mixing, shape.gating, shape.hidden,
         )
         self.starts = guide.starts
         self.start_trees(plan, settings)
@@ -118,8 +118,8 @@ cdef class DnaPredictor(Predictor):
 
     cdef void run_within_record(self, uint8_t* bases, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """With its sizes as constants the compiler unrolls a step, so the two quick presets get their own."""
-        cdef Sizes fast = Sizes(fresh=0, recurring=2, deep=0, banks=1, mixing=1, hidden=0)
-        cdef Sizes default = Sizes(fresh=3, recurring=3, deep=2, banks=1, mixing=1, hidden=1)
+        cdef Sizes fast = Sizes(fresh=0, recurring=2, deep=0, banks=1, mixing=1, gating=1, hidden=0)
+        cdef Sizes default = Sizes(fresh=3, recurring=3, deep=2, banks=1, mixing=1, gating=0, hidden=1)
         if same_sizes(self.sizes, fast):
             run_steps(self.model, fast, &self.coder, bases, start, stop)
         elif same_sizes(self.sizes, default):

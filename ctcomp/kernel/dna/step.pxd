@@ -33,6 +33,7 @@ cdef struct Sizes:  # 0 for a part that is off
     int deep
     int banks
     int mixing
+    int gating
     int hidden
 
 cdef struct Model:
@@ -66,7 +67,7 @@ cdef inline Quad predict(Model* model, Sizes sizes) noexcept nogil:
     present(&model.mixer, model.trees, &model.copies, model.deep.evidence)
     model.mixer.context = last_bases(context, 2)
     model.mixer.regime = best_lane(model.recurring.forest.v)
-    return mixer_predict(&model.mixer, sizes.hidden)
+    return mixer_predict(&model.mixer, sizes.gating, sizes.hidden)
 
 
 cdef inline int code(Coder* coder, Quad p, int base) noexcept nogil:
@@ -85,13 +86,15 @@ cdef inline void teach_mixer(Model* model, Sizes sizes, int base, Quad p, Py_ssi
     cdef bint always = position < EAGER_BASES or quad_lane(p, base) < SURPRISE
     cdef float weight = 1 if always else model.learning_skips + 1
     if always or position & model.learning_skips == 0:
-        mixer_learn(&model.mixer, sizes.hidden, (unit_quad(base) - p) * weight, position)
+        mixer_learn(&model.mixer, sizes.gating, sizes.hidden, (unit_quad(base) - p) * weight, position)
     remember_outcome(&model.mixer, base, p)
 
 
 cdef inline void update(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t position) noexcept nogil:
     cdef History* history = &model.history
     append(history, base)
+    if sizes.banks:  # first, as the next prediction waits longest for it
+        copies_update(&model.copies, sizes.banks, history, base)
     if sizes.fresh:
         fresh_update(&model.fresh, sizes.fresh, base, lane(&model.trees, base))
     if sizes.recurring:
@@ -102,7 +105,6 @@ cdef inline void update(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t 
     else:
         average_update(&model.average, base)
     if sizes.banks:
-        copies_update(&model.copies, sizes.banks, history, base)
         if model.realign_period and position & model.realign_period - 1 == 0:
             realign(&model.copies, sizes.banks, history)
         if model.nearby.order:
