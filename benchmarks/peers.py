@@ -11,8 +11,8 @@ from ctcomp.analysis import comparison_table
 from ctcomp.analysis.comparison import Comparison, Result
 from ctcomp.analysis.tools import TOOLS
 
-# For each file, the peers that would take minutes on it.
-SLOW = {"ecoli": [], "fly2R": ["zpaq -m5", "GeCo3 -l5"]}
+# For each file, the peers that would take a minute or more on it.
+SLOW = {"ecoli": [], "fly2R": ["zpaq -m5", "GeCo3 -l5", "zstd -19"]}
 NOT_RUN = ["not run", "", ""]
 VERSION_FLAGS = {
     "gzip": "-V",

@@ -15,7 +15,7 @@ from ctcomp.kernel.simd import chosen_form
 FAST, DEFAULT, BEST = PRESETS
 ZERO_BYTES = 10**9
 START_UPS = 9
-REPEATED_SECONDS = 44  # on fly2R; the limits there are close enough for the noise of one run to cross them
+REPEATED_SECONDS = 60  # on fly2R; the limits there are close enough for the noise of one run to cross them
 IMPORTS = "import numpy, click, constriction, tqdm"
 
 

@@ -100,7 +100,7 @@ def test_short_tandem_repeats_are_found_without_a_seed():
     bases = b"".join(
         random_bases(30, seed) + random_bases(2 + seed % 9, -seed % 997) * 6 for seed in range(900)
     )
-    assert size(bases) < 0.98 * size(bases, {"nearby_order": 0})
+    assert size(bases, {"nearby_order": 7}) < 0.98 * size(bases, {"nearby_order": 0})
 
 
 def test_the_starts_of_reads_help():
