@@ -20,10 +20,12 @@ demo: .venv/ctcomp-installed
 test: .venv/extra-test
 	$(BIN)/pytest -q -n auto
 
+# cython-lint looks on the PATH for pycodestyle.
+lint: export PATH := $(CURDIR)/$(BIN):$(PATH)
 lint: .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	@$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
