@@ -11,9 +11,9 @@ from io import BytesIO
 from benchmarks.markdown import Data, table
 from benchmarks.rig import Rig
 from corpora.manifest import CALGARY
-from ctcomp.archive.workers import Threads
-from ctcomp.archive.writer import Writer
+from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, Settings, resolve
+from ctcomp.pipeline.writer import Writer
 
 GENOMES = ["ecoli", "pfal", "fly2R", "humanX"]
 MOST_BASES = 8_000_000

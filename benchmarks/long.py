@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.markdown import Data, megabytes, table
 from benchmarks.rig import Rig
-from ctcomp.analysis.processes import Command
-from ctcomp.analysis.tools import CTCOMP
+from ctcomp.bench.processes import Command
+from ctcomp.bench.tools import CTCOMP
 
 NAME = "long"
 LINE_WIDTH = 64

@@ -11,7 +11,7 @@ from benchmarks import components, long, peers, scaling, sizes, speed
 from benchmarks.markdown import Data
 from benchmarks.rig import Rig
 from ctcomp import __version__
-from ctcomp.archive.machine import usable_cores
+from ctcomp.jobs.machine import usable_cores
 from ctcomp.kernel.simd import chosen_form
 
 ROOT = Path(__file__).parents[1]

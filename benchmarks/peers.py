@@ -7,9 +7,9 @@ from dataclasses import asdict
 
 from benchmarks.markdown import Data, escape, table
 from benchmarks.rig import Rig
-from ctcomp.analysis import comparison_table
-from ctcomp.analysis.comparison import Comparison, Result
-from ctcomp.analysis.tools import TOOLS
+from ctcomp.bench import table as comparison_table
+from ctcomp.bench.comparison import Comparison, Result
+from ctcomp.bench.tools import TOOLS
 
 # For each file, the peers that would take a minute or more on it.
 SLOW = {"ecoli": [], "fly2R": ["zpaq -m5", "GeCo3 -l5", "zstd -19"]}

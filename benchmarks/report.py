@@ -8,7 +8,7 @@ import click
 from benchmarks import peers
 from benchmarks.markdown import Data
 from benchmarks.parts import PARTS, ROOT, load
-from ctcomp.analysis.comparison_plot import plot_comparisons
+from ctcomp.bench.plot import plot_comparisons
 
 PAGE, README, FIGURE = (
     Path("docs/benchmarks.md"),

@@ -9,10 +9,10 @@ from pathlib import Path
 import click
 
 from corpora.manifest import CALGARY
-from ctcomp.analysis.comparison import Result, round_trip, typical
-from ctcomp.analysis.processes import Command, Scratch, Usage
-from ctcomp.analysis.specimens import Specimen, prepare
-from ctcomp.analysis.tools import Tool
+from ctcomp.bench.comparison import Result, round_trip, typical
+from ctcomp.bench.inputs import Specimen, prepare
+from ctcomp.bench.processes import Command, Scratch, Usage
+from ctcomp.bench.tools import Tool
 
 JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
 RANDOM_BYTES = 10_000_000

@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
 from benchmarks.rig import Rig
-from ctcomp.analysis.tools import CTCOMP, Tool, ctcomp_with
-from ctcomp.archive.machine import usable_cores
+from ctcomp.bench.tools import CTCOMP, Tool, ctcomp_with
 from ctcomp.formats.records import identifier
+from ctcomp.jobs.machine import usable_cores
 
 GENOME, TENTH = "humanX", "a tenth of humanX"
 SMALL, MEDIUM = ("-6", "--block-size", "2M"), ("-6", "--block-size", "16M")

@@ -8,8 +8,8 @@ from pathlib import Path
 from benchmarks.markdown import Data, megabytes, table
 from benchmarks.rig import RANDOM, Rig
 from corpora.manifest import CALGARY, MANIFEST
-from ctcomp.analysis.processes import Command
-from ctcomp.analysis.tools import CTCOMP, PRESETS, Tool, choose
+from ctcomp.bench.processes import Command
+from ctcomp.bench.tools import CTCOMP, PRESETS, Tool, choose
 
 TARGETS = json.loads(Path(__file__).with_name("targets.json").read_bytes())
 LEVELS = [tool.setting for tool in PRESETS]

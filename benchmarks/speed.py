@@ -8,8 +8,8 @@ from statistics import median
 
 from benchmarks.markdown import Data, ratio, ratio_table
 from benchmarks.rig import JOINED_CALGARY, RANDOM, Rig
-from ctcomp.analysis.comparison import Result
-from ctcomp.analysis.tools import CTCOMP, ORIGINAL, PRESETS, Tool, choose, ctcomp_with, xz_at
+from ctcomp.bench.comparison import Result
+from ctcomp.bench.tools import CTCOMP, ORIGINAL, PRESETS, Tool, choose, ctcomp_with, xz_at
 from ctcomp.kernel.simd import chosen_form
 
 FAST, DEFAULT, BEST = PRESETS

@@ -16,9 +16,9 @@ from ctcomp.errors import (
 from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ctcomp.analysis.segments import segment
     from ctcomp.api import compress, decompress, open
     from ctcomp.models.parameters import Parameters
+    from ctcomp.segments.change_patterns import segment
 
 __all__ = [
     "DamagedError",
@@ -42,7 +42,7 @@ _HOMES = {
     "decompress": "api",
     "open": "api",
     "Parameters": "models.parameters",
-    "segment": "analysis.segments",
+    "segment": "segments.change_patterns",
 }
 
 if not TYPE_CHECKING:

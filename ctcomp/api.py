@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
 from weakref import WeakKeyDictionary
 
-from ctcomp.archive.file_objects import ArchiveReader, ArchiveWriter, write_all
-from ctcomp.archive.reader import Decoding
-from ctcomp.archive.reference import load_reference
-from ctcomp.archive.workers import Threads
-from ctcomp.archive.writer import Writer, header_for
 from ctcomp.errors import ParameterError
+from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, write_all
+from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reference import load_reference
+from ctcomp.pipeline.writer import Writer, header_for
 
 FileName = str | os.PathLike[str]
 

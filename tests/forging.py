@@ -2,10 +2,10 @@
 
 import zlib
 
-from ctcomp.archive.block import Entry, Head
-from ctcomp.archive.header import MAGIC, VERSION, Header, write_header
-from ctcomp.archive.walk import Block, walk
-from ctcomp.archive.wire import Chain, Source, counted, number
+from ctcomp.container.block_finder import Block, find_blocks
+from ctcomp.container.block_head import Entry, Head
+from ctcomp.container.header import MAGIC, VERSION, Header, write_header
+from ctcomp.container.wire import Chain, Source, counted, number
 from ctcomp.formats.detect import Format
 from ctcomp.models.parameters import Parameters, resolve
 
@@ -13,12 +13,18 @@ from ctcomp.models.parameters import Parameters, resolve
 def blocks_of(archive):
     """Each block's head and body."""
     source = Source(archive)
-    return [(item.head, source.take(item.head.body_size)) for item in walk(source) if isinstance(item, Block)]
+    return [
+        (item.head, source.take(item.head.body_size))
+        for item in find_blocks(source)
+        if isinstance(item, Block)
+    ]
 
 
 def block_ends(archive):
     return [
-        item.body_offset + item.head.body_size for item in walk(Source(archive)) if isinstance(item, Block)
+        item.body_offset + item.head.body_size
+        for item in find_blocks(Source(archive))
+        if isinstance(item, Block)
     ]
 
 

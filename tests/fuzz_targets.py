@@ -16,21 +16,21 @@ import numpy as np
 import samples
 
 import ctcomp
-from ctcomp.archive.block import parse_head
-from ctcomp.archive.header import read_header
-from ctcomp.archive.index import records
-from ctcomp.archive.reader import Decoding, decode
-from ctcomp.archive.wire import Chain, Source
-from ctcomp.archive.workers import Threads
+from ctcomp.access.index import records
+from ctcomp.container.block_head import parse_head
+from ctcomp.container.header import read_header
+from ctcomp.container.wire import Chain, Source
 from ctcomp.formats import detect
 from ctcomp.formats.cutting import cut_all
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.records import read_piece
+from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms
 from ctcomp.models import choice, range_coding
 from ctcomp.models.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
 from ctcomp.models.streams import Guide, Kind
+from ctcomp.pipeline.reader import Decoding, decode
 
 # Larger blocks and tables are within the format's limits, and would only slow the search.
 LARGEST_BLOCK = 1 << 16

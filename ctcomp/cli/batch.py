@@ -12,15 +12,15 @@ from pathlib import Path
 
 import click
 
-from ctcomp.archive import unpack
-from ctcomp.archive.reader import Decoding
-from ctcomp.archive.reference import load_reference
-from ctcomp.archive.workers import Threads, Workers
 from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_output
 from ctcomp.cli.messages import Failure, complain, concerning
 from ctcomp.cli.progress import progress_bar
+from ctcomp.jobs.workers import Threads, Workers
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.models.range_coding import Progress
+from ctcomp.pipeline import unpack
+from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reference import load_reference
+from ctcomp.progress import Progress
 
 SUFFIX = ".ctc"
 ADDED_SUFFIXES = f"({'|'.join(map(re.escape, (SUFFIX, *unpack.SUFFIXES)))})+$"
@@ -65,7 +65,7 @@ class Batch:
         with concerning(self.reference):
             reference = load_reference(self.reference) if self.reference is not None else None
         if self.scheduler is not None:
-            from ctcomp.archive.cluster import Cluster
+            from ctcomp.jobs.cluster import Cluster
 
             workers: Workers = Cluster(self.scheduler)
         else:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import click
 
-from ctcomp.analysis import tools
-from ctcomp.analysis.comparison import Comparison, compare
-from ctcomp.analysis.comparison_table import as_text
-from ctcomp.analysis.processes import Scratch
-from ctcomp.analysis.specimens import LAMBDA, prepare
+from ctcomp.bench import tools
+from ctcomp.bench.comparison import Comparison, compare
+from ctcomp.bench.inputs import LAMBDA, prepare
+from ctcomp.bench.processes import Scratch
+from ctcomp.bench.table import as_text
 from ctcomp.cli import options, signals
 from ctcomp.cli.files import open_input, open_output
 from ctcomp.cli.messages import Failure, complain
@@ -51,7 +51,7 @@ def bench(
     """
     chosen_form()  # a bad choice would otherwise show as a failure of every preset
     chosen, names = tools.choose(only), files or [str(LAMBDA)]
-    draw = load_plotter(plot, "comparison_plot", "plot_comparisons") if plot else None
+    draw = load_plotter(plot, "bench", "plot_comparisons") if plot else None
     if plot:
         _check_plot(plot, names)
     comparisons: list[Comparison] = []

@@ -7,18 +7,19 @@ from typing import Any
 
 import click
 
-from ctcomp.archive import memory, unpack
-from ctcomp.archive.reader import Decoding
-from ctcomp.archive.walk import check_stored_bytes
-from ctcomp.archive.wire import Source
-from ctcomp.archive.writer import Writer, header_for
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size
 from ctcomp.cli.files import Input, Output
 from ctcomp.cli.messages import Failure, complain, concerning
 from ctcomp.cli.progress import on_terminal
+from ctcomp.container import memory
+from ctcomp.container.block_finder import check_stored_bytes
+from ctcomp.container.wire import Source
 from ctcomp.models.parameters import Parameters, Settings, resolve
-from ctcomp.models.range_coding import Progress
+from ctcomp.pipeline import unpack
+from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.writer import Writer, header_for
+from ctcomp.progress import Progress
 
 MOST_PACKING = 20  # times smaller than its content, as a guess at what a packed file will need
 

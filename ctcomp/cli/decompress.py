@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
-from ctcomp.archive.header import read_header, starts_as_archive
-from ctcomp.archive.reader import Decoding, decode
-from ctcomp.archive.summary import summarise
-from ctcomp.archive.wire import Chain, Source
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size
 from ctcomp.cli.files import Input, Output
 from ctcomp.cli.messages import Failure, complain
+from ctcomp.container.header import read_header, starts_as_archive
+from ctcomp.container.summary import summarise
+from ctcomp.container.wire import Chain, Source
 from ctcomp.errors import DamagedError, Error
-from ctcomp.models.range_coding import Progress
+from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.progress import Progress
 
 
 @click.command()

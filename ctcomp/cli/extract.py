@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from ctcomp.archive.extract import fetch, locate
-from ctcomp.archive.regions import TO_THE_END
+from ctcomp.access.extract import fetch, locate
+from ctcomp.access.regions import TO_THE_END
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Output, open_input, open_output

@@ -6,19 +6,19 @@ from typing import Any
 
 import click
 
-from ctcomp.archive.header import VERSION, ReferenceLabel
-from ctcomp.archive.index import records
-from ctcomp.archive.reader import Decoding
-from ctcomp.archive.reference import describe
-from ctcomp.archive.summary import Summary, summarise
-from ctcomp.archive.wire import Source
+from ctcomp.access.index import records
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input
 from ctcomp.cli.messages import Failure
+from ctcomp.container.header import VERSION, ReferenceLabel
+from ctcomp.container.summary import Summary, summarise
+from ctcomp.container.wire import Source
 from ctcomp.display import human_size, printable
 from ctcomp.formats.records import identifier
-from ctcomp.models.range_coding import Progress
+from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reference import describe
+from ctcomp.progress import Progress
 
 
 @click.command()

@@ -15,12 +15,12 @@ IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 OUT = OutputPath(readable=False, path_type=Path)
 
 
-def load_plotter(path: Path, module: str, function: str) -> Callable[[Any], bytes]:
-    """A function of `ctcomp.analysis`, set to draw in the path's format. matplotlib loads only now."""
+def load_plotter(path: Path, package: str, function: str) -> Callable[[Any], bytes]:
+    """A function of a package's `plot`, set to draw in the path's format. matplotlib loads only now."""
     if path.suffix.lower() not in IMAGE_SUFFIXES:
         raise click.UsageError(f"the name for --plot must end in one of {', '.join(IMAGE_SUFFIXES)}")
     try:
-        plotter = getattr(import_module(f"ctcomp.analysis.{module}"), function)
+        plotter = getattr(import_module(f"ctcomp.{package}.plot"), function)
     except ImportError:
         raise Failure("--plot needs matplotlib; in ctcomp's folder, pip install '.[plot]'") from None
     return partial(plotter, image_format=path.suffix[1:].lower())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ctcomp.display import printable
-from ctcomp.models.range_coding import Progress, ignore_progress
+from ctcomp.progress import Progress, ignore_progress
 
 
 def on_terminal() -> bool:

@@ -11,9 +11,6 @@ from typing import Any
 
 import click
 
-from ctcomp.analysis import segments
-from ctcomp.analysis.segments import Interval, Record, Segmentation
-from ctcomp.analysis.sequences import read_content
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import STANDARD, Input, Output, open_output
@@ -22,7 +19,9 @@ from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
 from ctcomp.models.parameters import Parameters
-from ctcomp.models.range_coding import Progress
+from ctcomp.progress import Progress
+from ctcomp.segments.change_patterns import Interval, Record, Segmentation, segment_text
+from ctcomp.segments.sequences import read_content
 
 LINES_AT_ONCE = 4096
 
@@ -65,7 +64,7 @@ def segment(
     """
     parameters = Parameters(**chosen)
     _check_outputs(files, bedgraph, plot)
-    draw = load_plotter(plot, "segment_plot", "plot_segments") if plot else None
+    draw = load_plotter(plot, "segments", "plot_segments") if plot else None
 
     def show(source: Input, _progress: Progress) -> None:
         if source.file.isatty():
@@ -100,7 +99,7 @@ def _segment_input(source: Input, parameters: Parameters, window: int | None, qu
     """Records without a name take the file's, as BED needs one."""
     text = read_content(source.file)
     with progress_bar(source.name, len(text), quiet) as progress:
-        result = segments.segment_text(text, parameters, window, progress)
+        result = segment_text(text, parameters, window, progress)
     stand_in = re.sub(r"\s", "_", source.path.name) if source.path else "stdin"
     records = (replace(record, name=record.name or stand_in) for record in result.records)
     return replace(result, records=tuple(records))

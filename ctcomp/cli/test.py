@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from ctcomp.archive.reader import decode
-from ctcomp.archive.wire import Source
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.decompress import one_block_memory
 from ctcomp.cli.files import Input
 from ctcomp.cli.messages import complain
-from ctcomp.models.range_coding import Progress
+from ctcomp.container.wire import Source
+from ctcomp.pipeline.reader import decode
+from ctcomp.progress import Progress
 
 
 @click.command()

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from ctcomp.formats import fasta, fastq, plain, wide
+from ctcomp.formats import fasta, fastq, plain, utf16
 from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
 from ctcomp.models.streams import Symbols
 
@@ -17,7 +17,7 @@ class Format(IntEnum):
 
 def split(text: Symbols, *, dna_only: bool = False) -> tuple[Format, Streams]:
     """With `dna_only`, all that is not DNA is left whole, as the paper's models want it."""
-    narrow, high_bytes = wide.narrow(text)
+    narrow, high_bytes = utf16.narrow(text)
     if streams := fastq.split(narrow):
         found = Format.FASTQ
     elif streams := fasta.split(narrow):
@@ -36,7 +36,7 @@ def join(found: Format, source: StreamSource, size: int) -> Symbols:
     high_bytes = source.table(Part.HIGH_BYTES, columns=2)
     if not len(high_bytes):
         return join_format(source, size)
-    return wide.widen(join_format(source, wide.narrow_size(size, high_bytes)), high_bytes, size)
+    return utf16.widen(join_format(source, utf16.narrow_size(size, high_bytes)), high_bytes, size)
 
 
 def outline(found: Format, source: StreamSource, size: int) -> Outline:

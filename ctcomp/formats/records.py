@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from ctcomp.formats import fasta, fastq, wide
+from ctcomp.formats import fasta, fastq, utf16
 from ctcomp.formats.parts import Outline
 from ctcomp.models.streams import Symbols
 
 
 def read_sequences(text: Symbols) -> tuple[Outline, Symbols] | None:
     """The outline and all the residues of FASTQ or FASTA; None for other text."""
-    narrow = wide.narrow(text)[0]
+    narrow = utf16.narrow(text)[0]
     return fastq.read(narrow) or fasta.read(narrow)
 
 
 def read_piece(text: Symbols) -> tuple[Outline, Symbols]:
     """Likewise for a piece of a file, which may be too short to show that it is FASTA."""
-    narrow = wide.narrow(text)[0]
+    narrow = utf16.narrow(text)[0]
     return fastq.read(narrow) or fasta.read_regardless(narrow)
 
 

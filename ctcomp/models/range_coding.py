@@ -1,6 +1,4 @@
-"""Symbols to and from constriction's words, under any predictor."""
-
-from collections.abc import Callable
+"""Symbols to and from constriction's words, under any predictor. Progress is in symbols."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,16 +6,10 @@ from numpy.typing import NDArray
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.models.streams import Symbols
+from ctcomp.progress import Progress, ignore_progress
 
 SLOTS = 1 << 24
 WORD = np.dtype("<u4")
-
-# Called with how much has just been done; here, in symbols. It may raise, to stop the work.
-Progress = Callable[[float], object]
-
-
-def ignore_progress(_done: float) -> None:
-    pass
 
 
 def step_weights(steps: NDArray[np.uint32]) -> NDArray[np.float64]:

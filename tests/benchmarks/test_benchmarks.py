@@ -13,9 +13,9 @@ from samples import LAMBDA, lambda_bases
 from benchmarks import components, parts, report, sizes
 from benchmarks.markdown import ratio, ratio_table
 from benchmarks.rig import REPEATS, Rig
-from ctcomp.analysis.comparison import Comparison, Result
-from ctcomp.analysis.processes import Command, Scratch
-from ctcomp.analysis.tools import Tool
+from ctcomp.bench.comparison import Comparison, Result
+from ctcomp.bench.processes import Command, Scratch
+from ctcomp.bench.tools import Tool
 
 
 @pytest.fixture

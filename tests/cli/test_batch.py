@@ -14,14 +14,14 @@ pytestmark = pytest.mark.usefixtures("folder")
 # Each block waits for another, so the run ends well only if two are under way at once.
 IN_PAIRS = """
 import threading
-from ctcomp.archive.codec import Codec
+from ctcomp.pipeline.codec import Codec
 pair = threading.Barrier(2, timeout=60)
 for name in ("encode", "decode"):
     setattr(Codec, name, lambda *given, real=getattr(Codec, name): (pair.wait(), real(*given))[1])
 """
 THIRD_BLOCK_FAILS = """
 import itertools
-from ctcomp.archive.codec import Codec
+from ctcomp.pipeline.codec import Codec
 def encode(*given, real=Codec.encode, calls=itertools.count(1)):
     if next(calls) == 3:
         raise MemoryError

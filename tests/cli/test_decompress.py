@@ -7,7 +7,7 @@ import pytest
 from command import complaint_of, listing, output_of, run, write
 from samples import LAMBDA
 
-from ctcomp.archive.wire import number
+from ctcomp.container.wire import number
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
 

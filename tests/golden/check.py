@@ -8,12 +8,12 @@ from contextlib import closing
 from pathlib import Path
 
 import ctcomp
-from ctcomp.archive.header import read_header
-from ctcomp.archive.reference import load_reference
-from ctcomp.archive.wire import Chain, Source
-from ctcomp.archive.workers import Threads
-from ctcomp.archive.writer import Writer
+from ctcomp.container.header import read_header
+from ctcomp.container.wire import Chain, Source
+from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms
+from ctcomp.pipeline.reference import load_reference
+from ctcomp.pipeline.writer import Writer
 
 FOLDER = Path(__file__).parent
 CHECKSUMS = json.loads((FOLDER / "originals.json").read_text())

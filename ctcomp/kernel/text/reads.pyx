@@ -82,7 +82,7 @@ cdef class Finder:
         return Span(at, letters.stop)
 
     cdef bint starts_line(self, const uint8_t* at) noexcept nogil:
-        """A byte-order mark may come first: that of UTF-8, or what `wide.narrow` leaves of UTF-16's."""
+        """A byte-order mark may come first: that of UTF-8, or what `utf16.narrow` leaves of UTF-16's."""
         cdef Py_ssize_t offset = at - self.text.start
         if offset == 0 or (at - 1)[0] in b"\r\n":
             return True

@@ -1,0 +1,1 @@
+"""Reading a part of an archive: its records, and regions of them."""

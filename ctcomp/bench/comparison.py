@@ -1,0 +1,123 @@
+"""Takes a file through compressors and back, and measures each."""
+
+import filecmp
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import median
+from typing import Literal
+
+from ctcomp.bench.inputs import Specimen
+from ctcomp.bench.processes import ProgramError, Scratch
+from ctcomp.bench.tools import ORIGINAL, Tool
+from ctcomp.progress import Progress
+
+Status = Literal["ok", "differs", "failed", "missing", "unsuited"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One tool on one file. What could not be measured is None."""
+
+    tool: str
+    status: Status
+    detail: str = ""
+    bare_bases: bool = False
+    archive_bytes: int | None = None
+    bits_per_unit: float | None = None
+    compress_seconds: float | None = None
+    decompress_seconds: float | None = None
+    compress_peak_bytes: int | None = None
+    decompress_peak_bytes: int | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        return self.tool.startswith("ctcomp ")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    file: str
+    original_bytes: int
+    unpacked_from: str | None
+    unit: Literal["base", "byte"]
+    units: int
+    results: Sequence[Result]
+
+    @classmethod
+    def of(cls, specimen: Specimen, results: Sequence[Result]) -> "Comparison":
+        unit: Literal["base", "byte"] = "base" if specimen.bases else "byte"
+        return cls(specimen.name, specimen.size, specimen.packing, unit, _units(specimen), results)
+
+
+def compare(
+    specimen: Specimen, tools: Sequence[Tool], scratch: Scratch, repeat: int, progress: Progress
+) -> Comparison:
+    """The tools take turns, so that a slow spell of the machine falls on all of them."""
+    runs: dict[Tool, list[Result]] = {tool: [] for tool in tools}
+    for tool in list(tools) * repeat:
+        if all(result.status == "ok" for result in runs[tool]):
+            runs[tool].append(round_trip(tool, specimen, scratch))
+        progress(specimen.size)
+    return Comparison.of(specimen, [typical(results) for results in runs.values()])
+
+
+def typical(results: Sequence[Result]) -> Result:
+    """The medians of several runs, unless one of them went wrong."""
+    for result in results:
+        if result.status != "ok":
+            return result
+    return replace(
+        results[0],
+        compress_seconds=median(result.compress_seconds or 0 for result in results),
+        decompress_seconds=median(result.decompress_seconds or 0 for result in results),
+        compress_peak_bytes=int(median(result.compress_peak_bytes or 0 for result in results)),
+        decompress_peak_bytes=int(median(result.decompress_peak_bytes or 0 for result in results)),
+    )
+
+
+def round_trip(tool: Tool, specimen: Specimen, scratch: Scratch, keep_at: Path | None = None) -> Result:
+    if missing := tool.missing_programs():
+        return Result(tool.name, "missing", f"no {' or '.join(missing)} on the PATH")
+    if reason := tool.unsuited_to(specimen):
+        return Result(tool.name, "unsuited", reason)
+    original = specimen.bases_path if tool.bases_only else specimen.path
+    result, folder = Result(tool.name, "ok", bare_bases=tool.bases_only), scratch.new_folder()
+    step = "compressing"
+    try:
+        shutil.copyfile(original, folder / ORIGINAL)
+        usage = scratch.run(tool.fitted_to(specimen).compress, folder)
+        size = _written(folder / tool.archive).stat().st_size
+        result = replace(
+            result,
+            archive_bytes=size,
+            bits_per_unit=8 * size / _units(specimen) if specimen.size else None,
+            compress_seconds=usage.seconds,
+            compress_peak_bytes=usage.peak_bytes,
+        )
+        step = "decompressing"
+        (folder / ORIGINAL).unlink(missing_ok=True)  # the archive alone must be enough
+        usage = scratch.run(tool.decompress, folder)
+        result = replace(result, decompress_seconds=usage.seconds, decompress_peak_bytes=usage.peak_bytes)
+        restored = _written(folder / tool.restored)
+        if not filecmp.cmp(original, restored, shallow=False):
+            sizes = f"{restored.stat().st_size:,} bytes for {original.stat().st_size:,}"
+            return replace(result, status="differs", detail=f"restored other bytes ({sizes})")
+        if keep_at:
+            (folder / tool.archive).replace(keep_at)
+        return result
+    except ProgramError as error:
+        return replace(result, status="failed", detail=f"{step}: {error}")
+    finally:
+        shutil.rmtree(folder)
+
+
+def _written(path: Path) -> Path:
+    if not path.is_file():
+        raise ProgramError("it wrote no output")
+    return path
+
+
+def _units(specimen: Specimen) -> int:
+    return specimen.bases or specimen.size

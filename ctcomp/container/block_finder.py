@@ -1,0 +1,71 @@
+"""Walks through the headers and block heads of an archive, or of several joined with `cat`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ctcomp.container import memory
+from ctcomp.container.block_head import Head, largest_head, parse_head
+from ctcomp.container.header import Header, read_header, starts_as_archive
+from ctcomp.container.wire import Chain, Source, counted
+from ctcomp.errors import DamagedError, LimitError, ParameterError
+
+
+@dataclass(frozen=True)
+class Block:
+    number: int  # from 1, counting on through joined archives
+    header: Header
+    head: Head
+    body_offset: int
+    memory: int  # to decode it
+
+
+@contextmanager
+def blame(block_number: int) -> Iterator[None]:
+    """Say which block it is that turns out to be damaged."""
+    try:
+        yield
+    except (DamagedError, ParameterError) as error:
+        raise DamagedError(f"block {block_number} is damaged ({error})") from None
+
+
+def find_blocks(source: Source) -> Iterator[Header | Block]:
+    """A block comes with the source at the start of its body. If that is not read, it is skipped."""
+    number = 1
+    while True:
+        chain = Chain()
+        header = read_header(source, chain)
+        yield header
+        while block := _next_block(source, chain, header, number):
+            yield block
+            with blame(number):
+                source.skip(block.body_offset + block.head.body_size - source.position)
+            number += 1
+        if source.at_end():
+            return
+        if not starts_as_archive(source):
+            raise DamagedError("the archive is damaged (other data follows its end)")
+
+
+def _next_block(source: Source, chain: Chain, header: Header, number: int) -> Block | None:
+    if source.at_end():
+        raise DamagedError("the archive is damaged (it is cut short)")
+    with blame(number):
+        data = source.counted(largest_head(header.settings.block_size))
+        chain.check(counted(data), source)
+        if not data:
+            return None
+        head = parse_head(data, header)
+        try:
+            return Block(number, header, head, source.position, memory.to_decode(head, header))
+        except LimitError as error:
+            cause = str(error).partition("; ")[0]  # the way out is for those who compress
+            raise LimitError(f"block {number} asks for too much work ({cause})") from None
+
+
+def check_stored_bytes(source: Source) -> None:
+    """Hold every byte of the archive to its checksum, without running a model."""
+    for block in find_blocks(source):
+        if isinstance(block, Block):
+            with blame(block.number):
+                block.head.check_body(source.take(block.head.body_size))

@@ -1,0 +1,1 @@
+"""Threads, the cluster, memory and cores. Nothing here knows what a job does."""

@@ -1,0 +1,117 @@
+"""Where block jobs run, and the bounded queue that returns their results in order."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from ctcomp.errors import ParameterError
+from ctcomp.jobs.machine import usable_cores, usable_memory
+from ctcomp.progress import Progress
+
+MOST_THREADS = 1024
+MEMORY_SHARE = 0.7  # of what the process may have; the estimates are not exact, and others need some too
+
+Result = TypeVar("Result")
+Outcome = TypeVar("Outcome", covariant=True)
+Job = Callable[[Progress], Result]
+
+
+class Pending(Protocol[Outcome]):
+    def result(self) -> Outcome: ...
+    def cancel(self) -> object: ...
+
+
+class Workers(ABC):
+    memory: float  # that the jobs under way may take together
+
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """How many jobs can run at once."""
+
+    @abstractmethod
+    def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Deferred(Generic[Result]):
+    """A job that is run by the thread that asks for its result."""
+
+    job: Job[Result]
+    progress: Progress
+
+    def result(self) -> Result:
+        return self.job(self.progress)
+
+    def cancel(self) -> None:
+        pass
+
+
+class Threads(Workers):
+    """With None or 0, as many as there are cores. Fewer are used at a time if memory is short."""
+
+    def __init__(self, count: int | None = None) -> None:
+        if count is not None and not (isinstance(count, int) and 0 <= count <= MOST_THREADS):
+            raise ParameterError(f"threads must be from 0 to {MOST_THREADS}, not {count}")
+        self._count = count or usable_cores()
+        self._pool = ThreadPoolExecutor(self._count, "ctcomp")
+        self.memory = MEMORY_SHARE * usable_memory()
+
+    @property
+    def width(self) -> int:
+        return self._count
+
+    def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]:
+        try:
+            return self._pool.submit(job, progress)
+        except RuntimeError:  # no thread can start: Python is exiting, or the process is at a limit
+            return Deferred(job, progress)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+class OrderedJobs(Generic[Result]):
+    """The jobs of one file. It holds few at a time, so memory does not follow the length of the input."""
+
+    def __init__(self, workers: Workers, progress: Progress, memory: float = float("inf")) -> None:
+        self._workers = workers
+        self._progress = progress
+        self._memory = min(memory, workers.memory)
+        self._queue: deque[tuple[Pending[Result], int]] = deque()
+        self._cancelled = False
+
+    def make_room(self, memory: int = 0) -> Iterator[Result]:
+        """Wait for the oldest results until a job that takes this much may start."""
+        width = self._workers.width
+        longest = width + (width > 1)  # one waits, so that no worker idles while a result is written
+        while self._queue and (
+            len(self._queue) >= longest or sum(taken for _, taken in self._queue) + memory > self._memory
+        ):
+            yield self._queue.popleft()[0].result()
+
+    def submit(self, job: Job[Result], memory: int, weight: int) -> None:
+        """The job's fractions of progress are reported as parts of `weight`."""
+
+        def report(fraction: float) -> None:
+            if self._cancelled:
+                raise CancelledError
+            self._progress(fraction * weight)
+
+        self._queue.append((self._workers.submit(job, report), memory))
+
+    def drain(self) -> Iterator[Result]:
+        while self._queue:
+            yield self._queue.popleft()[0].result()
+
+    def cancel(self) -> None:
+        """Jobs that have started stop at their next report."""
+        self._cancelled = True
+        while self._queue:
+            self._queue.pop()[0].cancel()

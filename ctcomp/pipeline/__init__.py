@@ -1,0 +1,1 @@
+"""An input to an archive, and back."""

@@ -1,0 +1,133 @@
+"""An archive as a file object, for reading or for writing."""
+
+import io
+from collections.abc import Generator
+from contextlib import ExitStack
+from typing import IO, TYPE_CHECKING
+
+from ctcomp.container.wire import Source
+from ctcomp.errors import Error
+from ctcomp.models.streams import Symbols
+from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.pipeline.writer import Writer
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer, WriteableBuffer
+
+
+class ArchiveReader(io.RawIOBase):
+    """Seeking works by decoding, from the start if it goes back past the current block."""
+
+    def __init__(self, file: IO[bytes], decoding: Decoding, owned: ExitStack) -> None:
+        self._file, self._decoding, self._owned = file, decoding, owned
+        self._origin = file.tell() if getattr(file, "seekable", bool)() else None
+        self._start()
+
+    def _start(self) -> None:
+        self._blocks: Generator[Symbols, None, None] = decode(Source(self._file), self._decoding)
+        self._block = memoryview(b"")
+        self._block_start = self._position = 0
+        self._failure: BaseException | None = None
+
+    def _rest_of_block(self) -> memoryview:
+        """From the position on; empty only at the end."""
+        while self._position >= self._block_start + len(self._block):
+            if self._failure:  # a generator that has raised would go on to report a clean end
+                raise Error("the archive cannot be read past an error") from self._failure
+            self._block_start += len(self._block)
+            self._block = memoryview(b"")
+            try:
+                self._block = next(self._blocks).data
+            except StopIteration:
+                self._position = self._block_start
+                break
+            except BaseException as error:
+                self._failure = error
+                raise
+        return self._block[self._position - self._block_start :]
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        target = memoryview(buffer).cast("B")
+        piece = self._rest_of_block()[: len(target)]
+        target[: len(piece)] = piece
+        self._position += len(piece)
+        return len(piece)
+
+    def readall(self) -> bytes:
+        content = io.BytesIO()
+        while piece := self._rest_of_block():
+            self._position += content.write(piece)
+        return content.getvalue()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if self._origin is None:
+            raise io.UnsupportedOperation("the archive's own file is not seekable")
+        while whence == io.SEEK_END and (piece := self._rest_of_block()):
+            self._position += len(piece)
+        target = max(offset if whence == io.SEEK_SET else self._position + offset, 0)
+        if target < self._block_start:
+            self._blocks.close()
+            self._file.seek(self._origin)
+            self._start()
+        self._position = target
+        if target > self._block_start + len(self._block):
+            self._rest_of_block()
+        return self._position
+
+    def tell(self) -> int:
+        return self._position
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._origin is not None
+
+    def close(self) -> None:
+        with self._owned:
+            self._blocks.close()
+            super().close()
+
+
+def write_all(file: IO[bytes], data: bytes) -> None:
+    """A raw file may take only a part at a time."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        rest = rest[file.write(rest) :]
+
+
+class ArchiveWriter(io.BufferedIOBase):
+    """After a failed write the archive gets no end marker, so it cannot pass for a whole one."""
+
+    def __init__(self, writer: Writer, owned: ExitStack) -> None:
+        self._writer, self._owned = writer, owned
+        self._position = 0
+        self._failed = False
+
+    def write(self, data: "ReadableBuffer") -> int:
+        if self.closed or self._failed:
+            raise ValueError("write to an archive that is closed or has failed")
+        view = memoryview(data)
+        self._failed = True
+        self._writer.write(view if view.c_contiguous and view.nbytes else view.tobytes())
+        self._failed = False
+        self._position += view.nbytes
+        return view.nbytes
+
+    def tell(self) -> int:
+        return self._position
+
+    def writable(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        if self.closed:
+            return
+        super().close()
+        with self._owned:
+            self._owned.callback(self._writer.cancel)
+            if not self._failed:
+                self._writer.finish()

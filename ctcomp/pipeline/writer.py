@@ -1,0 +1,73 @@
+"""Writes an archive in one pass."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from ctcomp.container import memory
+from ctcomp.container.block_head import Head
+from ctcomp.container.header import Header, write_header
+from ctcomp.container.wire import Chain, counted
+from ctcomp.errors import ParameterError
+from ctcomp.formats.cutting import Chunk, Cutter
+from ctcomp.jobs.workers import OrderedJobs, Workers
+from ctcomp.models.parameters import Settings
+from ctcomp.pipeline.reference import Reference, codec_for
+from ctcomp.progress import Progress, ignore_progress
+
+
+def header_for(settings: Settings, reference: Reference | None) -> Header:
+    if reference and settings.model != "full":
+        raise ParameterError("a reference needs the full model, since only that has copy intervals")
+    return Header(settings, reference.label if reference else None)
+
+
+class Writer:
+    """Call `write` for each piece of input and then `finish`; or `cancel`, to give up.
+
+    With `verify`, each block is decoded and compared with its input before it is written.
+    """
+
+    def __init__(
+        self,
+        output: Callable[[bytes], object],
+        settings: Settings,
+        workers: Workers,
+        reference: Reference | None = None,
+        progress: Progress = ignore_progress,
+        verify: bool = False,
+    ) -> None:
+        self._output = output
+        self._codec = codec_for(header_for(settings, reference), reference)
+        self._verify = verify
+        self._cutter = Cutter(settings.block_size)
+        self._jobs: OrderedJobs[tuple[Head, bytes]] = OrderedJobs(workers, progress)
+        self._chain = Chain()
+        # Held back until a block is ready, so that input which is refused leaves no output at all.
+        self._unwritten_header = write_header(self._codec.header, self._chain)
+
+    def write(self, data: bytes | memoryview) -> None:
+        self._submit(self._cutter.feed(data))
+
+    def finish(self) -> None:
+        self._submit(self._cutter.finish())
+        self._write_blocks(self._jobs.drain())
+        self._write_frame(b"")  # the end marker is a head with nothing in it
+
+    def cancel(self) -> None:
+        self._jobs.cancel()
+
+    def _submit(self, chunks: Iterable[Chunk]) -> None:
+        for chunk in chunks:
+            need = memory.to_encode(len(chunk.text), self._codec.header)
+            self._write_blocks(self._jobs.make_room(need))
+            self._jobs.submit(partial(self._codec.encode, chunk, self._verify), need, len(chunk.text))
+            del chunk  # or it would stay in memory while the next is read
+
+    def _write_blocks(self, blocks: Iterable[tuple[Head, bytes]]) -> None:
+        for head, body in blocks:
+            self._write_frame(head.to_bytes())
+            self._output(body)
+
+    def _write_frame(self, head: bytes) -> None:
+        self._output(self._unwritten_header + self._chain.seal(counted(head)))
+        self._unwritten_header = b""

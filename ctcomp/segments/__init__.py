@@ -1,0 +1,1 @@
+"""Where a sequence changes character, for `ctcomp segment`."""

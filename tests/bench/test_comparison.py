@@ -1,0 +1,138 @@
+"""Measuring programs, and round trips through tools that behave and misbehave."""
+
+import gzip
+import io
+import sys
+from contextlib import closing
+
+import pytest
+from samples import LAMBDA, fasta, fastq, prose, protein, random_bases
+
+from ctcomp.bench import inputs, processes
+from ctcomp.bench.comparison import Result, compare, round_trip, typical
+from ctcomp.bench.inputs import Content, prepare
+from ctcomp.bench.processes import Command, ProgramError, Scratch
+from ctcomp.bench.tools import Tool, choose
+from ctcomp.errors import ParameterError
+
+GENOME = fasta((b"chr1 ACGT", b"NN" + b"ACGT" * 50 + b"acgtRn"), (b"chr2", b"GATTACA"))
+BARE = b"ACGT" * 51 + b"GATTACA"
+
+
+@pytest.fixture
+def scratch():
+    with closing(Scratch()) as made:
+        yield made
+
+
+def specimen_of(content, scratch):
+    return prepare("given", io.BytesIO(content), scratch.new_folder())
+
+
+def shell_tool(compress="cp in archive", decompress="cp archive out", **more):
+    return Tool("fake", "-1", Command(("sh", "-c", compress)), Command(("sh", "-c", decompress)), **more)
+
+
+def test_peak_memory_is_the_programs_own(scratch):
+    ballast = b"x" * 100_000_000
+    idle = scratch.run(Command(("true",)), scratch.path)
+    hungry = scratch.run(Command((sys.executable, "-S", "-c", "b'x' * 50_000_000")), scratch.path)
+    assert idle.peak_bytes < 10_000_000
+    assert 50_000_000 < hungry.peak_bytes < len(ballast)
+
+
+@pytest.mark.parametrize("adopting", [True, False])
+def test_redirection_and_exit_status(scratch, monkeypatch, adopting):
+    if not adopting:
+        monkeypatch.setattr(processes, "_can_adopt", lambda: False)
+    (scratch.path / "a b").write_text("text")
+    scratch.run(Command(("tr", "t", "$"), "a b", "c d"), scratch.path)
+    assert (scratch.path / "c d").read_text() == "$ex$"
+    with pytest.raises(ProgramError, match=r"^exit status 3: last$"):
+        scratch.run(Command(("sh", "-c", "echo first >&2; echo last >&2; exit 3")), scratch.path)
+
+
+@pytest.mark.parametrize(
+    ("text", "content", "bases"),
+    [
+        (GENOME, Content.GENOME, len(BARE)),
+        (random_bases(3000), Content.BARE, 3000),
+        (protein(20), Content.PROTEIN, 0),
+        (fastq(20), Content.READS, 0),
+        (prose(500), Content.OTHER, 0),
+        (b"", Content.OTHER, 0),
+    ],
+    ids=["genome", "bare", "protein", "reads", "prose", "empty"],
+)
+def test_content_is_recognised(scratch, text, content, bases):
+    specimen = specimen_of(text, scratch)
+    assert (specimen.content, specimen.bases, specimen.size) == (content, bases, len(text))
+
+
+def test_packed_input_is_compared_by_its_content(scratch):
+    specimen = specimen_of(gzip.compress(GENOME), scratch)
+    assert specimen.packing == "gzip"
+    assert (specimen.path.read_bytes(), specimen.bases_path.read_bytes()) == (GENOME, BARE)
+
+
+@pytest.mark.parametrize(
+    ("tool", "status", "detail"),
+    [
+        (shell_tool(), "ok", ""),
+        (shell_tool(decompress="tr A T <archive >out"), "differs", "restored other bytes"),
+        (shell_tool(compress="echo full >&2; exit 2"), "failed", "compressing: exit status 2: full"),
+        (shell_tool(compress="true"), "failed", "compressing: it wrote no output"),
+        (shell_tool(decompress="kill -9 $$"), "failed", "decompressing: ended by signal 9"),
+        (shell_tool("touch archive", "cp in out"), "failed", "decompressing: exit status 1"),
+        (Tool("fake", "-1", Command(("sh",)), Command(("no-such-tool",))), "missing", "no no-such-tool on"),
+    ],
+)
+def test_round_trips_are_judged(scratch, tool, status, detail):
+    specimen = specimen_of(GENOME, scratch)
+    result = round_trip(tool, specimen, scratch)
+    assert result.status == status
+    assert result.detail.startswith(detail)
+    assert list(scratch.path.iterdir()) == [specimen.path.parent]
+
+
+def test_a_tool_for_bases_gets_only_bases(scratch):
+    tool = shell_tool(bases_only=True)
+    result = round_trip(tool, specimen_of(GENOME, scratch), scratch)
+    assert (result.status, result.bare_bases, result.bits_per_unit) == ("ok", True, 8)
+    assert round_trip(tool, specimen_of(fastq(20), scratch), scratch).status == "unsuited"
+
+
+def test_naf_is_told_what_it_reads(scratch):
+    (naf,) = choose(["naf"])
+    assert "--protein" in naf.fitted_to(specimen_of(protein(20), scratch)).compress.words
+    assert naf.unsuited_to(specimen_of(prose(500), scratch))
+
+
+def test_repeats_take_turns_and_a_failure_is_not_repeated(scratch, tmp_path):
+    log = tmp_path / "log"
+    steps = {"a": "cp in archive", "b": "false", "c": "cp in archive"}
+    tools = [shell_tool(f"printf {letter} >>'{log}'; {step}") for letter, step in steps.items()]
+    found = compare(specimen_of(GENOME, scratch), tools, scratch, 3, lambda _: None)
+    assert log.read_text() == "abcacac"
+    assert [result.status for result in found.results] == ["ok", "failed", "ok"]
+
+
+def test_repeats_give_the_median_unless_one_goes_wrong():
+    runs = [Result("fake", "ok", compress_seconds=seconds) for seconds in (9, 1, 2)]
+    assert typical(runs).compress_seconds == 2
+    assert typical([*runs, Result("fake", "differs")]).status == "differs"
+
+
+def test_tools_are_chosen_by_family_or_setting():
+    def names(*given):
+        return [tool.name for tool in choose(given)]
+
+    assert names("XZ", "ctcomp") == ["ctcomp -1", "ctcomp -6", "ctcomp -9", "xz -9"]
+    assert names("jarvis3") == [name for name in names() if "JARVIS3" in name] == ["JARVIS3 -l7"]
+    assert names("JARVIS3-l31", "ctcomp -9") == ["ctcomp -9", "JARVIS3 -l31"]
+    with pytest.raises(ParameterError, match="there is no tool rar; choose from ctcomp, gzip"):
+        choose(["rar"])
+
+
+def test_the_installed_genome_is_the_credited_one():
+    assert inputs.LAMBDA.read_bytes() == LAMBDA.read_bytes()

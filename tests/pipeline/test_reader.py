@@ -1,0 +1,105 @@
+"""Every cut and every flipped bit is refused, and what came out before is a true prefix."""
+
+import functools
+import random
+from contextlib import closing
+
+import forging
+import pytest
+import samples
+
+import ctcomp
+from ctcomp import DamagedError, NotAnArchiveError
+from ctcomp.container.block_head import parse_head
+from ctcomp.container.header import MAGIC
+from ctcomp.container.wire import Source
+from ctcomp.formats.detect import Format
+from ctcomp.jobs.workers import Deferred, Threads
+from ctcomp.models.parameters import MODELS
+from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.progress import ignore_progress
+
+TEXTS = {
+    Format.FASTA: samples.fasta((b"a", b"ACGGT" * 60 + b"NNacgt"), (b"b", samples.random_bases(220))),
+    Format.FASTQ: b"".join(b"@r%d\n%b\n+\n%b\n" % (n, b"ACGGT" * 8, b"I" * 40) for n in range(5)),
+    Format.PLAIN: b"0110" * 64 + b"01" * 128 + random.Random(0).randbytes(12),
+}
+every_model_and_format = pytest.mark.parametrize(
+    ("model", "found"), [pytest.param(m, f, id=f"{m} {f.name}") for m in MODELS for f in Format]
+)
+
+
+class InTurn(Threads):
+    def submit(self, job, progress):
+        return Deferred(job, progress)
+
+
+@pytest.fixture
+def decoding(monkeypatch):
+    """The intact blocks before a fault are the same each time, so they are decoded once."""
+
+    @functools.cache
+    def decode_once(header, head, body, real=Codec.decode):
+        return real(Codec(header), parse_head(head, header), body, ignore_progress)
+
+    monkeypatch.setattr(
+        Codec, "decode", lambda codec, head, body, _: decode_once(codec.header, head.to_bytes(), body)
+    )
+    with closing(InTurn(2)) as workers:
+        yield Decoding(workers)
+
+
+def small_archive(model, found):
+    archive = ctcomp.compress(TEXTS[found], parameters=ctcomp.Parameters(model=model, block_size=256))
+    heads = [head for head, _ in forging.blocks_of(archive)]
+    assert (len(heads) >= 3, heads[0].format) == (True, found)
+    assert not all(entry.stored for entry in heads[0].entries.values())
+    return archive
+
+
+def before_the_error(data, decoding, verdict):
+    pieces = []
+    with pytest.raises(verdict):
+        pieces.extend(map(bytes, decode(Source(data), decoding)))
+    return b"".join(pieces)
+
+
+def sound_sizes(archive):
+    """For each place in the archive, how much of the original lies in the blocks that end before it."""
+    blocks = list(zip(forging.block_ends(archive), forging.blocks_of(archive), strict=True))
+    return [sum(head.size for end, (head, _) in blocks if end <= place) for place in range(len(archive))]
+
+
+@every_model_and_format
+def test_every_cut(decoding, model, found):
+    archive = small_archive(model, found)
+    for place, size in enumerate(sound_sizes(archive)):
+        verdict = DamagedError if place else NotAnArchiveError
+        assert before_the_error(archive[:place], decoding, verdict) == TEXTS[found][:size]
+
+
+@every_model_and_format
+def test_every_flipped_bit(decoding, model, found):
+    archive = small_archive(model, found)
+    for place, size in enumerate(sound_sizes(archive)):
+        verdict = DamagedError if place >= len(MAGIC) else NotAnArchiveError
+        for bit in range(8):
+            flipped = archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :]
+            assert before_the_error(flipped, decoding, verdict) == TEXTS[found][:size]
+
+
+@pytest.mark.parametrize("order", [(0, 2), (0, 1, 1, 2), (0, 2, 1), (0, 1), (1, 2)])
+def test_whole_blocks_lost_repeated_or_moved(order):
+    archive = small_archive("full", Format.FASTA)
+    header_size = len(forging.seal(forging.fields_of(archive))) - 5
+    edges = [header_size, *forging.block_ends(archive)]
+    blocks = [archive[edges[n] : edges[n + 1]] for n in order]
+    with pytest.raises(DamagedError, match="checksum differs"):
+        ctcomp.decompress(b"".join([archive[:header_size], *blocks, archive[edges[-1] :]]))
+
+
+@pytest.mark.parametrize("junk", [b"\0", b"\0" * 512, MAGIC[:2], MAGIC, MAGIC + b"\1\0junk"])
+def test_junk_after_the_end(junk):
+    with pytest.raises(DamagedError):
+        ctcomp.decompress(ctcomp.compress(b"text") + junk)
