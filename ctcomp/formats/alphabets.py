@@ -9,7 +9,7 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats.parts import Numbers
-from ctcomp.kernel.text.letters import count_bytes
+from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.models.streams import Symbols
 
 NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")

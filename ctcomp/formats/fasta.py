@@ -6,8 +6,8 @@ import numpy as np
 
 from ctcomp.formats import alphabets, residues
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
+from ctcomp.kernel.text.assemble import assemble, record_starts
 from ctcomp.kernel.text.scan import scan
-from ctcomp.kernel.text.weave import record_starts, weave
 from ctcomp.models.streams import Symbols
 
 # The share of nucleotides that makes residues DNA: under names, and where nothing else says so.
@@ -90,4 +90,4 @@ def join(source: StreamSource, size: int) -> Symbols:
     commas = np.flatnonzero(listed == ord(","))
     separator_ends = np.concatenate([[0], commas - np.arange(len(commas))]).astype(np.uint32)
     notes, separators = source.symbols(Part.NOTES), np.delete(listed, commas)
-    return weave(letters, names, notes, separators, separator_ends, shapes, widths, counts, size)
+    return assemble(letters, names, notes, separators, separator_ends, shapes, widths, counts, size)

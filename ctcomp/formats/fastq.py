@@ -7,8 +7,8 @@ import numpy as np
 from ctcomp.errors import DamagedError
 from ctcomp.formats import residues
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
+from ctcomp.kernel.text.assemble import assemble_reads
 from ctcomp.kernel.text.reads import scan_reads
-from ctcomp.kernel.text.weave import weave_reads
 from ctcomp.models.streams import Guide, Symbols
 
 MOST_NOTES = 0.75  # of the text
@@ -77,4 +77,4 @@ def join(source: StreamSource, size: int) -> Symbols:
     letters, bases = residues.read_reads(source, records.total, records.starts)
     qualities = source.symbols(Part.QUALITIES, Guide(records.starts, bases), records.total)
     notes, styles = source.symbols(Part.NOTES), source.numbers(Part.SEPARATORS)
-    return weave_reads(records.names, letters, qualities, notes, styles, shapes, widths, size)
+    return assemble_reads(records.names, letters, qualities, notes, styles, shapes, widths, size)

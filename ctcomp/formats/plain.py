@@ -4,7 +4,7 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats.parts import Part, Streams, StreamSource
-from ctcomp.kernel.text.letters import count_bytes
+from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.kernel.text.shortcuts import looks_like_noise, remove_repeats, restore_repeats
 from ctcomp.models.streams import Guide, Symbols
 

@@ -7,7 +7,7 @@ import numpy as np
 from ctcomp.errors import DamagedError
 from ctcomp.formats import alphabets
 from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource
-from ctcomp.kernel.text import letters
+from ctcomp.kernel.text.bare_bases import from_bases, remove_variant, restore_variant, to_bases
 from ctcomp.models.streams import Guide, Symbols
 
 CASES = ascii_uppercase.encode(), ascii_lowercase.encode()
@@ -57,13 +57,13 @@ def read_reads(source: StreamSource, count: int, starts: Numbers) -> tuple[Symbo
 
 def bare_bases(residues: Symbols) -> Symbols:
     """Just the A, C, G and T, whatever their spelling. Overwrites the residues."""
-    letters.remove_variant(residues, *CASES)
+    remove_variant(residues, *CASES)
     return _add_bases(Streams(), residues, np.empty(0, np.uint32), keep_places=False)
 
 
 def _add_bases(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
     _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
-    count, others = letters.to_bases(residues, keep_places)
+    count, others = to_bases(residues, keep_places)
     streams.add_numbers(Part.OTHER_LETTERS, others)
     streams.add(Part.BASES, residues[:count], Guide(starts if keep_places else _among_bases(starts, others)))
     return residues[:count]
@@ -79,7 +79,7 @@ def _read_bases(
     bases = source.symbols(Part.BASES, guide, count - dropped)
     if bases.max(initial=0) > 3:  # only a stored stream can have such values
         raise DamagedError("a base is out of range")
-    residues = letters.from_bases(bases, others, keep_places, count)
+    residues = from_bases(bases, others, keep_places, count)
     _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
     return residues, bases
 
@@ -96,7 +96,7 @@ def _among_bases(places: Numbers, others: Numbers) -> Numbers:
 
 
 def _remove_variant(streams: Streams, part: Part, residues: Symbols, spellings: tuple[bytes, bytes]) -> None:
-    runs = letters.remove_variant(residues, *spellings)
+    runs = remove_variant(residues, *spellings)
     streams.add_numbers(part, np.concatenate([runs[::2], runs[1::2]]))  # the two kinds differ in length
 
 
@@ -106,4 +106,4 @@ def _restore_variant(
     numbers = source.numbers(part)
     runs = np.empty_like(numbers)
     runs[::2], runs[1::2] = np.split(numbers, [(len(numbers) + 1) // 2])
-    letters.restore_variant(residues, *spellings, runs)
+    restore_variant(residues, *spellings, runs)

@@ -70,9 +70,9 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
     """For a stream of exactly `count` symbols."""
     shape = settings.byte_shape
     if kind is Kind.QUALITIES:
-        model = load_model("letters").QualityPredictor(count, guide, settings)
+        model = load_model("scores_and_protein").QualityPredictor(count, guide, settings)
     elif kind is Kind.PROTEIN:
-        model = load_model("letters").ProteinPredictor(count, guide, protein_plan(count, shape))
+        model = load_model("scores_and_protein").ProteinPredictor(count, guide, protein_plan(count, shape))
     else:
         model = load_model("bytes").BytePredictor(kind, byte_plan(kind, count, shape), settings)
     return cast(Predictor, model)

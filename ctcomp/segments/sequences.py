@@ -13,7 +13,7 @@ from ctcomp.formats.alphabets import GAPS, NUCLEOTIDES
 from ctcomp.formats.fasta import NAMED_DNA
 from ctcomp.formats.records import identifier, read_records
 from ctcomp.jobs.workers import Threads
-from ctcomp.kernel.text.letters import count_bytes
+from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.pipeline.unpack import unpacked

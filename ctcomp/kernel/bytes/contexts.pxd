@@ -2,10 +2,10 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport hashed
 from ctcomp.kernel.bytes.copies cimport Copies
 from ctcomp.kernel.bytes.fields cimport Field, Fields, byte_above, byte_in, forecast_byte, place_in_line
 from ctcomp.kernel.bytes.past cimport CONTINUED, Past, has_records, last_pair
+from ctcomp.kernel.hashing cimport hashed
 
 
 cdef inline uint32_t latest(const Past* past, int count) noexcept nogil:

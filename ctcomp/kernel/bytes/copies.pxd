@@ -2,7 +2,9 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport Estimate, eight_bytes, hashed, observe
+from ctcomp.kernel.byte_matching cimport CHECKED, differences
+from ctcomp.kernel.estimate cimport Estimate, observe
+from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Quad, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words,
     count_ones, keep, keep_words, lowest_one, make_quad, mask_bits, only_lane, prefetch, same, total, word,
@@ -17,12 +19,9 @@ cdef extern from *:
     const float FIRM "0.875f"
     const float SOLID "0.96875f"
     const float COPY_MEMORY "500.0f"
-    const uint64_t LOW_SEVENS "0x7F7F7F7F7F7F7F7Full"
-    const uint64_t REVERSER "0x8040201008040201ull"
 
 cdef enum:
     SEEDS = 3
-    CHECKED = 32  # the bytes before a source that are compared, and the hits that a lane remembers
     SHORTEST = 3
     EIGHT_MISSES = 255
     RUN_GRADES = 16
@@ -78,25 +77,6 @@ cdef inline void propose(Copies* copies, const uint8_t* text, uint32_t t, uint32
     copies.distances = choose_words(idlest, all_words(t - source), copies.distances)
     copies.misses = choose_words(idlest, all_words(misses), copies.misses)
     copies.expected = choose_words(idlest, all_words(text[source]), copies.expected)
-
-
-cdef inline uint32_t differing_bytes(const uint8_t* a, const uint8_t* b) noexcept nogil:
-    """Of eight bytes, the last in the lowest bit. A product gathers the top bit of each."""
-    cdef uint64_t both = eight_bytes(a) ^ eight_bytes(b)
-    return (((both & LOW_SEVENS) + LOW_SEVENS | both) & ~LOW_SEVENS) // 128 * REVERSER >> 56
-
-
-cdef inline uint32_t differences(const uint8_t* a, const uint8_t* b, uint32_t available) noexcept nogil:
-    """A bit for each of the bytes before `a` and `b` that differ, the nearest lowest."""
-    cdef uint32_t bits = 0
-    cdef int back
-    if available >= CHECKED:
-        for back in range(CHECKED // 8):
-            bits |= differing_bytes(a - 8 * back - 8, b - 8 * back - 8) << 8 * back
-        return bits
-    for back in range(<int>available):
-        bits |= <uint32_t>(a[-1 - back] != b[-1 - back]) << back
-    return bits | <uint32_t>-1 << available
 
 
 cdef inline void expect(Copies* copies, const uint8_t* text, uint32_t t) noexcept nogil:

@@ -5,8 +5,8 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
+from ctcomp.kernel.arithmetic cimport bit_length
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
-from ctcomp.kernel.shared cimport bit_length
 
 cdef enum:
     LONGEST_PATH = 14

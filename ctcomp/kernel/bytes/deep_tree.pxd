@@ -1,12 +1,11 @@
 # Context-tree weighting over the first lanes of a bank, which hold ever longer contexts. It never restarts.
 
-from ctcomp.kernel.bytes.arithmetic cimport likelihood, log_ratio, logistic
+from ctcomp.kernel.arithmetic cimport clamp, likelihood, log_ratio, logistic
 from ctcomp.kernel.bytes.nodes cimport LEAN_SHIFT, MOST_VISITS, SPLIT_SHIFT, Bank
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above, above_signed, all_lanes, all_words, keep, permute, signed_shift,
     to_floats, truncate_lanes,
 )
-from ctcomp.kernel.shared cimport clamp
 
 cdef extern from *:
     const float SPLIT_STEPS "20.0f"  # a node keeps the log odds of g in a byte, in these steps to a bit

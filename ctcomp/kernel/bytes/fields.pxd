@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport hashed
+from ctcomp.kernel.hashing cimport hashed
 
 cdef enum:
     MOST_FIELDS = 64  # further ones share the last entry

@@ -5,12 +5,12 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, hashed, likelihood
+from ctcomp.kernel.arithmetic cimport LANES, change_within, clamp, likelihood
+from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, above_signed, all_lanes, all_words, best_lane, choose, choose_words, larger,
     mask_bits, only_lane, total,
 )
-from ctcomp.kernel.shared cimport change_within, clamp
 
 cdef extern from *:
     const float BETA_SCALE "0.0625f"  # most decisions within a byte are all but certain

@@ -5,7 +5,7 @@
 
 from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, logistic
+from ctcomp.kernel.arithmetic cimport LANES, logistic
 from ctcomp.kernel.lanes cimport LANE_NUMBERS, Lanes, all_lanes, all_words, lane, to_floats, total
 
 cdef extern from *:

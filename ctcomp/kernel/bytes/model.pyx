@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, Estimate, chance, hashed, log_odds, observe
+from ctcomp.kernel.arithmetic cimport LANES, clamp, log_odds
 from ctcomp.kernel.bytes.contexts cimport byte_contexts, name_contexts, tree_contexts, varint_contexts
 from ctcomp.kernel.bytes.copies cimport (
     SEEDS, Copies, expect, follow_copies, predict_copies, search, update_copies,
@@ -17,12 +17,13 @@ from ctcomp.kernel.bytes.nodes cimport (
 )
 from ctcomp.kernel.bytes.past cimport ANY_BYTES, NAMES, VARINTS, Past, Syntax, follow_past
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
+from ctcomp.kernel.estimate cimport Estimate, chance, observe
+from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Quad, Words, all_quad, all_words, choose, float_bits, from_quads, load_lanes,
     make_quad, mask_bits,
 )
 from ctcomp.kernel.predictor cimport Predictor
-from ctcomp.kernel.shared cimport clamp
 
 cdef extern from *:
     const float LEAST_CHANCE "1e-5f"

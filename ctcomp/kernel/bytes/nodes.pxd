@@ -6,13 +6,13 @@
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, log_odds
+from ctcomp.kernel.arithmetic cimport LANES, log_odds
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, choose, choose_words, keep,
     lowest_one, mask_bits, prefetch, same, signed_shift, to_floats, truncate_lanes, word,
 )
 
-cdef extern from "bytes/access.h" nogil:
+cdef extern from "bytes/gather.h" nogil:
     # `count` is a multiple of 4. Lanes from there on read as zero, and are not stored. The last store wins.
     Words gather(const uint32_t* table, const Words* places, int count)
     void scatter(uint32_t* table, const Words* places, Words values, int count)

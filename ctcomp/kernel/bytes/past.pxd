@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport hashed
 from ctcomp.kernel.bytes.fields cimport Fields, follow_fields, is_digit, is_letter
+from ctcomp.kernel.hashing cimport hashed
 
 cdef enum Syntax:
     ANY_BYTES, VARINTS, NAMES

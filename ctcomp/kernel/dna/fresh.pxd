@@ -1,10 +1,10 @@
 # Fresh intervals: the paper's recursion, over the 16 last change points that have kept most weight.
 # An interval may start every `stride` bases, in the lane of the least likely one.
 
+from ctcomp.kernel.arithmetic cimport change_within, clamp
 from ctcomp.kernel.dna.forest cimport Forest, Node, node_count, own_estimate, posterior, split_posterior
 from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE
 from ctcomp.kernel.lanes cimport Lanes, Mask, all_lanes, best_lane, choose, keep, only_lane, times, total
-from ctcomp.kernel.shared cimport change_within, clamp
 
 cdef extern from *:
     const float G_MARGIN "1e-5f"  # in single precision, a g that reached 0 or 1 would stay there

@@ -2,11 +2,11 @@
 
 from libc.stdint cimport uint64_t
 
+from ctcomp.kernel.arithmetic cimport MANTISSA_BITS
 from ctcomp.kernel.lanes cimport (
     Lanes, Quad, QuadInts, Words, all_quad, float_bits, from_bits, quad_bits, quad_from_bits, quad_larger,
     quad_smaller, signed_shift, to_floats,
 )
-from ctcomp.kernel.shared cimport MANTISSA_BITS
 
 cdef extern from *:
     const float ONE "1.f"

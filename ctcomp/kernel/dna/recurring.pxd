@@ -6,6 +6,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
+from ctcomp.kernel.arithmetic cimport clamp
 from ctcomp.kernel.dna.forest cimport (
     Forest, Node, node_at, node_count, own_estimate, posterior, split_posterior,
 )
@@ -14,7 +15,6 @@ from ctcomp.kernel.dna.numerics cimport HALF, NEGLIGIBLE, ONE, SIXTEENTH, noise
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, all_lanes, choose, mask_bits, permute, prefetch, times,
 )
-from ctcomp.kernel.shared cimport clamp
 
 cdef enum:
     MOST_RECURRING_LEVELS = 4

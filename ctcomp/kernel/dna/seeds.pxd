@@ -8,10 +8,10 @@ from libc.stdint cimport uint32_t, uint64_t
 from ctcomp.kernel.dna.copies cimport Copies, followed
 from ctcomp.kernel.dna.history cimport History, other_strand
 from ctcomp.kernel.dna.proposals cimport WINDOW, try_seeded
+from ctcomp.kernel.hashing cimport GOLDEN_RATIO
 from ctcomp.kernel.lanes cimport (
     Words, above_signed, all_words, lowest_one, mask_bits, prefetch, push_word, same, word,
 )
-from ctcomp.kernel.shared cimport GOLDEN_RATIO
 
 cdef enum:
     LOOKUP_DELAY = 2

@@ -4,10 +4,8 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from ctcomp.kernel.hashing cimport GOLDEN_RATIO
 from ctcomp.kernel.paper.node cimport Prior
-
-cdef extern from *:
-    const uint64_t GOLDEN_RATIO "0x9E3779B97F4A7C15ULL"
 
 cdef enum:
     LONGEST_PATH = 25

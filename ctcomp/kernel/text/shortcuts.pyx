@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from ctcomp.kernel.hashing cimport GOLDEN_RATIO
 from ctcomp.kernel.text.numbers cimport Numbers
 
 import numpy as np
@@ -16,8 +17,6 @@ cdef enum:
     FARTHEST_ANCHORS = 256  # so that a short period gets anchors too
     NOISE_PERCENT = 112  # noise has no more equal pairs of bytes than this, with pure chance as 100
 
-cdef uint64_t SCRAMBLE = 0x9E3779B97F4A7C15
-
 
 def remove_repeats(const uint8_t[::1] text):
     """The text without its long repeats, and for each: the bytes kept before it, its length and distance."""
@@ -30,11 +29,11 @@ def remove_repeats(const uint8_t[::1] text):
     cdef uint32_t* place
     with nogil:
         while at < size:
-            rolling = (rolling << 1) + (text[at] + 1) * SCRAMBLE
+            rolling = (rolling << 1) + (text[at] + 1) * GOLDEN_RATIO
             at += 1
             if at - anchor < (FARTHEST_ANCHORS if rolling >> (64 - ANCHOR_BITS) else CLOSEST_ANCHORS):
                 continue
-            place = &places[(rolling * SCRAMBLE >> 32) * slots >> 32]
+            place = &places[(rolling * GOLDEN_RATIO >> 32) * slots >> 32]
             distance = at - place[0]
             start = stop = anchor = place[0] = at
             while start > max(settled, distance) and text[start - 1] == text[start - 1 - distance]:

@@ -1,17 +1,14 @@
-# Logarithms, hashes and running estimates. Logarithms are to base 2, and are short polynomials, since
-# libm differs between machines.
+# Arithmetic that several models use. Logarithms are to base 2, and are short polynomials, since libm
+# differs between machines.
 #
 # A variable meets a vector only through all_lanes: without AVX-512, GCC would spread it by way of memory.
 
 from libc.stdint cimport uint32_t, uint64_t
 
 from ctcomp.kernel.lanes cimport (
-    Lanes, Words, all_lanes, all_words, float_bits, from_bits, to_floats, truncate_lanes,
+    Lanes, Words, all_lanes, all_words, float_bits, from_bits, larger, leading_zeros, smaller, to_floats,
+    truncate_lanes,
 )
-from ctcomp.kernel.shared cimport GOLDEN_RATIO, MANTISSA_BITS
-
-cdef extern from "bytes/access.h" nogil:
-    uint64_t eight_bytes(const void* unaligned)  # the first is the lowest
 
 cdef extern from *:
     const float LOG_BULGE "0.3466f"
@@ -23,10 +20,24 @@ cdef extern from *:
 cdef enum:
     LANES = 16
     EXPONENT_BIAS = 127
+    MANTISSA_BITS = 23
 
-cdef struct Estimate:
-    float lean  # the chance of a one, less a half, so that zeroed memory knows nothing
-    float seen
+
+cdef inline Lanes clamp(Lanes x, float low, float high) noexcept nogil:
+    return smaller(larger(x, all_lanes(low)), all_lanes(high))
+
+
+cdef inline int bit_length(uint32_t x) noexcept nogil:
+    return 63 - leading_zeros(2 * <uint64_t>x + 1)
+
+
+cdef inline double change_within(double alpha, int symbols) noexcept nogil:
+    """The chance that an interval starts before at least one of so many symbols."""
+    cdef double unchanged = 1
+    cdef int _
+    for _ in range(symbols):
+        unchanged *= 1 - alpha
+    return 1 - unchanged
 
 
 cdef inline Lanes bulge(Words bits) noexcept nogil:
@@ -60,18 +71,3 @@ cdef inline Lanes logistic(Lanes x) noexcept nogil:
 
 cdef inline Lanes likelihood(Lanes of_one, int bit) noexcept nogil:
     return of_one * all_lanes(2 * bit - 1) + all_lanes(1 - bit)
-
-
-cdef inline uint32_t hashed(uint64_t a, uint64_t b) noexcept nogil:
-    cdef uint64_t mixed = (a + 1) * GOLDEN_RATIO
-    return ((mixed ^ mixed >> 29) + b) * GOLDEN_RATIO >> 32
-
-
-cdef inline float chance(const Estimate* estimate) noexcept nogil:
-    return estimate.lean + <float>0.5
-
-
-cdef inline void observe(Estimate* estimate, int bit, float memory) noexcept nogil:
-    """The mean of the bits, or of about the last `memory` of them."""
-    estimate.seen = min(estimate.seen + <float>1, memory)
-    estimate.lean += (<float>bit - chance(estimate)) / (estimate.seen + <float>0.5)

@@ -4,14 +4,13 @@
 
 from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES, power_of_two
+from ctcomp.kernel.arithmetic cimport LANES, clamp, power_of_two
 from ctcomp.kernel.coder cimport Coder, narrow
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, count_ones, float_bits, from_bits,
     keep, keep_words, mask_bits, permute, prefetch, same, total, truncate_lanes,
 )
-from ctcomp.kernel.letters.alphabet cimport Alphabet, spell
-from ctcomp.kernel.shared cimport clamp
+from ctcomp.kernel.scores_and_protein.alphabet cimport Alphabet, spell
 
 cdef extern from *:
     const float LARGEST_LOG "50.0f"  # so that no chance is denormal

@@ -2,10 +2,10 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES
+from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.lanes cimport Lanes, all_lanes, best_lane, choose, count_ones, keep, lane, only_lane, word
-from ctcomp.kernel.letters.homologs cimport Homologs, active_lanes
-from ctcomp.kernel.letters.softmax cimport Schedule, Softmax, next_rate, only_letter, update_row
+from ctcomp.kernel.scores_and_protein.homologs cimport Homologs, active_lanes
+from ctcomp.kernel.scores_and_protein.softmax cimport Schedule, Softmax, next_rate, only_letter, update_row
 
 cdef extern from *:
     const float RESIDUE_RATE "0.006f"

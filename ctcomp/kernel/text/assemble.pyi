@@ -7,7 +7,7 @@ _Numbers = NDArray[np.uint32]
 def record_starts(
     names: _Bytes, shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int
 ) -> tuple[_Numbers, int]: ...
-def weave(
+def assemble(
     residues: _Bytes,
     names: _Bytes,
     notes: _Bytes,
@@ -18,7 +18,7 @@ def weave(
     counts: _Numbers,
     size: int,
 ) -> _Bytes: ...
-def weave_reads(
+def assemble_reads(
     names: _Bytes,
     bases: _Bytes,
     qualities: _Bytes,

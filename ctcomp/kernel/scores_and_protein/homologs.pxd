@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from ctcomp.kernel.bytes.arithmetic cimport eight_bytes, hashed
-from ctcomp.kernel.bytes.copies cimport differences
+from ctcomp.kernel.byte_matching cimport differences, eight_bytes
+from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.lanes cimport (
     Lanes, Mask, Words, above, all_lanes, all_words, best_lane, choose, choose_words, count_ones, keep,
     keep_words, lane, lowest_one, mask_bits, only_lane, prefetch, same, total, word,

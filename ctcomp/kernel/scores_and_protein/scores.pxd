@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint32_t
 
+from ctcomp.kernel.arithmetic cimport bit_length
 from ctcomp.kernel.lanes cimport Lanes, all_lanes, load_lanes
-from ctcomp.kernel.letters.softmax cimport MOST_PLANES, Schedule, Softmax, prefetch_row, update_row
-from ctcomp.kernel.shared cimport bit_length
+from ctcomp.kernel.scores_and_protein.softmax cimport MOST_PLANES, Schedule, Softmax, prefetch_row, update_row
 
 cdef extern from *:
     const float SHARP_RATE "0.02f"

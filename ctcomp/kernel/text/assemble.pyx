@@ -104,8 +104,8 @@ cdef inline int take_name(Stretch* names, Stretch* name) except -1 nogil:
     return 0
 
 
-def weave(residues, names, notes, const uint8_t[::1] separators, const uint32_t[::1] separator_ends,
-          shapes, widths, counts, size):
+def assemble(residues, names, notes, const uint8_t[::1] separators, const uint32_t[::1] separator_ends,
+             shapes, widths, counts, size):
     """The text of `size` bytes that `scan` took apart."""
     text = np.empty(size, np.uint8)
     cdef Stretch name, out = stretch_of(text), residues_left = stretch_of(residues)
@@ -174,8 +174,8 @@ cdef inline int put_wrapped(Stretch* out, Stretch* letters, uint32_t count, Styl
     return put(out, take(letters, count), count)
 
 
-def weave_reads(names, bases, qualities, notes, const uint32_t[::1] styles, const uint32_t[::1] shapes,
-                const uint32_t[::1] widths, size):
+def assemble_reads(names, bases, qualities, notes, const uint32_t[::1] styles, const uint32_t[::1] shapes,
+                   const uint32_t[::1] widths, size):
     """The text of `size` bytes that `scan_reads` took apart."""
     text = np.empty(size, np.uint8)
     cdef Stretch name, out = stretch_of(text), names_left = stretch_of(names), notes_left = stretch_of(notes)

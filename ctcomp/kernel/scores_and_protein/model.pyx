@@ -2,20 +2,24 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
-from ctcomp.kernel.bytes.arithmetic cimport LANES
+from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.lanes cimport Lanes, all_lanes
-from ctcomp.kernel.letters.alphabet cimport code_alphabet
-from ctcomp.kernel.letters.homologs cimport Homologs, drop_homologs, expect, follow_homologs, realign, search
-from ctcomp.kernel.letters.recurring cimport Recurring, predict_recurring, start_recurring, update_recurring
-from ctcomp.kernel.letters.residues cimport (
-    RESIDUE_PLANES, RESIDUE_ROW_BITS, RESIDUE_ROWS, Residues, predict_residue, update_residues,
+from ctcomp.kernel.predictor cimport Predictor
+from ctcomp.kernel.scores_and_protein.alphabet cimport code_alphabet
+from ctcomp.kernel.scores_and_protein.homologs cimport (
+    Homologs, drop_homologs, expect, follow_homologs, realign, search,
 )
-from ctcomp.kernel.letters.scores cimport (
+from ctcomp.kernel.scores_and_protein.recurring cimport (
+    Recurring, predict_recurring, start_recurring, update_recurring,
+)
+from ctcomp.kernel.scores_and_protein.residues cimport (
+    RESIDUE_PLANES, RESIDUE_ROWS, RESIDUE_ROW_BITS, Residues, predict_residue, update_residues,
+)
+from ctcomp.kernel.scores_and_protein.scores cimport (
     BASES_AHEAD, LAST_CONTEXT, LAST_ROW_BITS, ROW_BITS, Read, choose_rows, coarse, follow_read, level_of,
     update_scores,
 )
-from ctcomp.kernel.letters.softmax cimport MOST_PLANES, Softmax, add_rows, code_byte
-from ctcomp.kernel.predictor cimport Predictor
+from ctcomp.kernel.scores_and_protein.softmax cimport MOST_PLANES, Softmax, add_rows, code_byte
 
 import numpy as np
 

@@ -1,13 +1,7 @@
 /* Loads and stores that Cython cannot say. Gathers are scalar, as many CPUs' own are slower. */
-#ifndef CTCOMP_ACCESS_H
-#define CTCOMP_ACCESS_H
+#ifndef CTCOMP_GATHER_H
+#define CTCOMP_GATHER_H
 #include "lanes.h"
-
-PRIMITIVE uint64_t eight_bytes(const void *from) {
-    uint64_t bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return bytes;
-}
 
 PRIMITIVE Quad gather_quad(const uint32_t *table, const uint32_t *at) {
     return (Quad)(QuadInts){table[at[0]], table[at[1]], table[at[2]], table[at[3]]};
