@@ -37,15 +37,22 @@ def protein():
 
 
 SHORT = samples.LAMBDA.read_bytes()[:2500]
+STRAIN = samples.fasta((b"strain", samples.mutate(samples.lambda_bases(), 0.002)))
 GENBANK = b"LOCUS x\nORIGIN\n" + b"".join(
     b"%9d %b\n" % (1 + 11 * n, SHORT[80 + 71 * n :][:11]) for n in range(30)
 )
+SMALL = {
+    "fasta": SHORT,
+    "fastq": samples.fastq(12),
+    "protein": samples.protein(4),
+    "bytes": samples.prose(300),
+}
 INPUTS = {"fasta": genome(), "fastq": samples.fastq(150), "protein": protein(), "bytes": mixed()}
 CASES = {f"{name}-{level}": (data, {"level": level}) for name, data in INPUTS.items() for level in (1, 6, 9)}
 CASES |= {
     f"{model}-{name}": (data, {"model": model})
     for model in ("exact", "pruned")
-    for name, data in {"fasta": SHORT, "fastq": samples.fastq(12), "bytes": samples.prose(300)}.items()
+    for name, data in SMALL.items()
 }
 CASES |= {
     "tables": (SHORT, {"model": "pruned", "depth": 1, "g": [0.2], "beta": [[1, 2, 3, 4]] * 5}),
@@ -62,14 +69,25 @@ CASES |= {
         {},
     ),
     "noise": (random.Random(0).randbytes(16_500), {}),
-    "reference": (samples.fasta((b"strain", samples.mutate(samples.lambda_bases(), 0.002))), {}),
+    "reference": (STRAIN, {}),
+    "reference-blocks": (STRAIN, {"block_size": 9000}),
+    "empty": (b"", {}),
 }
+for level in 1, 6, 9:
+    CASES[f"reference-fasta-{level}"] = STRAIN[:20_000], {"level": level}
+    CASES[f"reference-fastq-{level}"] = samples.fastq(40), {"level": level, "block_size": 5000}
+    for model in "full", "exact", "pruned":
+        # Each format takes a few blocks of its own.
+        CASES[f"every-format-{model}-{level}"] = (
+            b"\n".join(SMALL.values()),
+            {"level": level, "model": model, "block_size": 400},
+        )
 
 checksums_path = FOLDER / "originals.json"
 checksums = json.loads(checksums_path.read_text()) if checksums_path.exists() else {}
 for name, (data, chosen) in CASES.items():
     if name not in checksums:
-        reference = samples.LAMBDA if name == "reference" else None
+        reference = samples.LAMBDA if name.startswith("reference") else None
         archive = ctcomp.compress(data, parameters=ctcomp.Parameters(**chosen), reference=reference)
         (FOLDER / f"{name}.ctc").write_bytes(archive)
         checksums[name] = hashlib.sha256(data).hexdigest()
