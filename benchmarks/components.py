@@ -18,7 +18,7 @@ from ctcomp.pipeline.writer import Writer
 GENOMES = ["ecoli", "pfal", "fly2R", "humanX"]
 MOST_BASES = 8_000_000
 AT_ONCE = 2
-DEFAULT = resolve(Parameters())
+DEFAULT = replace(resolve(Parameters()), window=None)  # the model alone, with no long copies
 EVERYTHING = "everything"
 
 # Each row names the fields of the DNA shape that it sets to 0.

@@ -12,7 +12,7 @@ from corpora.manifest import CALGARY
 from ctcomp.bench.comparison import Result, round_trip, typical
 from ctcomp.bench.inputs import Specimen, prepare
 from ctcomp.bench.processes import Command, Scratch, Usage
-from ctcomp.bench.tools import Tool
+from ctcomp.bench.tools import Tool, as_filter
 
 JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
 RANDOM_BYTES = 10_000_000
@@ -27,6 +27,8 @@ class Rig:
     slow_peers: bool = False
     all_real: bool = False
     scale: float = 1  # of the inputs that are generated
+    given: Sequence[Path] = ()  # files that the manifest does not have; each is known by its stem
+    release: Path | None = None  # the command of format version 1's release
     skipped: set[str] = field(default_factory=set)
     _specimens: dict[str, Specimen] = field(default_factory=dict)
     _results: dict[tuple[str, str], Result] = field(default_factory=dict)
@@ -37,6 +39,20 @@ class Rig:
         if not present:
             self.skipped.add("the Calgary corpus")
         return present
+
+    def has_given(self, name: str) -> bool:
+        for path in self.given:
+            if path.stem == name and name not in self._specimens:
+                self._prepare(name, path)
+        if name not in self._specimens:
+            self.skipped.add(name)
+        return name in self._specimens
+
+    def release_tool(self, level: int = 6) -> Tool | None:
+        if self.release is None:
+            self.skipped.add("the comparison with the release")
+            return None
+        return as_filter("release", f"-{level}", (str(self.release), "-T1"), [f"-{level}"])
 
     def specimen(self, name: str) -> Specimen:
         if name not in self._specimens:

@@ -97,8 +97,8 @@ def open(
 ) -> IO[Any]:
     """Open an archive by name or on a binary file, to read ("r"), write ("w", "x") or append ("a").
 
-    With "t" in the mode the file takes text. It streams: memory follows the block size. A file that was
-    passed in is left open.
+    With "t" in the mode the file takes text. It streams: memory follows the block size and the window.
+    A file that was passed in is left open.
     """
     action, as_text = mode[:1], mode[1:] == "t"
     if action not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):

@@ -1,13 +1,27 @@
 """Takes archives apart and makes them up, with right checksums on whatever they are given."""
 
+import io
 import zlib
+from contextlib import closing
 
 from ctcomp.container.block_finder import Block, find_blocks
 from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import MAGIC, VERSION, Header, write_header
 from ctcomp.container.wire import Chain, Source, counted, number
 from ctcomp.formats.detect import Format
+from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.pipeline.writer import Writer
+
+
+def archive_with(text, settings, reference=None):
+    """Under settings that no parameters lead to."""
+    archive = io.BytesIO()
+    with closing(Threads(1)) as workers:
+        writer = Writer(archive.write, settings, workers, reference)
+        writer.write(text)
+        writer.finish()
+    return archive.getvalue()
 
 
 def blocks_of(archive):

@@ -13,24 +13,34 @@ from unittest import mock
 
 import forging
 import numpy as np
+import plain_expansion
 import samples
 
 import ctcomp
+from ctcomp.access.extract import fetch
 from ctcomp.access.index import records
 from ctcomp.container.block_head import parse_head
-from ctcomp.container.header import read_header
+from ctcomp.container.header import Header, read_header
 from ctcomp.container.wire import Chain, Source
 from ctcomp.formats import detect
-from ctcomp.formats.cutting import cut_all
+from ctcomp.formats.cutting import Chunk, cut_all
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part, StreamSource
+from ctcomp.formats.pattern import DIFFERENCES
 from ctcomp.formats.records import read_piece
 from ctcomp.jobs.workers import Threads
+from ctcomp.kernel.long_copies.copy_list import read_copies
+from ctcomp.kernel.long_copies.expansion import expand
+from ctcomp.kernel.long_copies.tracing import trace
+from ctcomp.kernel.long_copies.window import Window
 from ctcomp.kernel.simd import available_forms
+from ctcomp.kernel.text.numbers import pack
 from ctcomp.models import choice, range_coding
 from ctcomp.models.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
-from ctcomp.models.streams import Guide, Kind
+from ctcomp.models.streams import PATTERN_KINDS, Guide, Kind
+from ctcomp.pipeline.drafting import Drafter
 from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.progress import ignore_progress
 
 # Larger blocks and tables are within the format's limits, and would only slow the search.
 LARGEST_BLOCK = 1 << 16
@@ -51,6 +61,7 @@ TEXTS = [
     samples.prose(60),
     b"period" * 500,
 ]
+RELATIVES = samples.fasta(*samples.strains(4, 6000))
 
 
 class Target(NamedTuple):
@@ -86,7 +97,8 @@ def check_container(data: bytes) -> None:
             blocks.append((replace(head, body_checksum=zlib.crc32(body)), body))
         archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, None, MOST_MEMORY)
         with suppress(ctcomp.Error):
-            list(records(Source(archive), decoding))
+            for record in list(records(Source(archive), decoding))[-1:]:
+                list(fetch(io.BytesIO(archive), list(record.between(0, 99)), decoding, ignore_progress))
         list(decode(Source(archive), decoding))
 
 
@@ -94,6 +106,7 @@ def container_seeds() -> Iterator[bytes]:
     chosen = [Parameters(level=1, block_size=400), Parameters(model="pruned"), Parameters(model="exact")]
     cases = [(text, parameters) for text in TEXTS[:-1] for parameters in chosen]
     cases += [(b"0110" * 20, Parameters(model="exact", depth=1, g=[0.5], beta=[[1, 2]] * 3))]
+    cases += [(RELATIVES, Parameters(level=1, block_size=9000, window=window)) for window in (4096, 1 << 20)]
     for text, parameters in cases:
         archive = ctcomp.compress(text, parameters=parameters)
         pieces = [piece for head, body in forging.blocks_of(archive) for piece in (head.to_bytes(), body)]
@@ -103,14 +116,14 @@ def container_seeds() -> Iterator[bytes]:
 def stream_source(streams: dict[Part, bytes]) -> StreamSource:
     """It holds each guide to what the models take on trust."""
 
-    def fetch(part: Part, guide: Guide):
+    def symbols(part: Part, guide: Guide):
         count = len(streams[part])
         assert all(a <= b for a, b in pairwise([*guide.starts.tolist(), count]))
         assert len(guide.bases) in (0, count)
         assert guide.bases.max(initial=0) < 4
         return np.frombuffer(streams[part], np.uint8).copy()  # its own allocation, for the sanitizer
 
-    return StreamSource({part: len(data) for part, data in streams.items() if data}, fetch)
+    return StreamSource({part: len(data) for part, data in streams.items() if data}, symbols)
 
 
 def check_joins(data: bytes) -> None:
@@ -153,6 +166,67 @@ def check_splitters(data: bytes) -> None:
             assert detect.outline(found, source, len(text)).records() == expected
 
 
+def check_patterns(data: bytes) -> None:
+    """Blocks of five pieces: the lists of a pattern, and novel letters. The plain expansion must agree."""
+    choices = Choices(data)
+    count, record_length = choices.pick(range(1, LARGEST_BLOCK // 2)), choices.pick(range(50, 8000))
+    starts, pieces = np.arange(0, count, record_length, np.uint32), choices.pieces()
+    window, plain = Window(np.empty(0, np.uint8)), plain_expansion.Window()
+    for first in range(0, min(len(pieces), 15) - 4, 5):
+        spelled, *differences, novel = (
+            np.array(list(piece), np.uint8) for piece in pieces[first : first + 5]
+        )
+        novel = np.append(novel[novel > 0], np.uint8(ord("A")))  # no scanner makes a letter of 0
+        expected = letters = None
+        with suppress(plain_expansion.Refused):
+            copies = plain_expansion.read_copies(spelled, window.size, count, starts.tolist())
+            left = np.resize(novel, count - sum(stop - start for start, stop, _ in copies))
+            expected = plain.expand(copies, differences, left.tobytes())
+        with suppress(ctcomp.DamagedError):
+            rows = read_copies(spelled, window.size, count, starts)
+            trace(rows, window.size, count, np.array([[window.size + count // 2, window.size + count]]))
+            left = np.resize(novel, count - np.diff(rows[:, :2]).sum())
+            letters = expand(window, rows, differences, left, True).tobytes()
+        assert letters == expected
+        if letters is None:
+            return
+
+
+def pattern_seeds() -> Iterator[bytes]:
+    settings = resolve(Parameters())
+    eager = replace(settings, copy_costs=replace(settings.copy_costs, enter=30, leave=10, switch_loss=0))
+    for seed in range(6):
+        drafter, pieces = Drafter(Header(eager), None), []
+        family = [
+            (name, letters[:600].ljust(600, b"N")) for name, letters in samples.strains(9, 600, seed=seed)
+        ]
+        for first in 0, 3, 6:
+            chunk = Chunk(bytearray(samples.fasta(*family[first : first + 3])), False)
+            (draft,) = drafter.job_for([chunk], ignore_progress).args
+            streams = {part: stream.symbols.tobytes() for part, stream in draft.streams.items()}
+            pieces += [*(streams.get(part, b"") for part in (Part.COPIES, *DIFFERENCES)), BASES + b"NN"]
+        yield struct.pack(">HH", 3 * 600 - 1, 600 - 50) + DIVIDER.join(pieces)
+
+
+def check_parser(data: bytes) -> None:
+    """Any edits of a text, under any window and blocks, come back."""
+    choices, text = Choices(data), bytearray(BASES)
+    chosen = Parameters(
+        level=1, block_size=choices.pick([9000, 256, 1500]), window=choices.pick([1 << 20, 0, 2048])
+    )
+    for _ in range(min(len(data) // 6, 60)):
+        start = choices.pick(range(len(text)))
+        piece = bytes(text[start : start + choices.pick(range(1, 1500))])
+        piece *= choices.pick([1, 1, 1, 1, 400 // len(piece) + 1])
+        text += choices.pick([piece, samples.reverse_complement(piece)])
+        text += choices.pick([b"", b"A", b"C", b"GT", b"N", b"N" * 40, b"-", b"\n", b"\n>name\n", b"acgu"])
+    settings = resolve(chosen)
+    eager = replace(settings.copy_costs, enter=30, leave=10, switch_loss=0, copy_loss=0)
+    assert (
+        ctcomp.decompress(forging.archive_with(text, replace(settings, copy_costs=eager)), threads=1) == text
+    )
+
+
 def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
     model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
@@ -192,6 +266,9 @@ def check_decoders(data: bytes) -> None:
     bases, reference = symbols & 3, 3 - symbols[:reference_length][::-1] % 4
     guide = Guide(np.array(starts, np.uint32), bases[: count * (kind is Kind.QUALITIES)], reference, size)
     symbols = bases if kind is Kind.BASES else (symbols.astype(int) % size).astype(np.uint8)
+    if kind in PATTERN_KINDS:
+        symbols = pack(symbols.astype(np.uint32) << symbols % 25)
+        count = len(symbols)
 
     def predictor(form: str):
         with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
@@ -220,4 +297,6 @@ TARGETS = {
     "joins": Target(check_joins, join_seeds),
     "splitters": Target(check_splitters, lambda: iter(TEXTS)),
     "decoders": Target(check_decoders, decoder_seeds),
+    "patterns": Target(check_patterns, pattern_seeds),
+    "parser": Target(check_parser, lambda: (np.random.default_rng(seed).bytes(300) for seed in range(9))),
 }

@@ -68,3 +68,15 @@ def mutate(bases, rate, seed=0):
         removed, added = (1, 1) if chance.random() < 0.8 else chance.choice([(0, 2), (3, 0)])
         letters[at : at + removed] = chance.choices(b"ACGT", k=added)
     return bytes(letters)
+
+
+def strains(count, length=3000, rate=0.0015, seed=0):
+    """Records that descend from one another, some on the other strand, and with runs of other letters."""
+    chance, family = random.Random(seed), [random_bases(length, seed)]
+    for number in range(count):
+        family.append(mutate(chance.choice(family), rate, chance.random()))
+        letters = bytearray(family[-1] if chance.random() < 0.7 else reverse_complement(family[-1]))
+        for _ in range(chance.randrange(4)):
+            at, size = chance.choice([length // 3, chance.randrange(length)]), chance.choice([1, 5, 70])
+            letters[at : at + size] = bytes([chance.choice(b"NNN-R")]) * size
+        yield b"strain%d" % number, bytes(letters)

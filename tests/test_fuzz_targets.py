@@ -5,7 +5,7 @@ import random
 import pytest
 from fuzz_targets import TARGETS
 
-ROUNDS = {"container": 600, "joins": 4000, "splitters": 1000, "decoders": 200}
+ROUNDS = {"container": 600, "joins": 4000, "splitters": 1000, "decoders": 200, "patterns": 600, "parser": 60}
 
 
 def mutated(data, chance):

@@ -1,18 +1,26 @@
-"""Fetches regions of records, decoding only the blocks that they lie in."""
+"""Fetches regions of records, decoding only what they are made from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import partial
 from typing import BinaryIO
 
+import numpy as np
+
+from ctcomp.access import sources
 from ctcomp.access.index import Record, Stretch, records
 from ctcomp.access.regions import Region, parse_region, possible_names
-from ctcomp.container.block_finder import Block, blame
+from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
+from ctcomp.formats import fasta, residues
+from ctcomp.formats.alphabets import among
 from ctcomp.formats.cutting import whole_lines
+from ctcomp.formats.parts import Numbers, StreamSource
+from ctcomp.formats.pattern import Copies, Rows
 from ctcomp.formats.records import identifier, read_piece
-from ctcomp.jobs.workers import OrderedJobs
+from ctcomp.jobs.workers import Job, OrderedJobs
+from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.codec import Codec
-from ctcomp.pipeline.reader import Decoding, decode_block
+from ctcomp.pipeline.reader import Decoding
 from ctcomp.progress import Progress
 
 BATCH_SIZE = 256 << 20  # within so many residues of output, no block is decoded twice
@@ -49,30 +57,108 @@ def _fetch_batch(
     by_block: dict[int, list[Stretch]] = {}
     for stretch in batch:
         by_block.setdefault(stretch.block.number, []).append(stretch)
-    jobs: OrderedJobs[list[bytes]] = decoding.jobs(progress)
-    results: list[list[bytes]] = []
+    jobs: OrderedJobs[dict[int, list[bytes]]] = decoding.jobs(progress)
+    results: list[dict[int, list[bytes]]] = []
     try:
-        for stretches in by_block.values():
-            block = stretches[0].block
-            results += jobs.make_room(block.memory)
-            file.seek(block.body_offset)
-            with blame(block.number):
-                body = Source(file).take(block.head.body_size)
-            jobs.submit(
-                partial(_cut_out, decoding.admit(block), block, body, stretches),
-                block.memory,
-                block.head.size,
-            )
+        for blocks in _archives(file, by_block):
+            results += _Fetch(file, blocks, by_block, decoding, jobs).submit()
         results += jobs.drain()
     finally:
         jobs.cancel()
-    pieces = dict(zip(by_block, map(iter, results), strict=True))
+    pieces = {number: iter(cut) for result in results for number, cut in result.items()}
     return [next(pieces[stretch.block.number]) for stretch in batch]
 
 
-def _cut_out(
-    codec: Codec, block: Block, body: bytes, stretches: list[Stretch], progress: Progress
-) -> list[bytes]:
-    text = decode_block(codec, block, body, progress)
-    residues = read_piece(whole_lines(text, block.head.within_name))[1]
-    return [residues[stretch.start : stretch.end].tobytes() for stretch in stretches]
+def _archives(file: BinaryIO, wanted: Collection[int]) -> list[list[Block]]:
+    """For each joined archive that has wanted blocks: those, and all before that add to the window."""
+    archives: list[list[Block]] = []
+    last = max(wanted)
+    file.seek(0)
+    for item in find_blocks(Source(file)):
+        if not isinstance(item, Block):
+            archives.append([])
+        elif item.number in wanted or item.head.step.letters:
+            archives[-1].append(item)
+            if item.number == last:
+                break
+    return [blocks for blocks in archives if any(block.number in wanted for block in blocks)]
+
+
+class _Fetch:
+    """From one archive."""
+
+    def __init__(
+        self,
+        file: BinaryIO,
+        blocks: list[Block],
+        wanted: dict[int, list[Stretch]],
+        decoding: Decoding,
+        jobs: OrderedJobs[dict[int, list[bytes]]],
+    ) -> None:
+        self._file, self._blocks, self._wanted, self._decoding, self._jobs = (
+            file,
+            blocks,
+            wanted,
+            decoding,
+            jobs,
+        )
+        self._codec = Codec(blocks[0].header)
+        self._replay = decoding.replay(blocks[0].header, jobs, by_original=True)
+
+    def submit(self) -> Iterator[dict[int, list[bytes]]]:
+        """Gives the results that had to make room."""
+        novel = self._plan()
+        for block in self._blocks:
+            stretches = self._wanted.get(block.number, [])
+            if not (stretches or block.number in novel):
+                self._replay.pass_over(block)
+                continue
+            yield from self._jobs.make_room(block.memory + block.window_memory)
+            if block.number in novel:
+                use = partial(_cut_from_streams, block, stretches)
+                self._replay.expand(block, self._body(block), use, novel[block.number])
+            else:
+                job = partial(_cut_from_text, self._replay.job_alone(block, self._body(block)), stretches)
+                self._jobs.submit(job, block.memory, block.head.size)
+
+    def _plan(self) -> dict[int, Numbers]:
+        in_window = [block for block in self._blocks if block.head.step.letters]
+        letters = {block.number: self._letters(block) for block in in_window if block.number in self._wanted}
+        return sources.plan(in_window, letters, self._copies) if letters else {}
+
+    def _letters(self, block: Block) -> Rows:
+        """The wanted residues, as stretches of the block's DNA."""
+        places = np.array([(stretch.start, stretch.end) for stretch in self._wanted[block.number]], np.uint32)
+        body = self._body(block)
+        with blame(block.number):
+            return among(places, self._codec.sequences(block.head, body).dna).astype(np.int64)
+
+    def _copies(self, block: Block) -> Copies:
+        body = self._body(block)
+        with blame(block.number):
+            return self._codec.copies(block.head, body, block.start)
+
+    def _body(self, block: Block) -> bytes:
+        self._decoding.check_memory(block)
+        self._file.seek(block.body_offset)
+        with blame(block.number):
+            return Source(self._file).take(block.head.body_size)
+
+
+def _cut_from_streams(block: Block, stretches: list[Stretch], source: StreamSource) -> dict[int, list[bytes]]:
+    if not stretches:
+        return {}
+    sequences = fasta.sequences(source, block.head.size + block.head.within_name)
+    return _cut(residues.read_residues(source, sequences), stretches)
+
+
+def _cut_from_text(
+    decode: Job[Symbols], stretches: list[Stretch], progress: Progress
+) -> dict[int, list[bytes]]:
+    return _cut(read_piece(whole_lines(decode(progress), stretches[0].block.head.within_name))[1], stretches)
+
+
+def _cut(letters: Symbols, stretches: list[Stretch]) -> dict[int, list[bytes]]:
+    return {
+        stretches[0].block.number: [letters[stretch.start : stretch.end].tobytes() for stretch in stretches]
+    }

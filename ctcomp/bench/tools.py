@@ -55,14 +55,14 @@ class Tool:
 
 def ctcomp_with(*flags: str, threads: int = 1) -> Tool:
     setting = " ".join(flags) + f" -T{threads}" * (threads > 1)
-    return _filter("ctcomp", setting, (*CTCOMP, f"-T{threads}"), flags)
+    return as_filter("ctcomp", setting, (*CTCOMP, f"-T{threads}"), flags)
 
 
 def xz_at(level: int) -> Tool:
-    return _filter("xz", f"-{level}", ("xz", "-T1"), [f"-{level}"])
+    return as_filter("xz", f"-{level}", ("xz", "-T1"), [f"-{level}"])
 
 
-def _filter(family: str, setting: str, start: Sequence[str], flags: Sequence[str]) -> Tool:
+def as_filter(family: str, setting: str, start: Sequence[str], flags: Sequence[str]) -> Tool:
     compress = Command((*start, "-c", *flags), ORIGINAL, ARCHIVE)
     return Tool(family, setting, compress, Command((*start, "-dc"), ARCHIVE, RESTORED))
 
@@ -79,10 +79,10 @@ def _jarvis3(level: int, on_request: bool = False) -> Tool:
 PRESETS = [ctcomp_with(f"-{level}") for level in (1, 6, 9)]
 TOOLS = [
     *PRESETS,
-    _filter("gzip", "-6", ["gzip", "-n"], ["-6"]),
+    as_filter("gzip", "-6", ["gzip", "-n"], ["-6"]),
     xz_at(9),
-    _filter("bzip2", "-9", ["bzip2"], ["-9"]),
-    _filter("zstd", "-19", ["zstd", "--single-thread"], ["-19"]),
+    as_filter("bzip2", "-9", ["bzip2"], ["-9"]),
+    as_filter("zstd", "-19", ["zstd", "--single-thread"], ["-19"]),
     Tool(
         "zpaq", "-m5", _line("zpaq a in.zpaq in -m5 -t1"), _line("zpaq x in.zpaq in -to out -t1"), "in.zpaq"
     ),

@@ -29,7 +29,7 @@ LINES_AT_ONCE = 1 << 14
 def extract(file: str, regions: list[str], **given: Any) -> None:
     """Print records or parts of them, as `samtools faidx` does.
 
-    Positions count from 1, and END is included. Only the blocks that hold a region are decoded.
+    Positions count from 1, and END is included. Only what a region is made from is decoded.
 
     \b
     Example:

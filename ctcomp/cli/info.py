@@ -70,7 +70,7 @@ def _record_facts(source: Input, decoding: Decoding) -> list[dict[str, Any]]:
 
 def _facts(name: str, summary: Summary) -> dict[str, Any]:
     settings, label = summary.header.settings, summary.header.reference
-    parameters = ["model", "depth", "alpha", "g", "beta", "hypotheses", "block_size"]
+    parameters = ["model", "depth", "alpha", "g", "beta", "hypotheses", "block_size", "window"]
     return {
         "file": printable(name),
         "format_version": VERSION,
@@ -97,6 +97,7 @@ def _table(name: str, summary: Summary) -> str:
         **{key: "a table" if isinstance(value, tuple) else str(value) for key, value in prior.items()},
         "reference": label and describe(label),
         "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
+        "window": settings.window is not None and f"{settings.window:,} bases",
         "content": ", ".join(summary.formats),
         "streams": ", ".join(f"{part} {size:,}" for part, size in summary.stream_bytes.most_common()),
         "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",

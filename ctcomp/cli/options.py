@@ -95,6 +95,7 @@ compression = together(
     click.option("--model", type=click.Choice(MODELS), default="full", show_default=True),
     prior,
     click.option("--block-size", type=Size(), help="Input per block.  [default: 32M, 256M or 1G by preset]"),
+    click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
     click.option("--unpack", is_flag=True, help="Compress the content of .gz, .bz2 and .xz input."),
     click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),
 )

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from ctcomp.container import memory
 from ctcomp.container.block_head import Head, largest_head, parse_head
 from ctcomp.container.header import Header, read_header, starts_as_archive
+from ctcomp.container.window_step import WindowSize
 from ctcomp.container.wire import Chain, Source, counted
 from ctcomp.errors import DamagedError, LimitError, ParameterError
+from ctcomp.formats.parts import Part
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,29 @@ class Block:
     head: Head
     body_offset: int
     memory: int  # to decode it
+    start: int  # the place of its first letter in the window
+    window_memory: int  # once it has been added
+
+
+class BlockPlacer:
+    """Reads the heads of one archive in turn, and works out where each block stands and what it needs."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self._window = WindowSize(header)
+        self._parts_seen: set[Part] = set()
+
+    def place(self, spelled_head: bytes, number: int, body_offset: int) -> Block:
+        head = parse_head(spelled_head, self.header)
+        start = self._window.take(head.step)
+        self._parts_seen.update(head.entries if head.step.letters else ())
+        try:
+            need = memory.to_decode(head, self.header)
+        except LimitError as error:
+            cause = str(error).partition("; ")[0]  # the way out is for those who compress
+            raise LimitError(f"block {number} asks for too much work ({cause})") from None
+        window_need = memory.of_window(self._window, self._parts_seen)
+        return Block(number, self.header, head, body_offset, need, start, window_need)
 
 
 @contextmanager
@@ -34,9 +59,9 @@ def find_blocks(source: Source) -> Iterator[Header | Block]:
     number = 1
     while True:
         chain = Chain()
-        header = read_header(source, chain)
-        yield header
-        while block := _next_block(source, chain, header, number):
+        placer = BlockPlacer(read_header(source, chain))
+        yield placer.header
+        while block := _next_block(source, chain, placer, number):
             yield block
             with blame(number):
                 source.skip(block.body_offset + block.head.body_size - source.position)
@@ -47,20 +72,13 @@ def find_blocks(source: Source) -> Iterator[Header | Block]:
             raise DamagedError("the archive is damaged (other data follows its end)")
 
 
-def _next_block(source: Source, chain: Chain, header: Header, number: int) -> Block | None:
+def _next_block(source: Source, chain: Chain, placer: BlockPlacer, number: int) -> Block | None:
     if source.at_end():
         raise DamagedError("the archive is damaged (it is cut short)")
     with blame(number):
-        data = source.counted(largest_head(header.settings.block_size))
+        data = source.counted(largest_head(placer.header))
         chain.check(counted(data), source)
-        if not data:
-            return None
-        head = parse_head(data, header)
-        try:
-            return Block(number, header, head, source.position, memory.to_decode(head, header))
-        except LimitError as error:
-            cause = str(error).partition("; ")[0]  # the way out is for those who compress
-            raise LimitError(f"block {number} asks for too much work ({cause})") from None
+        return placer.place(data, number, source.position) if data else None
 
 
 def check_stored_bytes(source: Source) -> None:

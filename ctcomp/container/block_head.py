@@ -7,6 +7,7 @@ import zlib
 from dataclasses import dataclass
 
 from ctcomp.container.header import Header, needs_newer
+from ctcomp.container.window_step import NO_STEP, WindowStep, read_step
 from ctcomp.container.wire import CHECKSUM, Source, number
 from ctcomp.errors import DamagedError
 from ctcomp.formats.detect import Format
@@ -14,6 +15,7 @@ from ctcomp.formats.parts import Part
 
 SLACK = 64  # what the streams of a tiny block may take beyond its size
 LARGEST_LISTING = 1024
+HAS_STEP = 64  # a flag beside the format
 
 
 def counts_fit(counts: list[int], size: int) -> bool:
@@ -21,8 +23,9 @@ def counts_fit(counts: list[int], size: int) -> bool:
     return max(counts, default=0) <= size + SLACK and sum(counts) <= 2 * size + SLACK
 
 
-def largest_head(block_size: int) -> int:
-    return block_size + SLACK + LARGEST_LISTING
+def largest_head(header: Header) -> int:
+    settings = header.settings
+    return settings.block_size * (1 if settings.window is None else 3) + SLACK + LARGEST_LISTING
 
 
 @dataclass(frozen=True)
@@ -44,17 +47,20 @@ class Head:
     body_checksum: int
     entries: dict[Part, Entry]  # in the order of the streams, which is that of their numbers
     outline: bytes
+    step: WindowStep = NO_STEP
 
     @property
     def body_size(self) -> int:
         return sum(entry.size for entry in self.entries.values()) - len(self.outline)
 
     def to_bytes(self) -> bytes:
+        has_step = self.step != NO_STEP
         pieces = [
-            number(self.format * 2 + self.within_name),
+            number(HAS_STEP * has_step + self.format * 2 + self.within_name),
             number(self.size),
             CHECKSUM.pack(self.checksum),
             CHECKSUM.pack(self.body_checksum),
+            self.step.to_bytes() if has_step else b"",
             number(len(self.entries)),
         ]
         for part, entry in self.entries.items():
@@ -75,12 +81,30 @@ class Head:
 def parse_head(data: bytes, header: Header) -> Head:
     """Everything is held to its limit here, before anything is allocated for the block."""
     source = Source(data)
-    format_number, within_name = divmod(source.number(), 2)
+    flags = source.number()
+    has_step = header.settings.window is not None and bool(flags & HAS_STEP)
+    format_number, within_name = divmod(flags - HAS_STEP * has_step, 2)
     if format_number > max(Format):
         raise needs_newer(f"block format {format_number}")
     size, checksum, body_checksum = source.number(), source.checksum(), source.checksum()
     if not 0 < size <= header.settings.block_size:
         raise DamagedError("its size is past the limit")
+    step = read_step(source, size, header.settings.block_size) if has_step else NO_STEP
+    entries = _read_entries(source)
+    counts, sizes = [entry.count for entry in entries.values()], [entry.size for entry in entries.values()]
+    # A block that has entered the window can no longer be stored whole, should its streams not shrink.
+    if not counts_fit(counts, size) or (sum(sizes) > size + SLACK and not step.letters):
+        raise DamagedError("its streams are past their limit")
+    outline = source.take(sum(entry.size for part, entry in entries.items() if part.in_outline))
+    if not source.at_end() or entries.get(Part.ALPHABET, Entry(0, 0)).count > 256:
+        raise DamagedError("its head is malformed")
+    if step.letters and format_number != Format.FASTA:
+        raise DamagedError("it adds to the window, and has no sequence")
+    found = Format(format_number)
+    return Head(found, bool(within_name), size, checksum, body_checksum, entries, outline, step)
+
+
+def _read_entries(source: Source) -> dict[Part, Entry]:
     entries: dict[Part, Entry] = {}
     for _ in range(source.number()):
         part_number, stored = divmod(source.number(), 2)
@@ -91,10 +115,4 @@ def parse_head(data: bytes, header: Header) -> Head:
         if part_number <= max(entries, default=0) or not 0 < entry.size <= count:
             raise DamagedError("its list of streams is malformed")
         entries[Part(part_number)] = entry
-    counts, sizes = [entry.count for entry in entries.values()], [entry.size for entry in entries.values()]
-    if not counts_fit(counts, size) or sum(sizes) > size + SLACK:
-        raise DamagedError("its streams are past their limit")
-    outline = source.take(sum(entry.size for part, entry in entries.items() if part.in_outline))
-    if not source.at_end() or entries.get(Part.ALPHABET, Entry(0, 0)).count > 256:
-        raise DamagedError("its head is malformed")
-    return Head(Format(format_number), bool(within_name), size, checksum, body_checksum, entries, outline)
+    return entries

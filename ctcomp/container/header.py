@@ -8,6 +8,7 @@ from ctcomp.container.wire import Chain, Source, counted, number
 from ctcomp.display import human_size
 from ctcomp.errors import DamagedError, NotAnArchiveError, ParameterError, UnsupportedError
 from ctcomp.models.byte_shape import ByteShape
+from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.dna_shape import DnaShape
 from ctcomp.models.parameters import MODELS, Settings
 from ctcomp.models.shape import Shape
@@ -15,9 +16,9 @@ from ctcomp.models.shape import Shape
 MAGIC = b"\x89CTC"
 VERSION = 1
 LARGEST_HEADER = 4 << 20
-LONGEST_REFERENCE = 10**9  # with the largest block, both strands still have 32-bit positions
+LONGEST_REFERENCE = 16 << 30
 LONGEST_REFERENCE_NAME = 60
-REFERENCE_TAG = 1
+REFERENCE_TAG, WINDOW_TAG = 1, 2
 FIRST_OPTIONAL_TAG = 64  # from here on, fields that a decoder may pass over
 MOST_EXTRAS = 256
 DIGEST_SIZE = 16
@@ -57,6 +58,8 @@ def write_header(header: Header, chain: Chain) -> bytes:
         _shape(settings.dna_shape),
         _shape(settings.byte_shape),
     ]
+    if settings.window is not None:  # first, or an older ctcomp would take a long reference for damage
+        body += [number(WINDOW_TAG), counted(number(settings.window))]
     if label:
         body += [number(REFERENCE_TAG), counted(number(label.length) + label.digest + label.name)]
     if sum(map(len, body)) > LARGEST_HEADER:
@@ -109,17 +112,23 @@ def _parse(body: Source) -> Header:
     depth, alpha, g, beta = body.number(), _read_real(body), _read_reals(body), _read_reals(body)
     hypotheses, block_size = body.number(), body.number()
     shapes = _read_shape(body, DnaShape), _read_shape(body, ByteShape)
-    label = None
+    label, window = None, None
     for _ in range(MOST_EXTRAS):
         if body.at_end():
             break
         tag, value = body.number(), Source(body.counted(LARGEST_HEADER))
         if tag >= FIRST_OPTIONAL_TAG:
             continue
+        if tag == WINDOW_TAG:
+            repeated, window = window is not None, value.number()
+            if repeated or not value.at_end():
+                raise DamagedError("the window is malformed")
+            continue
         if tag != REFERENCE_TAG:
             raise needs_newer(f"header field {tag}")
         length, digest, name = value.number(), value.take(DIGEST_SIZE), value.read()
-        if label or length > LONGEST_REFERENCE or len(name) > LONGEST_REFERENCE_NAME:
+        longest = LONGEST_PRIMER if window is None else LONGEST_REFERENCE
+        if label or length > longest or len(name) > LONGEST_REFERENCE_NAME:
             raise DamagedError("the reference is past its limit")
         label = ReferenceLabel(name, length, digest)
     if not body.at_end():
@@ -128,7 +137,7 @@ def _parse(body: Source) -> Header:
         raise DamagedError("g has more than one row")
     one_row = g[0] if isinstance(g, tuple) else g
     return Header(
-        Settings(MODELS[model], depth, alpha, one_row, beta, hypotheses, block_size, *shapes), label
+        Settings(MODELS[model], depth, alpha, one_row, beta, hypotheses, block_size, *shapes, window), label
     )
 
 

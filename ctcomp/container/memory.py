@@ -1,35 +1,45 @@
 """How much memory the work on one block takes, known before it starts."""
 
+from collections.abc import Set
+
 from ctcomp.container.block_head import Head
 from ctcomp.container.header import Header
+from ctcomp.container.window_step import WindowSize, length_of
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
 from ctcomp.models import choice
+from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.streams import Kind
 
 INTERPRETER = 34 << 20  # Python with the libraries loaded
-LIMIT = 16 << 30  # above all that a preset needs, with the longest reference too
+LIMIT = 16 << 30  # for a block; above all that a preset needs, with the longest primer too
 RECORD_OVERHEAD = 24  # the lists of lengths, styles and starts, for each FASTQ record
+PLACES_PER_BYTE = 4  # in each plane of the window, and in the reference
+COPY_OVERHEAD = 12  # for each byte of a list of copies, which has two or more for each row of 24
 
 
-def predictors(counts: dict[Part, int], distinct_bytes: int, header: Header) -> int:
+def predictors(counts: dict[Part, int], distinct_bytes: int, primer_length: int, header: Header) -> int:
     """The largest of the streams' predictors, which run in turn. Raises if one is past its limits."""
-    settings, reference_length = header.settings, header.reference_length
     needs = [
-        choice.memory(part.kind, n, settings, distinct_bytes, reference_length) for part, n in counts.items()
+        choice.memory(part.kind, n, header.settings, distinct_bytes, primer_length)
+        for part, n in counts.items()
     ]
     return max(needs, default=0)
 
 
 def to_decode(head: Head, header: Header) -> int:
-    """Beyond the interpreter and the reference, which all blocks share."""
+    """Beyond the interpreter, the reference and the window, which all blocks share."""
     modelled = {part: entry.count for part, entry in head.entries.items() if not entry.stored}
     alphabet = head.entries.get(Part.ALPHABET)
     symbols = sum(modelled.values())
-    decoding = symbols + predictors(modelled, alphabet.count if alphabet else 256, header)
+    primer = length_of(head.step.primer)
+    primed = header.reference_length if header.settings.window is None else primer
+    decoding = symbols + primer + predictors(modelled, alphabet.count if alphabet else 256, primed, header)
     if head.entries.keys() == {Part.CONTENT}:  # the one stream is the body, and its symbols are the text
         return head.body_size + decoding
     joining = symbols + head.size
+    if Part.COPIES in head.entries:
+        joining += head.step.letters + COPY_OVERHEAD * head.entries[Part.COPIES].count
     if head.format is Format.FASTQ and Part.SHAPES in head.entries:
         records = RECORD_OVERHEAD * head.entries[Part.SHAPES].count
         letters = head.entries[Part.BASES].count if Part.BASES in head.entries else 0
@@ -38,9 +48,18 @@ def to_decode(head: Head, header: Header) -> int:
     return head.body_size + largest_stream + max(decoding, joining)
 
 
+def of_window(window: WindowSize, parts_seen: Set[Part]) -> int:
+    """It has a plane for the text, and one for each kind of mark from the first block that leaves any."""
+    if window.largest == window.origin:
+        return 0
+    marks = (Part.COPIES in parts_seen) + bool(parts_seen & {Part.OTHER_LETTERS, Part.EDGES})
+    return (window.largest + marks * (window.largest - window.origin)) // PLACES_PER_BYTE
+
+
 def with_overhead(block_memory: int, header: Header) -> int:
     """The peak of a process that works on one such block at a time."""
-    return INTERPRETER + header.reference_length + block_memory
+    unpacked = header.reference_length if header.settings.window is None else 0
+    return INTERPRETER + header.reference_length // PLACES_PER_BYTE + unpacked + block_memory
 
 
 def to_encode(size: int, header: Header) -> int:
@@ -48,4 +67,5 @@ def to_encode(size: int, header: Header) -> int:
     settings = header.settings
     if settings.model != "full":
         return 3 * size
-    return 3 * size + max(choice.memory(kind, size, settings, 256, header.reference_length) for kind in Kind)
+    primer = min(header.reference_length, LONGEST_PRIMER)
+    return 3 * size + primer + max(choice.memory(kind, size, settings, 256, primer) for kind in Kind)

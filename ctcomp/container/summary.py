@@ -23,7 +23,9 @@ class Summary:
     def add(self, block: Block) -> None:
         self.blocks += 1
         self.original_bytes += block.head.size
-        self.memory_bytes = max(self.memory_bytes, memory.with_overhead(block.memory, block.header))
+        self.memory_bytes = max(
+            self.memory_bytes, memory.with_overhead(block.memory + block.window_memory, block.header)
+        )
         self.formats[block.head.format.name.lower()] += 1
         self.stream_bytes.update(
             {part.name.lower(): entry.size for part, entry in block.head.entries.items()}

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctcomp.kernel.text.reads import last_read_end
+from ctcomp.kernel.text.repetition import distinct_share
 from ctcomp.models.streams import Symbols
 
 NEAR_END = 1 << 16  # where a cut is looked for first
 LEAST_FILL = 4  # a block is at least 1/this full
+EARLIEST_CUT = 64 << 20
+REPETITIVE = 0.25  # the share of distinct k-mers below which DNA is cut early
 
 
 @dataclass(frozen=True)
@@ -22,19 +25,31 @@ class Chunk:
 
 
 class Cutter:
-    """The cuts depend on the bytes alone, not on the pieces in which they arrive."""
+    """The cuts depend on the bytes alone, not on the pieces in which they arrive.
 
-    def __init__(self, block_size: int) -> None:
+    With `windowed`, DNA that mostly repeats itself is cut early. A large block would only take memory, as
+    long copies reach across blocks.
+    """
+
+    def __init__(self, block_size: int, windowed: bool = False) -> None:
         self._block_size = block_size
+        self._first_look = (
+            min(max(block_size // LEAST_FILL, EARLIEST_CUT), block_size) if windowed else block_size
+        )
+        self._next_look = self._first_look
         self._held = bytearray()
         self._within_name = False
 
     def feed(self, data: bytes | memoryview) -> Iterator[Chunk]:
         rest = memoryview(data).cast("B")
-        while len(rest) > (room := self._block_size - len(self._held)):
+        while len(rest) > (room := self._next_look - len(self._held)):
             self._held += rest[:room]
             rest = rest[room:]
-            yield self._cut(_best_cut(self._held))
+            if self._next_look == self._block_size or distinct_share(self._held) < REPETITIVE:
+                yield self._cut(_best_cut(self._held))
+                self._next_look = self._first_look if len(self._held) < self._first_look else self._block_size
+            else:
+                self._next_look = self._block_size
         self._held += rest
 
     def finish(self) -> Iterator[Chunk]:

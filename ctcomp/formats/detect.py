@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from ctcomp.formats import fasta, fastq, plain, utf16
-from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
+from ctcomp.formats.parts import Outline, Part, Streams, StreamSource, TakeCopies
 from ctcomp.models.streams import Symbols
 
 
@@ -15,12 +15,14 @@ class Format(IntEnum):
     FASTQ = 2
 
 
-def split(text: Symbols, *, dna_only: bool = False) -> tuple[Format, Streams]:
+def split(
+    text: Symbols, *, dna_only: bool = False, take_copies: TakeCopies | None = None
+) -> tuple[Format, Streams]:
     """With `dna_only`, all that is not DNA is left whole, as the paper's models want it."""
     narrow, high_bytes = utf16.narrow(text)
     if streams := fastq.split(narrow):
         found = Format.FASTQ
-    elif streams := fasta.split(narrow):
+    elif streams := fasta.split(narrow, take_copies):
         found = Format.FASTA
     else:
         found, streams = Format.PLAIN, Streams() if dna_only else plain.split(narrow)

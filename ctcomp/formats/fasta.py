@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcomp.formats import alphabets, residues
-from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
+from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.assemble import assemble, record_starts
 from ctcomp.kernel.text.scan import scan
 from ctcomp.models.streams import Symbols
@@ -53,7 +53,7 @@ def read_regardless(text: Symbols) -> tuple[Outline, Symbols]:
     return spans.outline(len(text)), spans.residues
 
 
-def split(text: Symbols) -> Streams | None:
+def split(text: Symbols, take_copies: TakeCopies | None = None) -> Streams | None:
     spans = Spans(*scan(text))
     runs = _recognise(spans, len(text))
     if runs is None:
@@ -68,7 +68,7 @@ def split(text: Symbols) -> Streams | None:
     streams.add(
         Part.SEPARATORS, np.insert(spans.separators, spans.separator_ends[1:].astype(np.intp), ord(","))
     )
-    residues.add_residues(streams, spans.residues, spans.outline(len(text)).starts, runs)
+    residues.add_residues(streams, spans.residues, spans.outline(len(text)).starts, runs, take_copies)
     return streams
 
 
@@ -82,10 +82,15 @@ def outline(source: StreamSource, size: int) -> Outline:
     return Outline(names, *record_starts(names, shapes, widths, counts, size))
 
 
+def sequences(source: StreamSource, size: int) -> residues.Sequences:
+    records = outline(source, size)
+    return residues.find_sequences(source, records.total, records.starts)
+
+
 def join(source: StreamSource, size: int) -> Symbols:
     names, shapes, widths, counts = _layout(source)
     starts, total = record_starts(names, shapes, widths, counts, size)
-    letters = residues.read_residues(source, total, starts)
+    letters = residues.read_residues(source, residues.find_sequences(source, total, starts))
     listed = source.symbols(Part.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))
     separator_ends = np.concatenate([[0], commas - np.arange(len(commas))]).astype(np.uint32)

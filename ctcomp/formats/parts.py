@@ -36,6 +36,10 @@ class Part(IntEnum):
     HIGH_BYTES = 17
     ALPHABET = 18
     PROTEIN_RUNS = 19
+    COPIES = 20
+    CHANGES = 21
+    SITE_CHANGES = 22
+    EDGES = 23
 
     @property
     def kind(self) -> Kind:
@@ -53,6 +57,9 @@ _KINDS = {
     Part.PROTEIN: Kind.PROTEIN,
     Part.QUALITIES: Kind.QUALITIES,
     Part.CONTENT: Kind.BYTES,
+    Part.COPIES: Kind.COPIES,
+    Part.CHANGES: Kind.CHANGES,
+    Part.SITE_CHANGES: Kind.SITE_CHANGES,
 }
 
 
@@ -68,12 +75,18 @@ class Streams(dict[Part, Stream]):
         self.add(part, pack(np.transpose(table).ravel()))
 
 
+# Takes a block's DNA letters and the starts of its records. It adds the streams of their long copies, and
+# returns the letters that are left, and the starts among those.
+TakeCopies = Callable[[Streams, Symbols, Numbers], tuple[Symbols, Numbers]]
+
+
 @dataclass(frozen=True)
 class StreamSource:
     """Decodes a block's streams as they are asked for, since one may need another as its guide."""
 
     counts: Mapping[Part, int]
     decode: Callable[[Part, Guide], Symbols]
+    dna: Symbols | None = None  # the block's DNA letters, if they have come through the window
 
     def symbols(self, part: Part, guide: Guide | None = None, count: int | None = None) -> Symbols:
         if count is not None and count != self.counts.get(part, 0):

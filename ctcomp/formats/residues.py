@@ -1,12 +1,13 @@
 """The letters of sequences: bases or protein, with case, uracil and other letters on the side."""
 
 from string import ascii_lowercase, ascii_uppercase
+from typing import NamedTuple
 
 import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats import alphabets
-from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource
+from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.bare_bases import from_bases, remove_variant, restore_variant, to_bases
 from ctcomp.models.streams import Guide, Symbols
 
@@ -14,28 +15,67 @@ CASES = ascii_uppercase.encode(), ascii_lowercase.encode()
 THYMINE_OR_URACIL = b"T", b"U"
 
 
-def add_residues(streams: Streams, residues: Symbols, starts: Numbers, runs: Numbers) -> None:
+class Sequences(NamedTuple):
+    """Where a block's DNA and protein lie among its residues, and where its records start."""
+
+    dna: list[slice]
+    protein: list[slice]
+    starts: Numbers
+
+    @property
+    def dna_count(self) -> int:
+        return alphabets.length_of(self.dna)
+
+    @property
+    def dna_starts(self) -> Numbers:
+        return alphabets.among(self.starts, self.dna)
+
+
+def add_residues(
+    streams: Streams, residues: Symbols, starts: Numbers, runs: Numbers, take_copies: TakeCopies | None
+) -> None:
     """Overwrites the residues. `runs` says which are protein."""
     dna, protein = alphabets.stretches(runs, len(residues))
     streams.add_numbers(Part.PROTEIN_RUNS, runs)
     _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
     streams.add(Part.PROTEIN, alphabets.gather(residues, protein), Guide(alphabets.among(starts, protein)))
-    _add_bases(streams, alphabets.gather(residues, dna), alphabets.among(starts, dna), keep_places=False)
+    letters, starts = alphabets.gather(residues, dna), alphabets.among(starts, dna)
+    _remove_variant(streams, Part.URACIL, letters, THYMINE_OR_URACIL)
+    if take_copies and len(letters):
+        letters, starts = take_copies(streams, letters, starts)
+    _add_bases(streams, letters, starts, keep_places=False)
 
 
-def read_residues(source: StreamSource, count: int, starts: Numbers) -> Symbols:
-    dna, protein = alphabets.stretches(source.numbers(Part.PROTEIN_RUNS), count)
-    residues = _read_bases(source, alphabets.length_of(dna), alphabets.among(starts, dna), keep_places=False)[
-        0
-    ]
-    if protein:
-        guide = Guide(alphabets.among(starts, protein))
-        amino_acids = source.symbols(Part.PROTEIN, guide, alphabets.length_of(protein))
-        nucleotides, residues = residues, np.empty(count, np.uint8)
-        alphabets.scatter(nucleotides, dna, residues)
-        alphabets.scatter(amino_acids, protein, residues)
+def find_sequences(source: StreamSource, count: int, starts: Numbers) -> Sequences:
+    return Sequences(*alphabets.stretches(source.numbers(Part.PROTEIN_RUNS), count), starts)
+
+
+def read_residues(source: StreamSource, sequences: Sequences) -> Symbols:
+    residues = source.dna
+    if residues is None:
+        residues = read_letters(source, sequences.dna_count, sequences.dna_starts)
+    _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
+    if sequences.protein:
+        nucleotides, amino_acids = residues, read_protein(source, sequences)
+        residues = np.empty(len(nucleotides) + len(amino_acids), np.uint8)
+        alphabets.scatter(nucleotides, sequences.dna, residues)
+        alphabets.scatter(amino_acids, sequences.protein, residues)
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
     return residues
+
+
+def read_protein(source: StreamSource, sequences: Sequences) -> Symbols:
+    guide = Guide(alphabets.among(sequences.starts, sequences.protein))
+    return source.symbols(Part.PROTEIN, guide, alphabets.length_of(sequences.protein))
+
+
+def read_letters(source: StreamSource, count: int, starts: Numbers, wanted: Numbers | None = None) -> Symbols:
+    """Of DNA, in upper case and with T for U. Bases outside the `wanted` stretches may be wrong."""
+    others = source.table(Part.OTHER_LETTERS, columns=3)
+    guide = Guide(
+        _among_bases(starts, others), wanted=None if wanted is None else _among_bases(wanted, others)
+    )
+    return from_bases(_read_bases(source, guide, count - int(others[:, 2].sum())), others, False, count)
 
 
 def add_reads(streams: Streams, residues: Symbols, starts: Numbers) -> Symbols:
@@ -45,12 +85,15 @@ def add_reads(streams: Streams, residues: Symbols, starts: Numbers) -> Symbols:
     and its qualities. So here the places of other letters are kept.
     """
     _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
+    _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
     return _add_bases(streams, residues, starts, keep_places=True)
 
 
 def read_reads(source: StreamSource, count: int, starts: Numbers) -> tuple[Symbols, Symbols]:
     """The residues and the bases."""
-    residues, bases = _read_bases(source, count, starts, keep_places=True)
+    bases = _read_bases(source, Guide(starts), count)
+    residues = from_bases(bases, source.table(Part.OTHER_LETTERS, columns=3), True, count)
+    _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
     return residues, bases
 
@@ -58,30 +101,22 @@ def read_reads(source: StreamSource, count: int, starts: Numbers) -> tuple[Symbo
 def bare_bases(residues: Symbols) -> Symbols:
     """Just the A, C, G and T, whatever their spelling. Overwrites the residues."""
     remove_variant(residues, *CASES)
-    return _add_bases(Streams(), residues, np.empty(0, np.uint32), keep_places=False)
+    remove_variant(residues, *THYMINE_OR_URACIL)
+    return residues[: to_bases(residues, False)[0]]
 
 
 def _add_bases(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
-    _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
     count, others = to_bases(residues, keep_places)
     streams.add_numbers(Part.OTHER_LETTERS, others)
     streams.add(Part.BASES, residues[:count], Guide(starts if keep_places else _among_bases(starts, others)))
     return residues[:count]
 
 
-def _read_bases(
-    source: StreamSource, count: int, starts: Numbers, *, keep_places: bool
-) -> tuple[Symbols, Symbols]:
-    """The residues and the bases."""
-    others = source.table(Part.OTHER_LETTERS, columns=3)
-    dropped = 0 if keep_places else int(others[:, 2].sum())
-    guide = Guide(starts if keep_places else _among_bases(starts, others))
-    bases = source.symbols(Part.BASES, guide, count - dropped)
+def _read_bases(source: StreamSource, guide: Guide, count: int) -> Symbols:
+    bases = source.symbols(Part.BASES, guide, count)
     if bases.max(initial=0) > 3:  # only a stored stream can have such values
         raise DamagedError("a base is out of range")
-    residues = from_bases(bases, others, keep_places, count)
-    _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
-    return residues, bases
+    return bases
 
 
 def _among_bases(places: Numbers, others: Numbers) -> Numbers:

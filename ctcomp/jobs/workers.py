@@ -3,18 +3,19 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.machine import usable_cores, usable_memory
-from ctcomp.progress import Progress
+from ctcomp.progress import Progress, scaled
 
 MOST_THREADS = 1024
 MEMORY_SHARE = 0.7  # of what the process may have; the estimates are not exact, and others need some too
 
 Result = TypeVar("Result")
+Half = TypeVar("Half")
 Outcome = TypeVar("Outcome", covariant=True)
 Job = Callable[[Progress], Result]
 
@@ -77,6 +78,48 @@ class Threads(Workers):
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
+class InOrder:
+    """Runs tasks one after another, beside the main thread, which must be free for signals."""
+
+    def __init__(self) -> None:
+        self._pool: ThreadPoolExecutor | None = ThreadPoolExecutor(1, "ctcomp")
+        self._last: Future[Any] | None = None
+
+    def submit(self, task: Callable[[], Result]) -> Future[Result]:
+        if self._pool:
+            try:
+                self._last = future = self._pool.submit(task)
+                return future
+            except RuntimeError:  # no thread can start; the pool must never come back to this task
+                self._pool.shutdown(wait=False)
+                self._pool = None
+        wait([self._last] if self._last else [])
+        future = Future()
+        try:
+            future.set_result(task())
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Relayed(Generic[Result]):
+    """A job that has yet to be made."""
+
+    made: Future[Pending[Result]]
+
+    def result(self) -> Result:
+        return self.made.result().result()
+
+    def cancel(self) -> None:
+        if not self.made.cancel():
+            self.made.add_done_callback(lambda made: made.exception() or made.result().cancel())
+
+
 class OrderedJobs(Generic[Result]):
     """The jobs of one file. It holds few at a time, so memory does not follow the length of the input."""
 
@@ -85,6 +128,7 @@ class OrderedJobs(Generic[Result]):
         self._progress = progress
         self._memory = min(memory, workers.memory)
         self._queue: deque[tuple[Pending[Result], int]] = deque()
+        self._in_order = InOrder()
         self._cancelled = False
 
     def make_room(self, memory: int = 0) -> Iterator[Result]:
@@ -98,13 +142,50 @@ class OrderedJobs(Generic[Result]):
 
     def submit(self, job: Job[Result], memory: int, weight: int) -> None:
         """The job's fractions of progress are reported as parts of `weight`."""
+        self._queue.append((self._workers.submit(job, self._reporter(weight)), memory))
 
+    def prepare_and_submit(self, prepare: Job[Job[Result]], memory: int, weight: int) -> None:
+        """The job is made in order. It reports on the share of the work that making it has left."""
+        report, left = self._reporter(weight), 1.0
+
+        def report_and_count(share: float) -> None:
+            nonlocal left
+            left -= share
+            report(share)
+
+        def start() -> Pending[Result]:
+            return self._workers.submit(prepare(report_and_count), scaled(report, left))
+
+        self._queue.append((Relayed(self._in_order.submit(start)), memory))
+
+    def submit_and_finish(
+        self,
+        prepare: Callable[[], Job[Half]],
+        finish: Callable[[Half], Result],
+        memory: int,
+        weight: int,
+        *,
+        waits: bool,
+    ) -> None:
+        """The job's result is finished in order. One that `waits` is made only once all before it are."""
+        report = self._reporter(weight)
+        started = [] if waits else [self._workers.submit(prepare(), report)]
+
+        def complete() -> Result:
+            # No name holds the job or its result, so `finish` can let go of what it has used.
+            return finish((started.pop() if started else self._workers.submit(prepare(), report)).result())
+
+        finished = self._in_order.submit(complete)
+        finished.add_done_callback(lambda _: [pending.cancel() for pending in started])
+        self._queue.append((finished, memory))
+
+    def _reporter(self, weight: int) -> Progress:
         def report(fraction: float) -> None:
             if self._cancelled:
                 raise CancelledError
             self._progress(fraction * weight)
 
-        self._queue.append((self._workers.submit(job, report), memory))
+        return report
 
     def drain(self) -> Iterator[Result]:
         while self._queue:
@@ -115,3 +196,4 @@ class OrderedJobs(Generic[Result]):
         self._cancelled = True
         while self._queue:
             self._queue.pop()[0].cancel()
+        self._in_order.close()

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from ctcomp.kernel.long_copies import pattern_model
 from ctcomp.kernel.machine import IeeeFloats
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.models import byte_model, dna_model, interval_model
 from ctcomp.models.parameters import Settings
-from ctcomp.models.streams import Guide, Kind
+from ctcomp.models.streams import PATTERN_KINDS, Guide, Kind
 
 
 def uses_paper_model(kind: Kind, settings: Settings) -> bool:
@@ -20,16 +21,20 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
             return interval_model.predictor(count, _alphabet_size(kind, guide.distinct_bytes), settings)
         if kind is Kind.BASES:
             return dna_model.predictor(count, guide, settings)
+        if kind in PATTERN_KINDS:
+            return pattern_model.PatternPredictor(kind, count)
         return byte_model.predictor(kind, count, guide, _for_full(settings))
 
 
-def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, reference_length: int) -> int:
+def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, primer_length: int) -> int:
     """The bytes that the stream's predictor takes. Raises if the stream is past the model's limits."""
     if uses_paper_model(kind, settings):
         interval_model.check(count, _alphabet_size(kind, distinct_bytes), settings)
         return interval_model.memory(count, _alphabet_size(kind, distinct_bytes), settings)
     if kind is Kind.BASES:
-        return dna_model.memory(count, reference_length, settings)
+        return dna_model.memory(count, primer_length, settings)
+    if kind in PATTERN_KINDS:
+        return pattern_model.MODEL_SIZE
     return byte_model.memory(kind, count, _for_full(settings))
 
 

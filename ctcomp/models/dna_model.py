@@ -10,6 +10,7 @@ from ctcomp.models.streams import Guide
 
 # Each reads the same backwards, to serve both strands. They skip third codon positions, which mutate most.
 SEEDS = ["11011011011011", "1101101111011011", "1111101111011111"]
+LONGEST_PRIMER = 10**9  # with the largest block, both strands still have 32-bit positions
 SEEDS_PER_BUCKET = 8  # of its 16 places
 SPARSEST_TREE = 32  # nodes for each base; a deeper level would cost memory and learn nothing
 FEWEST_BUCKETS, MOST_BUCKETS = 1 << 10, 1 << 23
@@ -18,7 +19,7 @@ BUCKET_BYTES, NODE_BYTES, DEEP_NODE_BYTES, G_BYTES = 128, 320, 8, 4
 
 @dataclass(frozen=True)
 class DnaPlan:
-    length: int  # with the reference
+    length: int  # with the primer
     fresh_orders: list[int]
     recurring_orders: list[int]
     deep_orders: list[int]
@@ -41,14 +42,14 @@ def plan_for(length: int, settings: Settings) -> DnaPlan:
 
 
 def predictor(count: int, guide: Guide, settings: Settings) -> Predictor:
-    plan = plan_for(count + len(guide.reference), settings)
+    plan = plan_for(count + len(guide.primer), settings)
     model: Predictor = load_model("dna").DnaPredictor(plan, guide, settings)
     return model
 
 
-def memory(count: int, reference_length: int, settings: Settings) -> int:
+def memory(count: int, primer_length: int, settings: Settings) -> int:
     """The bytes of table that `count` bases come to touch."""
-    plan = plan_for(count + reference_length, settings)
+    plan = plan_for(count + primer_length, settings)
     interval_trees = NODE_BYTES * sum(4**order for order in plan.fresh_orders + plan.recurring_orders)
     deep_nodes = [4**order for order in plan.deep_orders]
     deep_tree = DEEP_NODE_BYTES * sum(deep_nodes) + G_BYTES * sum(deep_nodes[:-1])

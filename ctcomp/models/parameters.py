@@ -1,7 +1,7 @@
 """What a caller may choose, and the complete settings that an archive's header holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
@@ -10,6 +10,7 @@ import numpy as np
 from ctcomp.display import human_size
 from ctcomp.errors import ParameterError
 from ctcomp.models.byte_shape import BYTE_SHAPES, ByteShape
+from ctcomp.models.copy_costs import COPY_COSTS, CopyCosts
 from ctcomp.models.dna_shape import DNA_SHAPES, DnaShape
 
 Model = Literal["full", "pruned", "exact"]
@@ -19,6 +20,7 @@ PRESET_OF_LEVEL = dict(enumerate(["fast"] * 3 + ["default"] * 4 + ["best"] * 2, 
 DEFAULT_LEVEL = 6
 BLOCK_SIZES = {"fast": 32 << 20, "default": 256 << 20, "best": 1 << 30}
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 1 << 30
+DEFAULT_WINDOW, LARGEST_WINDOW = 4 << 30, 16 << 30
 
 FULL_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1 / 512, "g": 0.5, "beta": 2.0}
 PAPER_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1e-4, "g": 0.5, "beta": 0.5}
@@ -43,6 +45,8 @@ class Settings:
     block_size: int
     dna_shape: DnaShape
     byte_shape: ByteShape
+    window: int | None = None  # None where there are no long copies: the paper's models, and older archives
+    copy_costs: CopyCosts = field(default=COPY_COSTS["default"], compare=False)  # not in the header
 
     def __post_init__(self) -> None:
         _require_whole("depth", self.depth, 0, DEEPEST[self.model], f" for the {self.model} model")
@@ -66,6 +70,10 @@ class Settings:
         if not SMALLEST_BLOCK <= self.block_size <= LARGEST_BLOCK:
             sizes = f"{human_size(SMALLEST_BLOCK)} to {human_size(LARGEST_BLOCK)}"
             raise ParameterError(f"the block size must be from {sizes}, not {self.block_size} bytes")
+        if self.window is not None and self.model != "full":
+            raise ParameterError("a window needs the full model, since only that has long copies")
+        if self.window is not None and not 0 <= self.window <= LARGEST_WINDOW:
+            raise ParameterError(f"the window must be from 0 to {LARGEST_WINDOW:,} bases, not {self.window}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +82,8 @@ class Parameters:
 
     `depth`, `alpha`, `g` and `beta` are the paper's d, α, g_s and β(a|s). For `exact` and `pruned`,
     `g` may be a table with a value for each inner node, and `beta` one with a row for each node and a
-    column for each symbol. Nodes are in breadth-first order (see docs/algorithm.md). A value out of range
-    raises ParameterError.
+    column for each symbol. Nodes are in breadth-first order (see docs/algorithm.md). `window` is how
+    many bases of earlier blocks are kept for long copies. A value out of range raises ParameterError.
     """
 
     level: int = DEFAULT_LEVEL
@@ -86,6 +94,7 @@ class Parameters:
     beta: float | Sequence[Sequence[float]] | None = None
     hypotheses: int | None = None
     block_size: int | None = None
+    window: int | None = None
 
     def __post_init__(self) -> None:
         settings = resolve(self)
@@ -102,6 +111,7 @@ def resolve(chosen: Parameters) -> Settings:
         **(FULL_PRIOR if chosen.model == "full" else PAPER_PRIOR),
         "hypotheses": DEFAULT_HYPOTHESES if chosen.model == "pruned" else 0,
         "block_size": BLOCK_SIZES[preset],
+        "window": DEFAULT_WINDOW if chosen.model == "full" else None,
     }
     values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
     dna_shape = DNA_SHAPES[preset]
@@ -117,6 +127,8 @@ def resolve(chosen: Parameters) -> Settings:
         block_size=_whole("the block size", values["block_size"]),
         dna_shape=dna_shape,
         byte_shape=BYTE_SHAPES[preset],
+        window=None if values["window"] is None else _whole("the window", values["window"]),
+        copy_costs=COPY_COSTS[preset],
     )
 
 

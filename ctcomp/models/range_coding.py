@@ -34,12 +34,19 @@ def encode(predictor: Predictor, symbols: Symbols, progress: Progress = ignore_p
     return bytes(encoder.get_compressed().astype(WORD, copy=False))
 
 
-def decode(predictor: Predictor, coded: bytes, count: int, progress: Progress = ignore_progress) -> Symbols:
+def decode(
+    predictor: Predictor,
+    coded: bytes,
+    count: int,
+    progress: Progress = ignore_progress,
+    stop: int | None = None,
+) -> Symbols:
+    """From `stop` on, symbols may be left as 0."""
     if len(coded) % WORD.itemsize:
         raise DamagedError("a stream ends within a word")
-    symbols = np.empty(count, np.uint8)
+    symbols = np.zeros(count, np.uint8)
     predictor.start_decoding(np.require(np.frombuffer(coded, WORD), requirements="A"))
-    for start in range(0, count, predictor.batch):
+    for start in range(0, count if stop is None else min(stop, count), predictor.batch):
         if not predictor.decode_batch(symbols):
             raise DamagedError("a stream does not decode")
         progress(min(predictor.batch, count - start))

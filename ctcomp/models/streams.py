@@ -20,6 +20,13 @@ class Kind(Enum):
     NAMES = auto()  # record names, each ended by a line feed
     PROTEIN = auto()  # residues as their letters
     QUALITIES = auto()  # quality scores as their letters
+    # The lists of numbers that make a pattern of long copies.
+    COPIES = auto()
+    CHANGES = auto()
+    SITE_CHANGES = auto()
+
+
+PATTERN_KINDS = (Kind.COPIES, Kind.CHANGES, Kind.SITE_CHANGES)
 
 
 @dataclass(frozen=True)
@@ -31,9 +38,11 @@ class Guide:
     # For qualities: the base under each score.
     bases: Symbols = field(default_factory=no_symbols)
     # For bases: earlier text in which copy intervals may start.
-    reference: Symbols = field(default_factory=no_symbols)
+    primer: Symbols = field(default_factory=no_symbols)
     # For bytes under the paper's models: the symbols are ranks among this many values.
     distinct_bytes: int = 256
+    # When decoding: rows of start and stop, if only those symbols are wanted. The others may be left as 0.
+    wanted: NDArray[np.uint32] | None = None
 
 
 @dataclass(frozen=True)

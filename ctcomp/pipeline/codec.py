@@ -1,67 +1,76 @@
-"""The work on one block, in each direction. These are the jobs that threads and clusters run."""
+"""The work on one block that needs no other: to code its streams, and to decode them.
+
+These are the jobs that threads and clusters run. Each reports its progress as fractions of its block.
+"""
 
 import zlib
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ctcomp.container import memory
-from ctcomp.container.block_head import Entry, Head, counts_fit, parse_head
+from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import Header
-from ctcomp.errors import DamagedError, Error
-from ctcomp.formats import detect, plain
-from ctcomp.formats.cutting import Chunk, whole_lines
+from ctcomp.container.window_step import NO_STEP, WindowStep
+from ctcomp.errors import DamagedError
+from ctcomp.formats import detect, fasta, residues
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Outline, Part, Streams, StreamSource
+from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
+from ctcomp.formats.pattern import Copies, copies_of
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.models import choice, range_coding
-from ctcomp.models.streams import Guide, Stream, Symbols, no_symbols
+from ctcomp.models.streams import Guide, Kind, Stream, Symbols, no_symbols
 from ctcomp.progress import Progress, ignore_progress, scaled
 
 WORD_SIZE = range_coding.WORD.itemsize  # no coded stream is shorter
 ENTRY_SIZE = 2  # the least that listing a stream takes
 
 
+class Draft(NamedTuple):
+    """A block that has been taken apart, and is yet to be coded."""
+
+    format: Format
+    within_name: bool
+    size: int
+    checksum: int
+    streams: Streams
+    step: WindowStep = NO_STEP
+
+
+class Unexpanded(NamedTuple):
+    """A block that has been decoded as far as it can be without the window."""
+
+    copies: Copies
+    novel: Symbols  # letters
+    streams: dict[Part, Symbols]
+
+    def source(self, dna: Symbols | None = None) -> StreamSource:
+        counts = {part: len(symbols) for part, symbols in self.streams.items()}
+        return StreamSource(counts, lambda part, _guide: self.streams[part], dna)
+
+
 @dataclass(frozen=True)
 class Codec:
-    """A job reports progress as fractions of its block."""
-
     header: Header
-    reference: Symbols = field(default_factory=no_symbols)
+    primer: Symbols = field(default_factory=no_symbols)
 
-    def encode(self, chunk: Chunk, verify: bool, progress: Progress) -> tuple[Head, bytes]:
-        if not verify:
-            return self._encode(chunk, progress)
-        half = scaled(progress, 1 / 2)
-        head, body = self._encode(chunk, half)
-        with suppress(DamagedError):
-            if chunk.text == self.decode(parse_head(head.to_bytes(), self.header), body, half).data:
-                return head, body
-        raise Error("the archive would not restore the input")
-
-    def _encode(self, chunk: Chunk, progress: Progress) -> tuple[Head, bytes]:
-        text = whole_lines(np.asarray(chunk.text), chunk.within_name)
-        found, streams = self._split(text)
+    def encode(self, draft: Draft, progress: Progress) -> tuple[Head, bytes]:
+        found, streams, step = draft.format, draft.streams, draft.step
         counts = {part: len(stream.symbols) for part, stream in streams.items()}
-        memory.predictors(counts, counts.get(Part.ALPHABET, 256), self.header)  # refuse before any work
+        memory.predictors(counts, counts.get(Part.ALPHABET, 256), 0, self.header)  # refuse before any work
         per_symbol = scaled(progress, 1 / sum(counts.values()))
-        # Each stream is let go once it is coded, to leave room for the next one's tables.
-        coded = {part: self._encode_stream(part, streams.pop(part), per_symbol) for part in sorted(counts)}
-        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > len(chunk.text):
-            found, counts, coded = Format.PLAIN, {Part.CONTENT: len(text)}, {Part.CONTENT: text.data}
+        coded = {part: self._encode_stream(part, streams[part], per_symbol) for part in sorted(counts)}
+        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > draft.size and not step.letters:
+            source = StreamSource(counts, lambda part, _guide: streams[part].symbols)
+            text = detect.join(found, source, draft.size + draft.within_name)
+            found, step = Format.PLAIN, NO_STEP
+            counts, coded = {Part.CONTENT: len(text)}, {Part.CONTENT: text.data}
         entries = {part: Entry(counts[part], len(data)) for part, data in coded.items()}
         outline = b"".join(data for part, data in coded.items() if part.in_outline)
         body = b"".join(data for part, data in coded.items() if not part.in_outline)
-        checksums = zlib.crc32(chunk.text), zlib.crc32(body)
-        return Head(found, chunk.within_name, len(chunk.text), *checksums, entries, outline), body
-
-    def _split(self, text: Symbols) -> tuple[Format, Streams]:
-        paper = self.header.settings.model != "full"
-        found, streams = detect.split(text, dna_only=paper)
-        if counts_fit([len(stream.symbols) for stream in streams.values()], len(text) - 1):
-            return found, streams
-        return Format.PLAIN, plain.ranked(text) if paper else plain.split(text)
+        checksums = draft.checksum, zlib.crc32(body)
+        return Head(found, draft.within_name, draft.size, *checksums, entries, outline, step), body
 
     def _encode_stream(self, part: Part, stream: Stream, progress: Progress) -> bytes | memoryview:
         """Its words, or else its symbols if they are no longer."""
@@ -73,33 +82,78 @@ class Codec:
         return words if 0 < len(words) < count else stream.symbols.data
 
     def decode(self, head: Head, body: bytes, progress: Progress) -> Symbols:
+        """A block that adds nothing to the window."""
         head.check_body(body)
-        source = self._source(head, body, progress)
-        text = detect.join(head.format, source, head.size + head.within_name)[head.within_name :]
-        if len(text) != head.size or zlib.crc32(text.data) != head.checksum:
-            raise DamagedError("what it decodes to has the wrong checksum")
-        return text
+        return restore(head, self._source(head, body, progress))
+
+    def decode_streams(
+        self, head: Head, body: bytes, block_start: int, wanted: Numbers | None, progress: Progress
+    ) -> Unexpanded:
+        """A block that adds to the window. Novel bases outside the `wanted` stretches may be wrong."""
+        head.check_body(body)
+        streams: dict[Part, Symbols] = {}
+        source = self._source(head, body, progress, streams)
+        sequences, copies = _find_copies(head, source, block_start)
+        novel_starts = copies.among_novel(sequences.dna_starts)
+        novel = residues.read_letters(source, head.step.letters - copies.covered, novel_starts, wanted)
+        residues.read_protein(source, sequences)
+        for part in head.entries.keys() - {Part.BASES}:
+            if part.kind is not Kind.QUALITIES:  # which only reads have, and only they can guide
+                source.symbols(part)
+        return Unexpanded(copies, novel, streams)
+
+    def sequences(self, head: Head, body: bytes) -> residues.Sequences:
+        head.check_body(body)
+        return fasta.sequences(self._source(head, body, ignore_progress), head.size + head.within_name)
+
+    def copies(self, head: Head, body: bytes, block_start: int) -> Copies:
+        head.check_body(body)
+        return _find_copies(head, self._source(head, body, ignore_progress), block_start)[1]
 
     def outline(self, head: Head, progress: Progress = ignore_progress) -> Outline:
         """The records of a FASTA or FASTQ block, without its body."""
         return detect.outline(head.format, self._source(head, b"", progress), head.size + head.within_name)
 
-    def _source(self, head: Head, body: bytes, progress: Progress) -> StreamSource:
+    def _source(
+        self, head: Head, body: bytes, progress: Progress, kept: dict[Part, Symbols] | None = None
+    ) -> StreamSource:
+        """All that it decodes, but for the bases, is `kept`."""
         counts = {part: entry.count for part, entry in head.entries.items()}
         per_symbol = scaled(progress, 1 / max(sum(counts.values()), 1))
 
         def decode(part: Part, guide: Guide) -> Symbols:
-            coded = head.coded(part, body)
+            coded, count = head.coded(part, body), counts[part]
             if head.entries[part].stored:
-                per_symbol(len(coded))
+                per_symbol(count)
                 return np.frombuffer(coded, np.uint8)
-            return range_coding.decode(
-                self._predictor(part, counts[part], guide), coded, counts[part], per_symbol
-            )
+            stop = count if guide.wanted is None else int(guide.wanted.max(initial=0))
+            if not stop:
+                return np.zeros(count, np.uint8)
+            return range_coding.decode(self._predictor(part, count, guide), coded, count, per_symbol, stop)
 
-        return StreamSource(counts, decode)
+        def decode_once(part: Part, guide: Guide) -> Symbols:
+            if kept is None or part is Part.BASES:
+                return decode(part, guide)
+            if part not in kept:
+                kept[part] = decode(part, guide)
+            return kept[part]
+
+        return StreamSource(counts, decode_once)
 
     def _predictor(self, part: Part, count: int, guide: Guide) -> Predictor:
-        return choice.predictor(
-            part.kind, count, replace(guide, reference=self.reference), self.header.settings
-        )
+        return choice.predictor(part.kind, count, replace(guide, primer=self.primer), self.header.settings)
+
+
+def _find_copies(head: Head, source: StreamSource, block_start: int) -> tuple[residues.Sequences, Copies]:
+    sequences = fasta.sequences(source, head.size + head.within_name)
+    if sequences.dna_count != head.step.letters:
+        raise DamagedError("the letters do not fit the layout")
+    return sequences, copies_of(source, sequences, block_start)
+
+
+def restore(head: Head, source: StreamSource) -> Symbols:
+    """The block's text, held to its checksum."""
+    text = detect.join(head.format, source, head.size + head.within_name)[head.within_name :]
+    if len(text) != head.size or zlib.crc32(text.data) != head.checksum:
+        raise DamagedError("what it decodes to has the wrong checksum")
+    return text

@@ -1,8 +1,9 @@
-"""A reference: bases in which copy intervals may start."""
+"""A reference: bases to copy from, which stand first in the window."""
 
 import hashlib
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from ctcomp.container.header import (
     Header,
     ReferenceLabel,
 )
+from ctcomp.container.window_step import whole_pages
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import InputError, LimitError, WrongReferenceError
@@ -21,8 +23,8 @@ from ctcomp.formats import alphabets, residues
 from ctcomp.formats.cutting import cut_all, whole_lines
 from ctcomp.formats.fasta import NAMED_DNA
 from ctcomp.formats.records import read_piece
-from ctcomp.models.streams import Symbols
-from ctcomp.pipeline.codec import Codec
+from ctcomp.kernel.long_copies.window import pack_bases, unpack_bases
+from ctcomp.models.streams import Symbols, no_symbols
 from ctcomp.pipeline.unpack import unpacked
 
 PIECE_SIZE = 64 << 20
@@ -31,24 +33,37 @@ PIECE_SIZE = 64 << 20
 @dataclass(frozen=True)
 class Reference:
     label: ReferenceLabel
-    bases: Symbols
+    packed: Symbols  # four bases to a byte, in whole pages
+
+    @cached_property
+    def bases(self) -> Symbols:
+        """A byte each, for a model that reads all of them first."""
+        return unpack_bases(self.packed, ((0, whole_pages(self.label.length)),))
+
+
+def packed_bases(reference: Reference | None) -> Symbols:
+    return reference.packed if reference else no_symbols()
 
 
 def load_reference(path: str | os.PathLike[str]) -> Reference:
     """Only its A, C, G and T count, so any layout, case or packing of the same sequence serves."""
-    bases, name = bytearray(), b""
+    packed, length, digest, name = bytearray(), 0, hashlib.sha256(), b""
     with Path(path).open("rb") as file:
         for chunk in cut_all(unpacked(Source(file)), PIECE_SIZE):
             outline, letters = read_piece(whole_lines(np.asarray(chunk.text), chunk.within_name))
             name = name or outline.names[:LONGEST_REFERENCE_NAME].tobytes().partition(b"\n")[0]
-            if alphabets.nucleotide_share(letters) >= NAMED_DNA:
-                bases += residues.bare_bases(letters).data
-            if len(bases) > LONGEST_REFERENCE:
+            if alphabets.nucleotide_share(letters) < NAMED_DNA:
+                continue
+            bases = residues.bare_bases(letters)
+            if length + len(bases) > LONGEST_REFERENCE:
                 raise LimitError(f"a reference may have at most {LONGEST_REFERENCE:,} bases")
-    if not bases:
+            digest.update(bases.data)
+            packed += bytes(whole_pages(length + len(bases)) // 4 - len(packed))
+            pack_bases(bases, packed, length)
+            length += len(bases)
+    if not length:
         raise InputError("a reference must be DNA, in FASTA")
-    digest = hashlib.sha256(bases).digest()[:DIGEST_SIZE]
-    return Reference(ReferenceLabel(name, len(bases), digest), np.asarray(bases))
+    return Reference(ReferenceLabel(name, length, digest.digest()[:DIGEST_SIZE]), np.asarray(packed))
 
 
 def describe(label: ReferenceLabel) -> str:
@@ -56,11 +71,11 @@ def describe(label: ReferenceLabel) -> str:
     return f"{name or 'a sequence with no name'} ({label.length:,} bases)"
 
 
-def codec_for(header: Header, given: Reference | None) -> Codec:
+def reference_for(header: Header, given: Reference | None) -> Reference | None:
     """Refuses a missing or wrong reference. One that the archive does not need is ignored."""
     needed = header.reference
     if needed is None:
-        return Codec(header)
+        return None
     if given is None:
         raise WrongReferenceError(f"it needs its reference, {describe(needed)}; give it with --ref")
     if (given.label.length, given.label.digest) != (needed.length, needed.digest):
@@ -71,4 +86,4 @@ def codec_for(header: Header, given: Reference | None) -> Codec:
             else f"{describe(given.label)} differs"
         )
         raise WrongReferenceError(f"wrong reference: it was made with {describe(needed)}; {other}")
-    return Codec(header, given.bases)
+    return given

@@ -11,8 +11,10 @@ from ctcomp.errors import ParameterError
 from ctcomp.formats.cutting import Chunk, Cutter
 from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.models.parameters import Settings
-from ctcomp.pipeline.reference import Reference, codec_for
-from ctcomp.progress import Progress, ignore_progress
+from ctcomp.pipeline.drafting import Drafter
+from ctcomp.pipeline.reference import Reference
+from ctcomp.pipeline.verification import Verifier
+from ctcomp.progress import Progress, ignore_progress, scaled
 
 
 def header_for(settings: Settings, reference: Reference | None) -> Header:
@@ -37,13 +39,15 @@ class Writer:
         verify: bool = False,
     ) -> None:
         self._output = output
-        self._codec = codec_for(header_for(settings, reference), reference)
-        self._verify = verify
-        self._cutter = Cutter(settings.block_size)
+        self._header = header = header_for(settings, reference)
+        progress = scaled(progress, 1 / 2) if verify else progress
+        self._cutter = Cutter(settings.block_size, windowed=bool(settings.window))
+        self._drafter = Drafter(header, reference)
         self._jobs: OrderedJobs[tuple[Head, bytes]] = OrderedJobs(workers, progress)
+        self._verifier = Verifier(header, reference, workers, progress) if verify else None
         self._chain = Chain()
         # Held back until a block is ready, so that input which is refused leaves no output at all.
-        self._unwritten_header = write_header(self._codec.header, self._chain)
+        self._unwritten_header = write_header(header, self._chain)
 
     def write(self, data: bytes | memoryview) -> None:
         self._submit(self._cutter.feed(data))
@@ -51,19 +55,29 @@ class Writer:
     def finish(self) -> None:
         self._submit(self._cutter.finish())
         self._write_blocks(self._jobs.drain())
+        if self._verifier:
+            self._write_checked(self._verifier.finish())
         self._write_frame(b"")  # the end marker is a head with nothing in it
 
     def cancel(self) -> None:
         self._jobs.cancel()
+        if self._verifier:
+            self._verifier.cancel()
 
     def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
-            need = memory.to_encode(len(chunk.text), self._codec.header)
-            self._write_blocks(self._jobs.make_room(need))
-            self._jobs.submit(partial(self._codec.encode, chunk, self._verify), need, len(chunk.text))
+            need = memory.to_encode(len(chunk.text), self._header)
+            self._write_blocks(self._jobs.make_room(need + self._drafter.memory))
+            if self._verifier:
+                self._verifier.expect(chunk.text)
+            self._jobs.prepare_and_submit(partial(self._drafter.job_for, [chunk]), need, len(chunk.text))
             del chunk  # or it would stay in memory while the next is read
 
     def _write_blocks(self, blocks: Iterable[tuple[Head, bytes]]) -> None:
+        for head, body in blocks:
+            self._write_checked(self._verifier.check(head, body) if self._verifier else [(head, body)])
+
+    def _write_checked(self, blocks: Iterable[tuple[Head, bytes]]) -> None:
         for head, body in blocks:
             self._write_frame(head.to_bytes())
             self._output(body)

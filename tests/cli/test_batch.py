@@ -16,7 +16,7 @@ IN_PAIRS = """
 import threading
 from ctcomp.pipeline.codec import Codec
 pair = threading.Barrier(2, timeout=60)
-for name in ("encode", "decode"):
+for name in ("encode", "decode_streams"):
     setattr(Codec, name, lambda *given, real=getattr(Codec, name): (pair.wait(), real(*given))[1])
 """
 THIRD_BLOCK_FAILS = """

@@ -88,7 +88,7 @@ def test_a_worker_dies_in_mid_job_and_the_other_does_the_work(cluster, genome, l
 
     status, shown = on_terminal("-d", *remote, "x.fa.ctc", "-o", "restored", prelude=EAGER_BAR)
     assert (status, Path("restored").read_bytes()) == (0, TEXT)
-    assert len(set(percentages(shown))) == 5
+    assert len(percentages(shown)) == 5
 
     with_reference = ["-c", "--verify", "--ref", genome, genome]
     assert output_of(*remote, *with_reference) == output_of(*with_reference)

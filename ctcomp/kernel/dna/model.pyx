@@ -41,7 +41,7 @@ cdef class DnaPredictor(Predictor):
         self.start_trees(plan, settings)
         self.start_copies(plan, settings)
         self.start_mixing(settings)
-        self.read_reference(guide.reference)
+        self.read_primer(guide.primer)
 
     cdef start_trees(self, plan, settings):
         cdef Model* model = self.model
@@ -92,12 +92,12 @@ cdef class DnaPredictor(Predictor):
         model.learning_skips = (1 << settings.dna_shape.learning_sparsity) - 1
         mixer_start(&model.mixer, self.sizes.hidden)
 
-    cdef read_reference(self, const uint8_t[::1] reference):
+    cdef read_primer(self, const uint8_t[::1] primer):
         cdef Model* model = self.model
         cdef Py_ssize_t position
         with nogil:
-            for position in range(reference.shape[0]):
-                append(&model.history, reference[position] & 3)
+            for position in range(primer.shape[0]):
+                append(&model.history, primer[position] & 3)
                 fetch_bucket(&model.seeds, &model.history)
                 index_seed(&model.seeds, &model.history)
 

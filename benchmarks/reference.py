@@ -1,0 +1,52 @@
+"""A made-up genome of human size, against a reference from which it differs at one base in 1,000."""
+
+import filecmp
+from dataclasses import asdict
+
+import click
+import numpy as np
+
+from benchmarks.markdown import Data, ratio, ratio_table
+from benchmarks.relatives import WAYS, changed
+from benchmarks.rig import Rig
+from ctcomp.bench.processes import Command
+from ctcomp.bench.tools import CTCOMP, choose
+
+BASES, RECORDS, LINE_WIDTH = 3_100_000_000, 24, 60
+CHANGE_RATE = 1 / 1000
+MOST_MEGABYTES, MOST_GIGABYTES = 6, 8
+
+
+def measure(rig: Rig) -> Data:
+    folder, chance = rig.scratch.new_folder(), np.random.default_rng(0)
+    lines = max(int(BASES * rig.scale) // RECORDS // LINE_WIDTH, 1)
+    with (folder / "reference").open("wb") as reference, (folder / "genome").open("wb") as genome:
+        for number in range(RECORDS):
+            text = np.frombuffer(b"ACGT", np.uint8)[
+                chance.integers(4, size=(lines, LINE_WIDTH + 1), dtype=np.uint8)
+            ]
+            text[:, -1] = ord("\n")
+            for file, letters in (reference, text), (genome, changed(text.ravel(), CHANGE_RATE, chance)):
+                file.write(b">chr%d\n" % (number + 1))
+                file.write(letters.data)
+    start = (*CTCOMP, "-T1", "--ref", "reference")
+    commands = Command(start, "genome", "archive"), Command((*start, "-d"), "archive", "restored")
+    usages = {
+        way: asdict(rig.scratch.run(command, folder)) for way, command in zip(WAYS, commands, strict=True)
+    }
+    if not filecmp.cmp(folder / "genome", folder / "restored", shallow=False):
+        raise click.ClickException("the genome came back changed")
+    by_gzip = rig.compress(folder / "genome", choose(["gzip"])[0])[1]
+    return {"archive_bytes": (folder / "archive").stat().st_size, "gzip_seconds": by_gzip.seconds, **usages}
+
+
+def report(data: Data) -> str:
+    rows = [ratio("the archive", data["archive_bytes"] / 1e6, MOST_MEGABYTES, 1, unit="MB")]
+    for way in WAYS:
+        rows.append(
+            ratio(f"to {way}, against gzip -6 compressing", data[way]["seconds"], data["gzip_seconds"], 0.5)
+        )
+        rows.append(
+            ratio(f"to {way}: peak memory", data[way]["peak_bytes"] / 1e9, MOST_GIGABYTES, 1, unit="GB")
+        )
+    return ratio_table(rows)

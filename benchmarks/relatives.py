@@ -1,0 +1,89 @@
+"""Collections of genomes, beside format version 1's release, which has no long copies."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
+from benchmarks.rig import Rig
+from ctcomp.bench.tools import PRESETS, ctcomp_with
+
+_, DEFAULT, _ = PRESETS
+# For a file of this name: shares of the release's time and of encoding's to decode, and megabytes.
+LIMITS = {"salmonella10": (0.17, 1.0, 250), "klebsiella37": (0.4, 1.0, 1100), "sars2": (0.05, 0.5, 900)}
+IN_SMALL_BLOCKS, MULTIPLIED = "klebsiella37", "salmonella10"
+TIMES, CHANGE_RATE = 10, 1 / 2000
+REPEATED_SECONDS = 30
+WAYS = ("compress", "decompress")
+
+
+def measure(rig: Rig) -> Data:
+    names = [name for name in LIMITS if rig.has_given(name)]
+    files = {name: asdict(rig.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0]) for name in names}
+    ratios = [row for name in names for row in _beside_release(rig, name, files[name])]
+    if IN_SMALL_BLOCKS in files:
+        small = rig.round_trip(IN_SMALL_BLOCKS, ctcomp_with("-6", "--block-size", "16M")).archive_bytes or 0
+        what, whole = f"{IN_SMALL_BLOCKS}: 16 MiB blocks against one", files[IN_SMALL_BLOCKS]["archive_bytes"]
+        ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB"))
+    if MULTIPLIED in files:
+        ratios += _ten_times(rig, files[MULTIPLIED])
+    if release := rig.release_tool():
+        ours = rig.side_by_side("fly2R", [DEFAULT], REPEATED_SECONDS)[0].compress_seconds
+        theirs = rig.side_by_side("fly2R", [release], REPEATED_SECONDS)[0].compress_seconds
+        ratios.append(ratio("fly2R: against the release", ours, theirs, 1.15))
+    return {"files": files, "ratios": ratios}
+
+
+def _beside_release(rig: Rig, name: str, ours: Data) -> Iterator[Data]:
+    """Adds the release's size to `ours`."""
+    of_release, of_encoding, most_megabytes = LIMITS[name]
+    if release := rig.release_tool():
+        ours["release_bytes"], usage = rig.compress(rig.specimen(name).path, release)
+        yield ratio(f"{name}: against the release", ours["compress_seconds"], usage.seconds, of_release)
+    yield ratio(
+        f"{name}: decoding against encoding",
+        ours["decompress_seconds"],
+        ours["compress_seconds"],
+        of_encoding,
+    )
+    peak = max(ours[f"{way}_peak_bytes"] for way in WAYS)
+    yield ratio(f"{name}: peak memory", peak / 1e6, most_megabytes, 1, unit="MB")
+
+
+def changed(text: NDArray[np.uint8], rate: float, chance: np.random.Generator) -> NDArray[np.uint8]:
+    """With this share of its bases made another."""
+    others = np.tile(np.arange(256, dtype=np.uint8), (3, 1))
+    others[:, list(b"ACGT")] = [list(b"CGTA"), list(b"GTAC"), list(b"TACG")]
+    places, result = chance.integers(len(text), size=int(rate * len(text))), text.copy()
+    result[places] = others[chance.integers(3, size=len(places)), text[places]]
+    return result
+
+
+def _ten_times(rig: Rig, once: Data) -> Iterator[Data]:
+    text, chance = np.fromfile(rig.specimen(MULTIPLIED).path, np.uint8), np.random.default_rng(0)
+    name = f"{MULTIPLIED}, ten times with changes"
+    rig.add(
+        name, b"".join(changed(text, CHANGE_RATE * (turn > 0), chance).tobytes() for turn in range(TIMES))
+    )
+    many = asdict(rig.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0])
+    for way in WAYS:
+        time, peak = f"{way}_seconds", f"{way}_peak_bytes"
+        yield ratio(f"{name}, to {way}: time", many[time], once[time], 3)
+        yield ratio(f"{name}, to {way}: memory", many[peak] / 1e6, once[peak] / 1e6, 3, unit="MB")
+
+
+def report(data: Data) -> str:
+    rows = (
+        [
+            name,
+            f"{row['archive_bytes']:,}",
+            f"{row['release_bytes']:,}" if "release_bytes" in row else "",
+            *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS),
+            " / ".join(megabytes(row[f"{way}_peak_bytes"]) for way in WAYS),
+        ]
+        for name, row in data["files"].items()
+    )
+    headings = ["file", "bytes", "the release's", "s to compress", "s to decompress", "peak MB"]
+    return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"

@@ -1,0 +1,1 @@
+"""Long copies: copy intervals whose change points are written down. docs/long-copies.md explains them."""

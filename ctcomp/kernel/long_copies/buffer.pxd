@@ -1,0 +1,46 @@
+from libc.stdint cimport int64_t, uint8_t
+
+cdef enum:
+    MORE = 0x80
+    LONGEST_NUMBER = 6  # bytes
+
+
+cdef class Buffer:
+    cdef uint8_t* data
+    cdef Py_ssize_t size
+    cdef Py_ssize_t capacity
+
+    cdef void* extend(self, Py_ssize_t size) except NULL nogil
+    cdef int add_number(self, int64_t number) except -1 nogil
+    cdef object array(self, dtype)
+
+
+cdef struct NumberList:
+    const uint8_t* at
+    const uint8_t* end
+
+
+cdef inline NumberList number_list(const uint8_t[::1] spelled) noexcept:
+    return NumberList(&spelled[0], &spelled[0] + spelled.shape[0])
+
+
+cdef inline int spell_number(int64_t number, uint8_t* out) noexcept nogil:
+    """As the format spells every number. Returns its length."""
+    cdef int i, size = 1
+    while number >> 7 * size:
+        size += 1
+    for i in range(size):
+        out[i] = number >> 7 * (size - 1 - i) & (MORE - 1) | MORE * (i < size - 1)
+    return size
+
+
+cdef inline int64_t take_number(NumberList* numbers) noexcept nogil:
+    """-1 if the list has ended, or the number is too long."""
+    cdef int64_t number = 0
+    cdef int i
+    for i in range(min(<Py_ssize_t>LONGEST_NUMBER, numbers.end - numbers.at)):
+        number = number << 7 | numbers.at[i] & (MORE - 1)
+        if not numbers.at[i] & MORE:
+            numbers.at += i + 1
+            return number
+    return -1

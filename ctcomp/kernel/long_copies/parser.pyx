@@ -1,0 +1,251 @@
+"""Adds blocks to the window, and finds the long copies in them."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memmove, memset
+
+from ctcomp.kernel.long_copies.boundaries cimport settle_ends, share_overlap
+from ctcomp.kernel.long_copies.buffer cimport Buffer
+from ctcomp.kernel.long_copies.differences cimport Differences, list_differences
+from ctcomp.kernel.long_copies.index cimport STRIDE, WAYS, Bucket, Index, enqueue, flush, refill, renumber
+from ctcomp.kernel.long_copies.marks cimport Marks, mark_novel_edges
+from ctcomp.kernel.long_copies.search cimport Search, add_likeness, find_lanes, index_up_to
+from ctcomp.kernel.long_copies.text cimport NO_COPY, WORD, Copy, source_of
+from ctcomp.kernel.long_copies.thinning cimport KEPT, Losses, thin
+from ctcomp.kernel.long_copies.viterbi cimport (
+    NEVER, NO_CHANGE, Best, Change, Costs, Lane, Viterbi, add_change, advance,
+)
+from ctcomp.kernel.long_copies.window cimport PAGE, Window
+
+import numpy as np
+
+cdef enum:
+    LONGEST_STRETCH = 1 << 20  # that is parsed at once
+    SHORTEST_STRETCH = 512  # shorter records are parsed together, so that one copy can cover many
+    SHORTEST_COPY = 12
+    BUCKET_LOAD = 7  # entries, when the index is made; it doubles once the buckets are full
+    FEWEST_BUCKETS = 1 << 10
+    FIRST_CREDIT = 1 << 16
+
+
+cdef int sixteenths(double bits) noexcept:
+    return <int>(16 * bits + 0.5)
+
+
+cdef class Parser:
+    cdef Window window
+    cdef Search search
+    cdef object index_memory
+    cdef Viterbi viterbi
+    cdef Differences differences
+    cdef Buffer change_points, path, choices, copies, changes, site_changes, edges, likenesses
+    cdef int64_t settled  # the end of the last copy
+    cdef bint has_holes
+    cdef Losses losses
+    cdef int early_worth, late_worth
+    cdef int64_t early_letters  # how many more may go to the model before its time is dear
+
+    def __init__(self, Window window, costs, progress):
+        """Indexes the reference, reporting no progress now and then so that it can be stopped."""
+        cdef int64_t stride, piece, strides = window.size // STRIDE
+        self.viterbi.costs = Costs(
+            sixteenths(costs.novel), sixteenths(costs.miss), sixteenths(costs.shift), sixteenths(costs.jump),
+            sixteenths(costs.enter), sixteenths(costs.resume), sixteenths(costs.leave),
+            sixteenths(costs.slack), costs.effort, costs.tries,
+        )
+        self.losses.miss, self.losses.copy = sixteenths(costs.miss), sixteenths(costs.copy_loss)
+        self.losses.switch = sixteenths(costs.switch_loss)
+        self.early_worth, self.late_worth = sixteenths(costs.early_worth), sixteenths(costs.worth)
+        self.early_letters = costs.early_letters
+        self.window, self.change_points, self.path, self.choices = window, Buffer(), Buffer(), Buffer()
+        self.make_index(strides // BUCKET_LOAD)
+        for piece in range(0, strides, LONGEST_STRETCH):
+            with nogil:
+                for stride in range(piece, min(piece + LONGEST_STRETCH, strides)):
+                    enqueue(&self.search.index, window.text.words, stride * STRIDE)
+                flush(&self.search.index)
+            progress(0)
+
+    @property
+    def memory(self):
+        return len(self.index_memory)
+
+    cdef make_index(self, int64_t bucket_count):
+        self.search.index.bucket_count = max(bucket_count, FEWEST_BUCKETS)
+        self.index_memory = np.zeros((self.search.index.bucket_count + 1) * sizeof(Bucket), np.uint8)
+        cdef size_t address = self.index_memory.ctypes.data
+        self.search.index.buckets = <Bucket*>(address + -address % sizeof(Bucket))
+
+    cdef grow_index(self):
+        cdef Index old = self.search.index
+        _kept_until_refilled = self.index_memory
+        self.make_index(2 * old.bucket_count)
+        with nogil:
+            refill(&self.search.index, self.window.text.words, old.buckets, old.bucket_count)
+
+    def drop(self, stretches):
+        """As the window's, and from the index too."""
+        cdef int64_t gone = 0
+        cdef int64_t[::1] shifts
+        if not stretches:
+            return
+        shifts = table = np.zeros(self.window.size // PAGE + 1, np.int64)
+        for (start, stop), (following, _) in zip(stretches, [*stretches[1:], (len(table) * PAGE, 0)]):
+            gone += stop - start
+            table[start // PAGE:following // PAGE] = gone
+            table[start // PAGE:stop // PAGE] = -1
+        with nogil:
+            renumber(&self.search.index, &shifts[0], PAGE)
+        self.window.drop(stretches)
+
+    def parse(self, uint8_t[::1] letters, const uint32_t[::1] starts, novel_pages, progress):
+        """Add a block. Its novel letters are moved to the front, and progress is in letters copied.
+
+        Returns the copies, the three lists of differences, and for letters that are like some in one of the
+        `novel_pages`, rows of the letter's number and that page.
+        """
+        cdef int64_t count = letters.shape[0], record = 0, start = 0, stop, copied
+        cdef int64_t block_start = self.window.size
+        cdef Best[::1] best = np.empty(
+            min(count, LONGEST_STRETCH) // WORD + 2, [("", "i8,i4,i4"), ("", "i8,i4,i4")]
+        )
+        cdef uint64_t[::1] holes = np.zeros(count // WORD + 4, np.uint64)
+        cdef const uint8_t[::1] page_flags = novel_pages.view(np.uint8)
+        self.viterbi.best, self.search.novel_pages = &best[0], &page_flags[0]
+        self.begin_block(letters, &holes[0])
+        while start < count:
+            if self.search.index.entries > <int64_t>self.search.index.bucket_count * WAYS:
+                self.grow_index()
+            with nogil:
+                stop = stretch_end(starts, &record, start, count)
+                self.find_pattern(block_start + start, block_start + stop)
+            if self.path.size and not self.window.sites.words:
+                self.window.reserve(0, True, False)
+                self.differences.marks.sites = self.window.sites.words
+            with nogil:
+                copied = self.keep_copies()
+            progress(copied)
+            start = stop
+        self.move_novel_to_front(letters)
+        self.window.skip(0)
+        lists = [(<Buffer>listed).array(np.uint8) for listed in (self.changes, self.site_changes, self.edges)]
+        copies, likenesses = self.copies.array(np.int64), self.likenesses.array(np.uint32)
+        self.copies = self.changes = self.site_changes = self.edges = self.likenesses = None
+        return copies.reshape(-1, 3), lists, likenesses.reshape(-1, 2)
+
+    cdef begin_block(self, const uint8_t[::1] letters, uint64_t* holes):
+        cdef Window window = self.window
+        cdef int64_t start = window.size
+        window.reserve(letters.shape[0], False, False)
+        window.size += letters.shape[0]
+        with nogil:
+            self.has_holes = window.pack(&letters[0], start, window.size, holes, start)
+        window.reserve(0, False, self.has_holes)
+        self.copies, self.likenesses = Buffer(), Buffer()
+        self.changes, self.site_changes, self.edges = Buffer(), Buffer(), Buffer()
+        memset(&self.differences, 0, sizeof(Differences))
+        self.differences.marks = Marks(window.sites.words, window.edges.words, window.origin, start)
+        self.differences.text = window.text.words
+        self.differences.holes, self.differences.letters = holes, &letters[0]
+        self.differences.last_letter = c"N"
+        self.viterbi.text, self.viterbi.holes, self.viterbi.holes_start = window.text.words, holes, start
+        self.settled = self.search.last_miss = self.search.indexed = self.search.block_start = start
+
+    cdef int find_pattern(self, int64_t start, int64_t stop) except -1 nogil:
+        """Leaves the stretch's copies in `path`, the last first, with their ends between words."""
+        cdef Viterbi* state = &self.viterbi
+        cdef int word, words = (stop - start + WORD - 1) // WORD
+        state.start, state.stop, state.live = start, stop, 0
+        state.credit = min(state.credit, FIRST_CREDIT) + (stop - start) // WORD * state.costs.effort // 2
+        self.change_points.size = self.path.size = 0
+        state.best[0] = Best(Lane(NO_COPY, NO_CHANGE, NEVER), Lane(NO_COPY, NO_CHANGE, 0))
+        if self.copies.size and self.settled == start:
+            state.best[0].copy = Lane(self.last_copy().diagonal, NO_CHANGE, 0)
+            state.lanes[0], state.live = state.best[0].copy, 1
+            state.lanes[0].change = add_change(self.change_points, state.lanes[0].diagonal, 0, NO_CHANGE)
+        for word in range(words):
+            index_up_to(&self.search, state, start + WORD * word)
+            find_lanes(&self.search, state, self.change_points, self.likenesses, word)
+            advance(state, self.change_points, word)
+        flush(&self.search.index)
+        cdef const Change* changes = <const Change*>self.change_points.data
+        cdef Best last = state.best[words]
+        cdef int change = last.copy.change if last.copy.cost < last.novel.cost else last.novel.change
+        while change != NO_CHANGE:
+            if changes[change].diagonal != NO_COPY:
+                (<Copy*>self.path.extend(sizeof(Copy)))[0] = Copy(
+                    start + WORD * changes[change].word, stop, changes[change].diagonal
+                )
+            stop, change = start + WORD * changes[change].word, changes[change].before
+        return 0
+
+    cdef inline Copy* last_copy(self) noexcept nogil:
+        return <Copy*>(self.copies.data + self.copies.size) - 1
+
+    cdef int64_t keep_copies(self) except -1 nogil:
+        """Settle the copies of `path` and list their differences. Returns how many letters they cover."""
+        cdef Copy* path = <Copy*>self.path.data
+        cdef int64_t i, source, covered = 0, place = self.viterbi.start
+        cdef int64_t count = self.path.size // sizeof(Copy)
+        self.losses.base = self.early_worth if self.early_letters > 0 else self.late_worth
+        self.choices.size = 0
+        cdef uint8_t* choices = <uint8_t*>self.choices.extend(count + 1)
+        thin(&self.viterbi, self.losses, path, count, choices)
+        for i in range(count):
+            if choices[i] == KEPT:
+                settle_ends(&self.viterbi, path + i)
+                continue
+            while path[i].start < path[i].stop:
+                source = source_of(path[i].diagonal, path[i].start)
+                add_likeness(&self.search, self.likenesses, path[i].start, source)
+                path[i].start = min(path[i].start + PAGE // 4, path[i].stop)
+        for i in range(count - 1, -1, -1):
+            path[i].start = max(path[i].start, place)
+            if i and path[i - 1].stop - max(path[i - 1].start, path[i].start) >= SHORTEST_COPY:
+                share_overlap(&self.viterbi, path + i, path + i - 1)
+            if path[i].stop - path[i].start >= SHORTEST_COPY:
+                self.keep(path[i])
+                covered += path[i].stop - path[i].start
+                place = path[i].stop
+        if self.viterbi.stop == self.window.size:
+            self.keep_novel(self.window.size)
+        self.early_letters -= self.viterbi.stop - self.viterbi.start - covered
+        return covered
+
+    cdef void keep_novel(self, int64_t stop) noexcept nogil:
+        cdef const uint8_t* letters = self.differences.letters + self.settled - self.search.block_start
+        if self.has_holes:
+            mark_novel_edges(&self.differences.marks, letters, self.settled, stop)
+
+    cdef int keep(self, Copy copy) except -1 nogil:
+        self.keep_novel(copy.start)
+        list_differences(&self.differences, copy, self.changes, self.site_changes, self.edges)
+        if self.copies.size and self.settled == copy.start and self.last_copy().diagonal == copy.diagonal:
+            self.last_copy().stop = copy.stop
+        else:
+            (<Copy*>self.copies.extend(sizeof(Copy)))[0] = copy
+        self.settled = copy.stop
+        return 0
+
+    cdef void move_novel_to_front(self, uint8_t[::1] letters) noexcept nogil:
+        cdef const Copy* copies = <const Copy*>self.copies.data
+        cdef int64_t i, start, stop, count = self.copies.size // sizeof(Copy)
+        cdef int64_t block_start = self.differences.marks.block_start
+        cdef int64_t moved = copies[0].start - block_start if count else 0
+        for i in range(count):
+            start, stop = copies[i].stop, copies[i + 1].start if i + 1 < count else self.window.size
+            memmove(&letters[moved], &letters[start - block_start], stop - start)
+            moved += stop - start
+
+
+cdef int64_t stretch_end(
+    const uint32_t[::1] starts, int64_t* record, int64_t start, int64_t count
+) noexcept nogil:
+    """A stretch ends where a long record starts or ends, as a copy is likely to. `record` keeps the place."""
+    cdef int64_t edge, following, limit = min(start + LONGEST_STRETCH, count)
+    while record[0] < starts.shape[0] and starts[record[0]] < limit:
+        edge = starts[record[0]]
+        following = starts[record[0] + 1] if record[0] + 1 < starts.shape[0] else count
+        record[0] += 1
+        if edge > start and following - edge >= SHORTEST_STRETCH:
+            return edge
+    return limit

@@ -1,0 +1,8 @@
+from enum import Enum
+
+from ctcomp.kernel.predictor import Predictor
+
+MODEL_SIZE: int
+
+class PatternPredictor(Predictor):
+    def __init__(self, kind: Enum, count: int) -> None: ...

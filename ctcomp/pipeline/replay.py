@@ -1,0 +1,106 @@
+"""Decodes the blocks of one archive: their streams side by side, and their long copies in order."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from ctcomp.container.block_finder import Block, blame
+from ctcomp.container.header import Header
+from ctcomp.container.window_step import whole_pages
+from ctcomp.errors import DamagedError
+from ctcomp.formats.parts import Numbers, Part, StreamSource
+from ctcomp.formats.pattern import DIFFERENCES
+from ctcomp.jobs.workers import Job, OrderedJobs
+from ctcomp.kernel.long_copies.expansion import expand
+from ctcomp.kernel.long_copies.window import Window, unpack_bases
+from ctcomp.models.streams import Symbols, no_symbols
+from ctcomp.pipeline.codec import Codec, Unexpanded, restore
+from ctcomp.pipeline.reference import Reference, packed_bases
+from ctcomp.progress import Progress
+
+Result = TypeVar("Result")
+
+
+def blamed(block_number: int, job: Job[Result], progress: Progress) -> Result:
+    with blame(block_number):
+        return job(progress)
+
+
+class Replay:
+    """The results come out of `jobs`, in order. Its owner makes room there before each block."""
+
+    def __init__(
+        self, header: Header, reference: Reference | None, jobs: OrderedJobs[Any], by_original: bool = False
+    ) -> None:
+        """Progress is in bytes of the archive, or else of the original."""
+        self._by_original = by_original
+        self._header, self._reference, self._jobs = header, reference, jobs
+        self._origin = whole_pages(header.reference_length)
+        self._window: Window | None = None
+        self._passed: list[Block] = []
+
+    def restore(self, block: Block, body: bytes) -> None:
+        """The result is the block's text."""
+        if block.head.step.letters:
+            self.expand(block, body, partial(restore, block.head))
+        else:
+            self._jobs.submit(self.job_alone(block, body), block.memory, self._weight(block))
+
+    def job_alone(self, block: Block, body: bytes) -> Job[Symbols]:
+        """For the text of a block that adds nothing to the window."""
+        codec = Codec(self._header, self._primer_in_reference(block))
+        return partial(blamed, block.number, partial(codec.decode, block.head, body))
+
+    def pass_over(self, block: Block) -> None:
+        """Leave the block's places blank."""
+        self._passed.append(block)
+
+    def expand(
+        self, block: Block, body: bytes, use: Callable[[StreamSource], object], wanted: Numbers | None = None
+    ) -> None:
+        """The result is what `use` makes of the block's streams and letters.
+
+        Letters may be wrong unless they come from the `wanted` stretches of novel ones.
+        """
+        step, (passed, self._passed) = block.head.step, (self._passed, [])
+        primed = wanted is None or len(wanted) > 0
+        waits = primed and bool(step.primer) and step.primer[-1][1] > self._origin
+
+        def prepare() -> Job[Unexpanded]:
+            if waits:
+                primer = self._window_before(block, passed).bases(step.primer)
+            else:
+                primer = self._primer_in_reference(block) if primed else no_symbols()
+            job = partial(Codec(self._header, primer).decode_streams, block.head, body, block.start, wanted)
+            return partial(blamed, block.number, job)
+
+        def finish(decoded: Unexpanded) -> object:
+            window = self._window if waits and self._window else self._window_before(block, passed)
+            with blame(block.number):
+                differences = [decoded.source().symbols(part) for part in DIFFERENCES]
+                has_holes = Part.OTHER_LETTERS in decoded.streams
+                return use(
+                    decoded.source(expand(window, decoded.copies.rows, differences, decoded.novel, has_holes))
+                )
+
+        self._jobs.submit_and_finish(prepare, finish, block.memory, self._weight(block), waits=waits)
+
+    def _primer_in_reference(self, block: Block) -> Symbols:
+        if self._reference is None:
+            return no_symbols()
+        if self._header.settings.window is None:
+            return self._reference.bases[: self._reference.label.length]
+        return unpack_bases(self._reference.packed, block.head.step.primer)
+
+    def _window_before(self, block: Block, passed: list[Block]) -> Window:
+        self._window = window = self._window or Window(packed_bases(self._reference))
+        for earlier in [*passed, block]:
+            step = earlier.head.step
+            if window.size - sum(stop - start for start, stop in step.dropped) != earlier.start:
+                raise DamagedError("an earlier block has failed")  # whose own error comes out first
+            window.drop(step.dropped)
+            window.skip(0 if earlier is block else step.letters)
+        return window
+
+    def _weight(self, block: Block) -> int:
+        return block.head.size if self._by_original else block.head.body_size + len(block.head.outline)

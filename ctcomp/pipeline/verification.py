@@ -1,0 +1,64 @@
+"""Decodes blocks as they are made, in a window of its own, and compares them with the input."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ctcomp.container.block_finder import BlockPlacer
+from ctcomp.container.block_head import Head
+from ctcomp.container.header import Header
+from ctcomp.errors import DamagedError, Error
+from ctcomp.jobs.workers import OrderedJobs, Workers
+from ctcomp.models.streams import Symbols
+from ctcomp.pipeline.reference import Reference
+from ctcomp.pipeline.replay import Replay
+from ctcomp.progress import Progress
+
+Coded = tuple[Head, bytes]
+
+
+class Verifier:
+    """It holds each block back until it has passed. Progress is in bytes of input."""
+
+    def __init__(
+        self, header: Header, reference: Reference | None, workers: Workers, progress: Progress
+    ) -> None:
+        self._jobs: OrderedJobs[Symbols] = OrderedJobs(workers, progress)
+        self._placer, self._replay = (
+            BlockPlacer(header),
+            Replay(header, reference, self._jobs, by_original=True),
+        )
+        self._texts: deque[bytearray] = deque()
+        self._blocks: deque[Coded] = deque()
+
+    def expect(self, text: bytearray) -> None:
+        self._texts.append(text)
+
+    def check(self, head: Head, body: bytes) -> Iterator[Coded]:
+        """Take the next block, and give those that have passed."""
+        with _as_failure():
+            block = self._placer.place(head.to_bytes(), 0, 0)
+            self._blocks.append((head, body))
+            self._replay.restore(block, body)
+            yield from self._passed(self._jobs.make_room(block.memory + block.window_memory))
+
+    def finish(self) -> Iterator[Coded]:
+        with _as_failure():
+            yield from self._passed(self._jobs.drain())
+
+    def cancel(self) -> None:
+        self._jobs.cancel()
+
+    def _passed(self, texts: Iterable[Symbols]) -> Iterator[Coded]:
+        for text in texts:
+            if self._texts.popleft() != text.data:
+                raise DamagedError
+            yield self._blocks.popleft()
+
+
+@contextmanager
+def _as_failure() -> Iterator[None]:
+    try:
+        yield
+    except DamagedError:
+        raise Error("the archive would not restore the input") from None

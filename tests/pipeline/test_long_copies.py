@@ -1,0 +1,275 @@
+"""Long copies and the window, from the library's side."""
+
+import io
+import random
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+
+import forging
+import numpy as np
+import plain_expansion
+import pytest
+import samples
+from samples import fasta, mutate, random_bases, reverse_complement, strains
+
+import ctcomp
+from ctcomp import Parameters
+from ctcomp.access.extract import fetch
+from ctcomp.access.index import records
+from ctcomp.container.block_finder import Block, find_blocks
+from ctcomp.container.block_head import Entry
+from ctcomp.container.window_step import WindowStep
+from ctcomp.container.wire import Source, number
+from ctcomp.formats import cutting
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Part
+from ctcomp.formats.pattern import DIFFERENCES
+from ctcomp.jobs.workers import Threads
+from ctcomp.models import range_coding
+from ctcomp.models.parameters import resolve
+from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reference import load_reference
+from ctcomp.progress import ignore_progress
+
+FAMILY = list(strains(30, 9000))
+COLLECTION = fasta(*FAMILY)
+
+
+def packed(text, reference=None, **chosen):
+    archive = ctcomp.compress(text, parameters=Parameters(**{"level": 1} | chosen), reference=reference)
+    assert ctcomp.decompress(archive, reference=reference) == text
+    return archive
+
+
+def blocks_in(archive):
+    return [item for item in find_blocks(Source(archive)) if isinstance(item, Block)]
+
+
+def count_of(part, archive):
+    return sum(block.head.entries.get(part, Entry(0, 0)).count for block in blocks_in(archive))
+
+
+def without_long_copies(text, **chosen):
+    return forging.archive_with(text, replace(resolve(Parameters(**chosen)), window=None))
+
+
+@pytest.mark.parametrize(
+    ("block_size", "window"), [(None, None), (20_000, None), (20_000, 30_000), (30_000, 0)]
+)
+def test_the_kernel_expands_as_the_format_says(block_size, window):
+    archive = packed(COLLECTION, block_size=block_size, window=window)
+    plain, letters = plain_expansion.Window(), b""
+    for block in blocks_in(archive):
+        head, step = block.head, block.head.step
+        plain.drop(step.dropped)
+        primer = np.array([base for start, stop in step.primer for base in plain.text[start:stop]], np.uint8)
+        body = archive[block.body_offset :][: head.body_size]
+        codec = Codec(block.header, primer)
+        decoded = codec.decode_streams(head, body, block.start, None, ignore_progress)
+        spelled, *differences = map(decoded.source().symbols, (Part.COPIES, *DIFFERENCES))
+        starts = codec.outline(head).starts.tolist()
+        copies = plain_expansion.read_copies(spelled, len(plain.text), step.letters, starts)
+        letters += plain.expand(copies, differences, decoded.novel.tobytes())
+    assert letters == b"".join(letters for _, letters in FAMILY)
+    assert all(count_of(part, archive) for part in (Part.COPIES, *DIFFERENCES))
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+@pytest.mark.parametrize("block_size", [None, 20_000])
+def test_the_model_gets_only_what_is_new(level, block_size):
+    assert count_of(Part.BASES, packed(COLLECTION, level=level, block_size=block_size)) < 2 * 9000
+
+
+def test_distant_strains_are_left_to_the_model():
+    ancestor = random_bases(40_000)
+    text = fasta(*((b"%d" % seed, mutate(ancestor, 0.035, seed)) for seed in range(5)))
+    assert len(packed(text, level=6)) <= 1.003 * len(without_long_copies(text))
+
+
+def test_the_model_hears_of_distant_strains_in_earlier_blocks():
+    ancestor = random_bases(40_000)
+    text = fasta(*((b"%d" % seed, mutate(ancestor, 0.035, seed)) for seed in range(3)))
+    whole, primed, alone = (
+        len(packed(text, level=6, **chosen))
+        for chosen in [{}, {"block_size": 41_000}, {"block_size": 41_000, "window": 0}]
+    )
+    assert primed < 1.1 * whole < 0.7 * alone
+
+
+def test_a_genome_with_holes_is_a_whole_source():
+    genome = random_bases(20_000)
+    holed = genome[:5000] + b"N" * 3000 + genome[8000:]
+    assert count_of(Part.BASES, packed(fasta((b"a", genome), (b"b", holed), (b"c", genome)))) == len(genome)
+
+
+def test_gaps_are_predicted_from_the_source():
+    def aligned(count):
+        chance, letters = random.Random(0), bytearray(random_bases(30_000))
+        for at in chance.sample(range(len(letters) - 9), 800):
+            size = chance.randint(1, 9)
+            letters[at : at + size] = b"-" * size
+        return fasta(*((b"%d" % n, bytes(letters[n * 7 :])) for n in range(count)))
+
+    assert len(packed(aligned(9), level=6)) < len(packed(aligned(1), level=6)) + 500
+
+
+def test_a_full_window_drops_what_is_redundant_first():
+    old, common = random_bases(20_000, 1), random_bases(20_000, 2)
+    text = fasta((b"old", old), *((b"common", common) for _ in range(20)), (b"old again", old))
+    archive = packed(text, block_size=21_000, window=90_000)
+    assert count_of(Part.BASES, archive) < 45_000
+    assert max(block.start for block in blocks_in(archive)) <= 90_000
+
+
+def test_a_window_of_0_makes_blocks_independent():
+    blocks = blocks_in(packed(COLLECTION, block_size=20_000, window=0))
+    assert {(block.start, block.head.step.primer) for block in blocks} == {(0, ())}
+
+
+def test_other_blocks_do_not_disturb_the_window():
+    odd = b">odd\n" + b"".join(
+        b"A%c" % letter for letter in random.Random(0).choices(b"CCGGTTACGTRYKMNN-", k=9000)
+    )
+    text = COLLECTION[:60_000] + odd + b"\n" + samples.fastq(200) + samples.prose(5000) + b"\n" + COLLECTION
+    blocks = blocks_in(packed(text, block_size=15_000, window=45_000))
+    assert {(block.head.format, bool(block.head.step.letters)) for block in blocks} >= {
+        (Format.FASTA, True),
+        (Format.FASTQ, False),
+        (Format.PLAIN, False),
+    }
+
+
+def test_repetitive_dna_is_cut_early(monkeypatch):
+    monkeypatch.setattr(cutting, "EARLIEST_CUT", 1 << 16)
+    repetitive = fasta(*[(b"a", random_bases(20_000))] * 39)
+    assert len(blocks_in(packed(repetitive, block_size=1 << 20))) == 4
+    assert len(blocks_in(packed(repetitive, block_size=1 << 20, window=0))) == 1
+    assert len(blocks_in(packed(fasta((b"a", random_bases(400_000))), block_size=1 << 20))) == 1
+
+
+HARD = {
+    "one letter": b">a\n" + b"A" * 3_000_000,
+    "tandem": b">a\n" + b"CAG" * 500_000 + b"TTAGGGA" * 200_000,
+    "palindrome": b">a\n" + b"AT" * 1_000_000,
+    "equal records": (b">a\n" + random_bases(60) + b"\n") * 50_000,
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_hard_inputs_are_copied_at_once(name):
+    archive = packed(HARD[name])
+    assert (count_of(Part.BASES, archive) < 2000, count_of(Part.COPIES, archive) < 500) == (True, True)
+
+
+def extracted(archive, wanted, reference=None):
+    with closing(Threads(2)) as workers:
+        decoding = Decoding(workers, reference and load_reference(reference))
+        found = list(records(Source(archive), decoding))
+        plans = [list(found[record].between(start, end)) for record, start, end in wanted]
+        pieces = fetch(io.BytesIO(archive), [*chain(*plans)], decoding, ignore_progress)
+        return [b"".join(next(pieces) for _ in plan) for plan in plans]
+
+
+@pytest.mark.parametrize("window", [None, 0, 25_000, 70_000])
+@pytest.mark.parametrize("block_size", [3000, 20_000, None])
+def test_extract_follows_copies(window, block_size, tmp_path):
+    (reference := tmp_path / "reference.fa").write_bytes(fasta((b"r", FAMILY[0][1][:5000])))
+    ancestor = random_bases(9000, 7)
+    family = FAMILY + [(b"far", mutate(ancestor, 0.04, seed).lower()) for seed in range(4)]
+    random.Random(0).shuffle(family)
+    archive = packed(fasta(*family), reference, block_size=block_size, window=window) * 2
+    chance = random.Random(1)
+    for _ in range(12):
+        wanted = [
+            (chance.randrange(2 * len(family)), at, at + chance.choice([1, 99, 9999]))
+            for at in chance.sample(range(8000), chance.randint(1, 3))
+        ]
+        assert extracted(archive, wanted, reference) == [
+            (family * 2)[record][1][start:end] for record, start, end in wanted
+        ]
+
+
+def test_extract_decodes_only_the_bases_that_copies_lead_to(monkeypatch):
+    genomes = [random_bases(300_000, seed) for seed in range(3)]
+    strain = reverse_complement(mutate(genomes[1], 0.001))
+    archive = packed(fasta(*((b"x", letters) for letters in [*genomes, strain])), block_size=305_005)
+    decoded = []
+
+    def decode(predictor, coded, count, progress, stop, real=range_coding.decode):
+        decoded.extend([stop] if count > 100_000 else [])
+        return real(predictor, coded, count, progress, stop)
+
+    monkeypatch.setattr(range_coding, "decode", decode)
+    assert extracted(archive, [(3, 290_000, 291_000)]) == [strain[290_000:291_000]]
+    assert 9000 < sum(decoded) < 15_000
+
+
+def test_a_reference_is_the_first_text_and_does_not_count(tmp_path):
+    genome = random_bases(100_000)
+    (reference := tmp_path / "reference.fa").write_bytes(fasta((b"r", genome)))
+    archive = packed(fasta((b"a", mutate(genome, 0.001))), reference, block_size=30_000, window=0)
+    assert count_of(Part.BASES, archive) < 500
+
+
+def test_memlimit_counts_the_window():
+    archive = packed(fasta(*[(b"a", random_bases(1 << 18))] * 160), block_size=1 << 20)
+    need = 34 * 2**20 + max(block.memory for block in blocks_in(archive))
+    with pytest.raises(ctcomp.LimitError, match=r"block \d\d needs"):
+        ctcomp.decompress(archive, memlimit=need + (10 << 20))
+    assert len(ctcomp.decompress(archive, memlimit=need + (21 << 20))) > 160 << 18
+
+
+@pytest.mark.parametrize(
+    "chosen", [{"window": -1}, {"window": 1 << 35}, {"window": 1.5}, {"window": 0, "model": "exact"}]
+)
+def test_a_bad_window_is_refused(chosen):
+    with pytest.raises(ctcomp.ParameterError, match="window"):
+        Parameters(**chosen)
+
+
+def stored(*numbers):
+    data = b"".join(map(number, numbers))
+    return len(data), data
+
+
+def forged(step, streams=None, found=Format.FASTA):
+    """A block of 100 letters, of which 40 are novel."""
+    layout = {Part.SHAPES: stored(0), Part.WIDTHS: stored(100), Part.BASES: stored(*[0] * 40)}
+    head, body = forging.block(100, layout | (streams or {}), found)
+    return replace(head, step=step), body
+
+
+ADDS, FORWARD, REVERSE = WindowStep(letters=100), 6, 7  # after novel letters, and with a length
+SOUND = {Part.COPIES: stored(FORWARD, 40, 0, 59)}
+DAMAGED = [
+    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 50, 59)})),
+    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 20, 59)})),
+    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(REVERSE, 40, 39, 59)})),
+    ("copies do not fit the block", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 0, 60)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.CHANGES: stored(3 * 60)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.SITE_CHANGES: stored(0)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.EDGES: stored(2, 0, ord("A"))})),
+    ("bases do not fit the layout", forged(ADDS)),
+    ("letters do not fit the layout", forged(WindowStep(letters=99), SOUND)),
+    ("step of the window is past the limit", forged(WindowStep(letters=101))),
+    ("drops what the window does not hold", forged(replace(ADDS, dropped=((0, 1024),)))),
+    ("primer lies outside the window", forged(replace(ADDS, primer=((0, 1024),)))),
+    ("too many stretches", forged(replace(ADDS, primer=((0, 0),) * 99))),
+    ("has no sequence", forged(ADDS, found=Format.PLAIN)),
+]
+
+
+@pytest.mark.parametrize(("cause", "block"), DAMAGED)
+def test_damage(cause, block):
+    with pytest.raises(ctcomp.DamagedError, match=f"block 1 is damaged .*{cause}"):
+        ctcomp.decompress(forging.seal(forging.header_fields(block_size=1000), [block]))
+
+
+def test_a_window_that_outgrows_its_header_is_damage():
+    blocks = forging.blocks_of(packed(COLLECTION, block_size=20_000))
+    with pytest.raises(ctcomp.DamagedError, match=r"block 3 is damaged .the window is past its limit"):
+        ctcomp.decompress(
+            forging.seal(forging.header_fields(level=1, block_size=20_000, window=30_000), blocks)
+        )
