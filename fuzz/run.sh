@@ -14,7 +14,7 @@ out=$PWD/build/fuzz
 
 # The C that Cython writes adds 0 to null pointers, which the check of pointer overflow would report.
 checks="-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=pointer-overflow -fno-sanitize-recover=all"
-CC=clang CFLAGS="-O1 -gline-tables-only $checks" \
+CC=clang CFLAGS="-O1 -DCTCOMP_SANITIZED -gline-tables-only $checks" \
     "$python" setup.py -q build --build-base "$out" --build-lib "$out/lib" build_ext --parallel 1
 [ "$seconds" -gt 0 ] || exit 0
 

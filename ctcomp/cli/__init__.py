@@ -3,10 +3,12 @@
 import os
 
 from ctcomp.cli import signals
+from ctcomp.kernel.machine import return_freed_memory
 
 
 def main() -> None:
     _fill_standard_descriptors()
+    return_freed_memory()
     signals.install()
     # We never call BLAS, and starting its threads would only cost time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

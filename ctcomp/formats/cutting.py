@@ -14,7 +14,8 @@ from ctcomp.models.streams import Symbols
 
 NEAR_END = 1 << 16  # where a cut is looked for first
 LEAST_FILL = 4  # a block is at least 1/this full
-EARLIEST_CUT = 64 << 20
+EARLIEST_CUT = 32 << 20
+EARLY_SHARE = 8  # repetitive DNA is cut at 1/this of a block
 REPETITIVE = 0.25  # the share of distinct k-mers below which DNA is cut early
 
 
@@ -34,7 +35,7 @@ class Cutter:
     def __init__(self, block_size: int, windowed: bool = False) -> None:
         self._block_size = block_size
         self._first_look = (
-            min(max(block_size // LEAST_FILL, EARLIEST_CUT), block_size) if windowed else block_size
+            min(max(block_size // EARLY_SHARE, EARLIEST_CUT), block_size) if windowed else block_size
         )
         self._next_look = self._first_look
         self._held = bytearray()

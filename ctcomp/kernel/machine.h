@@ -1,8 +1,10 @@
-/* What Cython cannot ask of the machine: its instruction sets, rounding state and huge pages. */
+/* What Cython cannot ask of the machine: its instruction sets, rounding state and memory. */
 #ifndef CTCOMP_MACHINE_H
 #define CTCOMP_MACHINE_H
 #include <float.h>
 #include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #if FLT_EVAL_METHOD > 0 && FLT_EVAL_METHOD != 16
@@ -44,4 +46,33 @@ static inline void prefer_huge_pages(void *start, size_t size) {
     madvise(start, size, MADV_HUGEPAGE);
 #endif
 }
+
+/* Zeroed memory that can grow. Where pages can be remapped, those that are never written take none. */
+#if defined(MREMAP_MAYMOVE) && !defined(CTCOMP_SANITIZED)
+static inline void *grow_zeroed(void *start, size_t size, size_t larger) {
+    start = start ? mremap(start, size, larger, MREMAP_MAYMOVE)
+                  : mmap(NULL, larger, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return start == MAP_FAILED ? NULL : start;
+}
+static inline void free_zeroed(void *start, size_t size) { munmap(start, size); }
+#else
+static inline void *grow_zeroed(void *start, size_t size, size_t larger) {
+    char *grown = realloc(start, larger);
+    if (grown) memset(grown + size, 0, larger - size);
+    return grown;
+}
+static inline void free_zeroed(void *start, size_t size) { free(start); }
+#endif
+
+/* Left alone, glibc takes blocks of up to 32 MiB from heaps, one for each thread, and seldom gives them back. */
+#ifdef __GLIBC__
+#include <malloc.h>
+static inline void tune_allocator(void) {
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+    mallopt(M_ARENA_MAX, 1);
+}
+#else
+static inline void tune_allocator(void) {}
+#endif
 #endif

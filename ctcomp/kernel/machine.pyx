@@ -1,4 +1,4 @@
-"""The forms of the vector primitives that this CPU can run, and its rounding state."""
+"""The forms of the vector primitives that this CPU can run, its rounding state, and the allocator."""
 
 from libc.stdint cimport uint64_t
 
@@ -7,11 +7,17 @@ cdef extern from "machine.h":
     bint has_avx512()
     uint64_t IEEE_FLOAT_STATE
     uint64_t swap_float_state(uint64_t state)
+    void tune_allocator()
 
 
 def runnable_forms():
     """Fastest first."""
     return ["avx512"] * has_avx512() + ["avx2"] * has_avx2() + ["portable"]
+
+
+def return_freed_memory():
+    """For the whole process, so it is for the command to call and not the library."""
+    tune_allocator()
 
 
 cdef class IeeeFloats:

@@ -1,13 +1,16 @@
 """The window: the reference, what is kept of earlier blocks, and the block in hand, end to end."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memmove, memset
 
 from ctcomp.kernel.byte_matching cimport eight_bytes
 from ctcomp.kernel.long_copies.text cimport EACH_BYTE, WORD, is_base, set_value, value_at
 
 import numpy as np
+
+cdef extern from "machine.h":
+    void* grow_zeroed(void* start, size_t size, size_t larger)
+    void free_zeroed(void* start, size_t size)
 
 cdef extern from *:
     const uint64_t NIBBLE_IN_16 "0x000F000F000F000FULL"
@@ -68,7 +71,7 @@ def pack_bases(const uint8_t[::1] bases, uint8_t[::1] packed, int64_t start):
 cdef class Plane:
     def __dealloc__(self):
         if self.words:
-            free(self.words - MARGIN)
+            free_zeroed(self.words - MARGIN, (self.capacity + 2 * MARGIN) * 8)
 
     cdef int reserve(self, int64_t places) except -1:
         """What it gains is zeros."""
@@ -77,14 +80,11 @@ cdef class Plane:
         if wanted <= self.capacity:
             return 0
         wanted = max(wanted, self.capacity + self.capacity // 32)
-        if self.words:
-            memory = <uint64_t*>realloc(self.words - MARGIN, (wanted + 2 * MARGIN) * 8)
-        else:
-            memory = <uint64_t*>calloc(wanted + 2 * MARGIN, 8)
+        memory = self.words - MARGIN if self.words else NULL
+        size = (self.capacity + 2 * MARGIN) * 8 if self.words else 0
+        memory = <uint64_t*>grow_zeroed(memory, size, (wanted + 2 * MARGIN) * 8)
         if not memory:
             raise MemoryError
-        if self.words:
-            memset(memory + 2 * MARGIN + self.capacity, 0, (wanted - self.capacity) * 8)
         self.words, self.capacity = memory + MARGIN, wanted
         return 0
 
