@@ -24,7 +24,7 @@ PIECES = (1 << 32) // PIECE + 16
 REAL_SHARE = 0.02
 REGION_LENGTH = 1000
 STAGES = {
-    "compress": Command((*CTCOMP, "-1", "-T1"), "original", "packed"),
+    "compress": Command((*CTCOMP, "-1", "-T1", "--window", "256M"), "original", "packed"),
     "tee": Command(("tee", "archive"), "packed", "passed"),
     "decompress": Command((*CTCOMP, "-d", "-T1"), "passed", "restored"),
 }

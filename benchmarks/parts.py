@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Protocol
 
-from benchmarks import components, long, peers, reference, relatives, scaling, sizes, speed
+from benchmarks import components, long, peers, quick, reference, relatives, scaling, sizes, speed, threads
 from benchmarks.markdown import Data
 from benchmarks.rig import Rig
 from ctcomp import __version__
@@ -28,6 +28,8 @@ PARTS: dict[str, Part] = {
     "speed": speed,
     "peers": peers,
     "scaling": scaling,
+    "quick": quick,
+    "threads": threads,
     "collections": relatives,
     "reference": reference,
     "long": long,

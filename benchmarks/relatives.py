@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
 from benchmarks.rig import Rig
+from benchmarks.sizes import TARGETS
 from ctcomp.bench.tools import PRESETS, ctcomp_with
 
 _, DEFAULT, _ = PRESETS
@@ -29,10 +30,6 @@ def measure(rig: Rig) -> Data:
         ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB"))
     if MULTIPLIED in files:
         ratios += _ten_times(rig, files[MULTIPLIED])
-    if release := rig.release_tool():
-        ours = rig.side_by_side("fly2R", [DEFAULT], REPEATED_SECONDS)[0].compress_seconds
-        theirs = rig.side_by_side("fly2R", [release], REPEATED_SECONDS)[0].compress_seconds
-        ratios.append(ratio("fly2R: against the release", ours, theirs, 1.15))
     return {"files": files, "ratios": ratios}
 
 
@@ -79,11 +76,12 @@ def report(data: Data) -> str:
         [
             name,
             f"{row['archive_bytes']:,}",
+            f"{TARGETS['archive_bytes'][name]['-6']:,}",
             f"{row['release_bytes']:,}" if "release_bytes" in row else "",
             *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS),
             " / ".join(megabytes(row[f"{way}_peak_bytes"]) for way in WAYS),
         ]
         for name, row in data["files"].items()
     )
-    headings = ["file", "bytes", "the release's", "s to compress", "s to decompress", "peak MB"]
+    headings = ["file", "bytes", "target", "the release's", "s to compress", "s to decompress", "peak MB"]
     return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"

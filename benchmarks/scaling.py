@@ -10,8 +10,8 @@ from ctcomp.formats.records import identifier
 from ctcomp.jobs.machine import usable_cores
 
 GENOME, TENTH = "humanX", "a tenth of humanX"
-SMALL, MEDIUM = ("-6", "--block-size", "2M"), ("-6", "--block-size", "16M")
-BLOCKS = {"2 MiB": SMALL, "16 MiB": MEDIUM, "256 MiB (the default)": ("-6",)}
+SMALL, MEDIUM = ("-6", "--block-size", "2M", "--window", "4M"), ("-6", "--block-size", "16M")
+BLOCKS = {"2 MiB, with a window of 4M": SMALL, "16 MiB": MEDIUM, "256 MiB (the default)": ("-6",)}
 WAYS = ("compress", "decompress")
 REGION_LENGTH = 1000
 REPEATED_SECONDS = 15
@@ -30,7 +30,7 @@ def _length(rig: Rig) -> Iterator[Data]:
     short, long = (asdict(rig.side_by_side(name, [tool], REPEATED_SECONDS)[0]) for name in (TENTH, GENOME))
     for way in WAYS:
         what, peak, time = (
-            f"ten times the input in 2 MiB blocks, to {way}",
+            f"ten times the input in 2 MiB blocks and a full window, to {way}",
             f"{way}_peak_bytes",
             f"{way}_seconds",
         )

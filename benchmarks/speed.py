@@ -37,9 +37,9 @@ def _compressing(
 
 def _genome(rig: Rig) -> Iterator[Data]:
     gzip, xz, jarvis = choose(["gzip", "xz", "JARVIS3"])
-    narrow = [_on_avx2(DEFAULT)] if chosen_form() == "avx512" else []
+    narrow = [on_avx2(DEFAULT)] if chosen_form() == "avx512" else []
     results = rig.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST], REPEATED_SECONDS)
-    fast, by_gzip, default, *on_avx2, by_jarvis, by_xz, best = results
+    fast, by_gzip, default, *narrowed, by_jarvis, by_xz, best = results
     yield _compressing("fly2R", fast, by_gzip, 0.7, aim=0.5)
     yield _compressing("fly2R", default, by_xz, 1 / 7, aim=0.1)
     yield _compressing("fly2R", default, by_jarvis, None, aim=0.8)
@@ -47,13 +47,13 @@ def _genome(rig: Rig) -> Iterator[Data]:
     for result in fast, default, best:
         what = f"fly2R: {result.tool}, decoding against encoding"
         yield ratio(what, result.decompress_seconds, result.compress_seconds, 1.15)
-    seconds = on_avx2[0].compress_seconds if on_avx2 else None
+    seconds = narrowed[0].compress_seconds if narrowed else None
     yield ratio(
         f"fly2R: {default.tool}, AVX2 against AVX-512", seconds, default.compress_seconds, 1.7, aim=1.4
     )
 
 
-def _on_avx2(tool: Tool) -> Tool:
+def on_avx2(tool: Tool) -> Tool:
     """Its archive is decoded on AVX-512, which shows that the two agree."""
     compress = replace(tool.compress, words=("env", "CTCOMP_SIMD=avx2", *tool.compress.words))
     return replace(tool, setting=f"{tool.setting} on AVX2", compress=compress)

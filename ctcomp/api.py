@@ -34,7 +34,7 @@ def compress(
 ) -> bytes:
     """The archive of `data`, the same as the command writes.
 
-    `preset` is a level from 1 to 9, and overrides the level of `parameters`. `reference` names a FASTA
+    `preset` is a level from 0 to 9, and overrides the level of `parameters`. `reference` names a FASTA
     file. `threads` defaults to the cores that the process may use, and does not change the result.
     """
     archive = io.BytesIO()

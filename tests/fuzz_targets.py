@@ -62,6 +62,8 @@ TEXTS = [
     b"period" * 500,
 ]
 RELATIVES = samples.fasta(*samples.strains(4, 6000))
+FAST = resolve(Parameters(level=1))
+STRIPED, STRIPED_BASES = replace(FAST, dna_shape=replace(FAST.dna_shape, stripe_bits=17)), 1 << 17
 
 
 class Target(NamedTuple):
@@ -103,7 +105,12 @@ def check_container(data: bytes) -> None:
 
 
 def container_seeds() -> Iterator[bytes]:
-    chosen = [Parameters(level=1, block_size=400), Parameters(model="pruned"), Parameters(model="exact")]
+    chosen = [
+        Parameters(level=1, block_size=400),
+        Parameters(level=0),
+        Parameters(model="pruned"),
+        Parameters(model="exact"),
+    ]
     cases = [(text, parameters) for text in TEXTS[:-1] for parameters in chosen]
     cases += [(b"0110" * 20, Parameters(model="exact", depth=1, g=[0.5], beta=[[1, 2]] * 3))]
     cases += [(RELATIVES, Parameters(level=1, block_size=9000, window=window)) for window in (4096, 1 << 20)]
@@ -230,7 +237,7 @@ def check_parser(data: bytes) -> None:
 def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
     model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
-    settings = resolve(Parameters(model=model, level=choices.pick([1, 6, 9])))
+    settings = resolve(Parameters(model=model, level=choices.pick([1, 6, 9, 0])))
     shapes = {}
     for name in ("dna_shape", "byte_shape"):
         shape = getattr(settings, name)
@@ -283,6 +290,18 @@ def check_decoders(data: bytes) -> None:
         assert np.array_equal(range_coding.decode(predictor(forms[1]), words, count), symbols)
 
 
+def check_stripes(data: bytes) -> None:
+    """Any words, as the shortest stream that has stripes."""
+    with suppress(ctcomp.DamagedError):
+        choice.decode(Kind.BASES, data, STRIPED_BASES, Guide(), STRIPED, ignore_progress)
+
+
+def stripe_seeds() -> Iterator[bytes]:
+    for unit in BASES, b"CAG", BASES + samples.reverse_complement(BASES):
+        bases = np.resize(samples.as_symbols(unit), STRIPED_BASES)
+        yield choice.encode(Kind.BASES, bases, Guide(), STRIPED, ignore_progress)
+
+
 def decoder_seeds() -> Iterator[bytes]:
     for place, text in enumerate(TEXTS * 3):
         yield (
@@ -297,6 +316,7 @@ TARGETS = {
     "joins": Target(check_joins, join_seeds),
     "splitters": Target(check_splitters, lambda: iter(TEXTS)),
     "decoders": Target(check_decoders, decoder_seeds),
+    "stripes": Target(check_stripes, stripe_seeds),
     "patterns": Target(check_patterns, pattern_seeds),
     "parser": Target(check_parser, lambda: (np.random.default_rng(seed).bytes(300) for seed in range(9))),
 }

@@ -5,7 +5,15 @@ import random
 import pytest
 from fuzz_targets import TARGETS
 
-ROUNDS = {"container": 600, "joins": 4000, "splitters": 1000, "decoders": 200, "patterns": 600, "parser": 60}
+ROUNDS = {
+    "container": 600,
+    "joins": 4000,
+    "splitters": 1000,
+    "decoders": 200,
+    "patterns": 600,
+    "parser": 60,
+    "stripes": 100,
+}
 
 
 def mutated(data, chance):

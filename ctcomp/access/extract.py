@@ -1,7 +1,9 @@
 """Fetches regions of records, decoding only what they are made from."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import deque
+from collections.abc import Collection, Iterator
 from functools import partial
+from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -14,16 +16,16 @@ from ctcomp.container.wire import Source
 from ctcomp.formats import fasta, residues
 from ctcomp.formats.alphabets import among
 from ctcomp.formats.cutting import whole_lines
-from ctcomp.formats.parts import Numbers, StreamSource
+from ctcomp.formats.parts import StreamSource
 from ctcomp.formats.pattern import Copies, Rows
 from ctcomp.formats.records import identifier, read_piece
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.models.streams import Symbols
-from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline.codec import Codec, Wanted, restore
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.progress import Progress
+from ctcomp.progress import Progress, ignore_progress
 
-BATCH_SIZE = 256 << 20  # within so many residues of output, no block is decoded twice
+BATCH_SIZE = 256 << 20  # residues that may wait for their turn; to hold no more, blocks are decoded again
 
 
 def locate(file: BinaryIO, spelled: list[bytes], decoding: Decoding) -> list[tuple[Region, Record]]:
@@ -40,33 +42,49 @@ def locate(file: BinaryIO, spelled: list[bytes], decoding: Decoding) -> list[tup
 def fetch(
     file: BinaryIO, stretches: list[Stretch], decoding: Decoding, progress: Progress
 ) -> Iterator[bytes]:
-    """The residues of each stretch, in the order given. Progress is in bytes of the blocks decoded."""
+    """The residues of each stretch, in the order given. Progress is in bytes of the stretches' blocks."""
+    for batch in _batches(stretches):
+        yield from _fetch_batch(file, batch, decoding, progress)
+
+
+def _batches(stretches: list[Stretch]) -> Iterator[list[Stretch]]:
+    """Blocks are decoded in their own order, so stretches that come in that order make one batch."""
     batch: list[Stretch] = []
-    size = 0
-    for place, stretch in enumerate(stretches, start=1):
+    furthest = out_of_order = in_furthest = 0
+    for stretch in stretches:
+        if out_of_order + max(in_furthest - stretch.block.head.size, 0) >= BATCH_SIZE:
+            yield batch
+            batch, furthest, out_of_order = [], 0, 0
         batch.append(stretch)
-        size += stretch.end - stretch.start
-        if size >= BATCH_SIZE or place == len(stretches):
-            yield from _fetch_batch(file, batch, decoding, progress)
-            batch, size = [], 0
+        if stretch.block.number > furthest:
+            furthest, in_furthest = stretch.block.number, 0
+        if stretch.block.number < furthest:
+            out_of_order += stretch.end - stretch.start
+        else:
+            in_furthest += stretch.end - stretch.start
+    yield from [batch] if batch else []
 
 
 def _fetch_batch(
     file: BinaryIO, batch: list[Stretch], decoding: Decoding, progress: Progress
-) -> Iterable[bytes]:
+) -> Iterator[bytes]:
     by_block: dict[int, list[Stretch]] = {}
     for stretch in batch:
         by_block.setdefault(stretch.block.number, []).append(stretch)
-    jobs: OrderedJobs[dict[int, list[bytes]]] = decoding.jobs(progress)
-    results: list[dict[int, list[bytes]]] = []
+    jobs: OrderedJobs[dict[int, list[bytes]]] = decoding.jobs(lambda done: progress(done * share))
     try:
-        for blocks in _archives(file, by_block):
-            results += _Fetch(file, blocks, by_block, decoding, jobs).submit()
-        results += jobs.drain()
+        fetches = [_Fetch(file, blocks, by_block, decoding, jobs) for blocks in _archives(file, by_block)]
+        share = sum(first.block.head.size for first, *_ in by_block.values()) / sum(
+            one.work for one in fetches
+        )
+        results = chain(*(one.submit() for one in fetches), jobs.drain())
+        ready: dict[int, deque[bytes]] = {}
+        for stretch in batch:
+            while stretch.block.number not in ready:
+                ready |= {number: deque(cut) for number, cut in next(results).items()}
+            yield ready[stretch.block.number].popleft()
     finally:
         jobs.cancel()
-    pieces = {number: iter(cut) for result in results for number, cut in result.items()}
-    return [next(pieces[stretch.block.number]) for stretch in batch]
 
 
 def _archives(file: BinaryIO, wanted: Collection[int]) -> list[list[Block]]:
@@ -104,24 +122,27 @@ class _Fetch:
         )
         self._codec = Codec(blocks[0].header)
         self._replay = decoding.replay(blocks[0].header, jobs, by_original=True)
+        self._planned = self._plan()
+        self.work = sum(
+            block.head.size for block in blocks if block.number in wanted or block.number in self._planned
+        )
 
     def submit(self) -> Iterator[dict[int, list[bytes]]]:
         """Gives the results that had to make room."""
-        novel = self._plan()
         for block in self._blocks:
             stretches = self._wanted.get(block.number, [])
-            if not (stretches or block.number in novel):
+            if not (stretches or block.number in self._planned):
                 self._replay.pass_over(block)
                 continue
             yield from self._jobs.make_room(block.memory + block.window_memory)
-            if block.number in novel:
+            if block.number in self._planned:
                 use = partial(_cut_from_streams, block, stretches)
-                self._replay.expand(block, self._body(block), use, novel[block.number])
+                self._replay.expand(block, self._body(block), use, self._planned[block.number])
             else:
                 job = partial(_cut_from_text, self._replay.job_alone(block, self._body(block)), stretches)
                 self._jobs.submit(job, block.memory, block.head.size)
 
-    def _plan(self) -> dict[int, Numbers]:
+    def _plan(self) -> dict[int, Wanted]:
         in_window = [block for block in self._blocks if block.head.step.letters]
         letters = {block.number: self._letters(block) for block in in_window if block.number in self._wanted}
         return sources.plan(in_window, letters, self._copies) if letters else {}
@@ -149,7 +170,16 @@ def _cut_from_streams(block: Block, stretches: list[Stretch], source: StreamSour
     if not stretches:
         return {}
     sequences = fasta.sequences(source, block.head.size + block.head.within_name)
+    if _cover(stretches, sequences.dna):  # then all of the block is right, and can be held to its checksum
+        return _cut_from_text(lambda _: restore(block.head, source), stretches, ignore_progress)
     return _cut(residues.read_residues(source, sequences), stretches)
+
+
+def _cover(stretches: list[Stretch], dna: list[slice]) -> bool:
+    reached = 0
+    for stretch in sorted(stretches, key=lambda stretch: stretch.start):
+        reached = max(reached, stretch.end) if stretch.start <= reached else reached
+    return bool(reached >= dna[-1].stop)
 
 
 def _cut_from_text(

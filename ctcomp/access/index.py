@@ -1,7 +1,7 @@
 """Where each record's residues lie among the blocks, from the outlines in their heads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
@@ -65,7 +65,7 @@ def records(source: Source, decoding: Decoding) -> Iterator[Record]:
 
 def _outline(source: Source, block: Block, decoding: Decoding) -> Outline:
     head, codec = block.head, Codec(block.header)  # only bases need the reference
-    decoding.check_memory(block)
+    decoding.check_memory(replace(block, window_memory=0))
     with blame(block.number):
         if head.format is not Format.PLAIN:
             return codec.outline(head)

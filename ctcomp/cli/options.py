@@ -70,6 +70,7 @@ destination = together(
 )
 
 _LEVELS = {
+    0: ([], "The quick preset, for files that are read often."),
     1: (["--fast"], "The fast preset (-1 to -3)."),
     DEFAULT_LEVEL: ([], "The default preset (-4 to -7)."),
     9: (["--best"], "The smallest archives (-8, -9)."),
@@ -77,7 +78,7 @@ _LEVELS = {
 level = together(
     *(
         click.option(f"-{n}", *names, "level", flag_value=n, type=int, help=text, hidden=not text)
-        for n in range(1, 10)
+        for n in range(10)
         for names, text in [_LEVELS.get(n, ([], ""))]
     )
 )
@@ -94,7 +95,9 @@ compression = together(
     level,
     click.option("--model", type=click.Choice(MODELS), default="full", show_default=True),
     prior,
-    click.option("--block-size", type=Size(), help="Input per block.  [default: 32M, 256M or 1G by preset]"),
+    click.option(
+        "--block-size", type=Size(), help="Input per block.  [default: 4M, 32M, 256M or 1G by preset]"
+    ),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
     click.option("--unpack", is_flag=True, help="Compress the content of .gz, .bz2 and .xz input."),
     click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),

@@ -21,7 +21,6 @@ from ctcomp.cli.test import check_files
 @click.option("-d", "--decompress", "--uncompress", "action", flag_value="decompress", help="Decompress.")
 @click.option("-t", "--test", "action", flag_value="test", help="Check archives.")
 @click.option("-l", "--list", "action", flag_value="list", help="Describe archives.")
-@click.option("-0", "level", flag_value=1, type=int, hidden=True)
 @click.option("-e", "--extreme", is_flag=True, expose_value=False, hidden=True)
 @options.destination
 @options.compression

@@ -62,10 +62,10 @@ def with_overhead(block_memory: int, header: Header) -> int:
     return INTERPRETER + header.reference_length // PLACES_PER_BYTE + unpacked + block_memory
 
 
-def to_encode(size: int, header: Header) -> int:
+def to_encode(size: int, header: Header, primer: int = 0) -> int:
     """The most for any content: the format is not known until the block is split."""
     settings = header.settings
     if settings.model != "full":
         return 3 * size
-    primer = min(header.reference_length, LONGEST_PRIMER)
+    primer = min(max(header.reference_length, primer), LONGEST_PRIMER)
     return 3 * size + primer + max(choice.memory(kind, size, settings, 256, primer) for kind in Kind)

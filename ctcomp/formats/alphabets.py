@@ -9,7 +9,7 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats.parts import Numbers
-from ctcomp.kernel.text.bare_bases import count_bytes
+from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.models.streams import Symbols
 
 NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")
@@ -22,9 +22,8 @@ _SCORES[NUCLEOTIDES], _SCORES[GAPS] = 1, 0
 
 def nucleotide_share(residues: Symbols) -> float:
     """Gaps count for neither side. Protein comes to about 0.3."""
-    counts = count_bytes(residues)
-    ungapped = len(residues) - counts[GAPS].sum()
-    return float(counts[NUCLEOTIDES].sum() / ungapped) if ungapped else 0
+    ungapped = len(residues) - count_letters(residues, bytes(GAPS))
+    return count_letters(residues, bytes(NUCLEOTIDES)) / ungapped if ungapped else 0
 
 
 def find_runs(residues: Symbols, starts: Numbers, least_dna: float) -> Numbers:

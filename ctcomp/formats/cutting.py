@@ -16,6 +16,7 @@ NEAR_END = 1 << 16  # where a cut is looked for first
 LEAST_FILL = 4  # a block is at least 1/this full
 EARLIEST_CUT = 32 << 20
 EARLY_SHARE = 8  # repetitive DNA is cut at 1/this of a block
+LONG_RECORD = 8192  # bytes; shorter ones are mostly left to the model, which does need large blocks
 REPETITIVE = 0.25  # the share of distinct k-mers below which DNA is cut early
 
 
@@ -28,14 +29,16 @@ class Chunk:
 class Cutter:
     """The cuts depend on the bytes alone, not on the pieces in which they arrive.
 
-    With `windowed`, DNA that mostly repeats itself is cut early. A large block would only take memory, as
-    long copies reach across blocks.
+    If the window is at least a block long, genomes that mostly repeat one another are cut early. A large
+    block would only take memory, as long copies reach across blocks.
     """
 
-    def __init__(self, block_size: int, windowed: bool = False) -> None:
+    def __init__(self, block_size: int, window: int = 0) -> None:
         self._block_size = block_size
         self._first_look = (
-            min(max(block_size // EARLY_SHARE, EARLIEST_CUT), block_size) if windowed else block_size
+            min(max(block_size // EARLY_SHARE, EARLIEST_CUT), block_size)
+            if window >= block_size
+            else block_size
         )
         self._next_look = self._first_look
         self._held = bytearray()
@@ -46,7 +49,7 @@ class Cutter:
         while len(rest) > (room := self._next_look - len(self._held)):
             self._held += rest[:room]
             rest = rest[room:]
-            if self._next_look == self._block_size or distinct_share(self._held) < REPETITIVE:
+            if self._next_look == self._block_size or _is_collection(self._held):
                 yield self._cut(_best_cut(self._held))
                 self._next_look = self._first_look if len(self._held) < self._first_look else self._block_size
             else:
@@ -76,6 +79,12 @@ def cut_all(pieces: Iterable[bytes], block_size: int) -> Iterator[Chunk]:
 def whole_lines(text: Symbols, within_name: bool) -> Symbols:
     """A block's text as a format should see it: the rest of a name is given a '>' of its own."""
     return np.insert(text, 0, ord(">")) if within_name else text
+
+
+def _is_collection(text: bytearray) -> bool:
+    if last_read_end(text, max(len(text) - NEAR_END, 0)) or text.count(b">") * LONG_RECORD > len(text):
+        return False
+    return distinct_share(text) < REPETITIVE
 
 
 def _last_line_start(text: bytearray) -> int:

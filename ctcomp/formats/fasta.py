@@ -29,7 +29,9 @@ class Spans(NamedTuple):
     counts: Numbers
 
     def outline(self, size: int) -> Outline:
-        return Outline(self.names, *record_starts(self.names, self.shapes, self.widths, self.counts, size))
+        return Outline(
+            self.names, *record_starts(len(self.names), self.shapes, self.widths, self.counts, size)
+        )
 
 
 def _recognise(spans: Spans, size: int) -> Numbers | None:
@@ -79,17 +81,18 @@ def _layout(source: StreamSource) -> tuple[Symbols, Numbers, Numbers, Numbers]:
 
 def outline(source: StreamSource, size: int) -> Outline:
     names, shapes, widths, counts = _layout(source)
-    return Outline(names, *record_starts(names, shapes, widths, counts, size))
+    return Outline(names, *record_starts(len(names), shapes, widths, counts, size))
 
 
 def sequences(source: StreamSource, size: int) -> residues.Sequences:
-    records = outline(source, size)
-    return residues.find_sequences(source, records.total, records.starts)
+    shapes, widths, counts = map(source.numbers, (Part.SHAPES, Part.WIDTHS, Part.COUNTS))
+    starts, total = record_starts(source.counts.get(Part.NAMES, 0), shapes, widths, counts, size)
+    return residues.find_sequences(source, total, starts)
 
 
 def join(source: StreamSource, size: int) -> Symbols:
     names, shapes, widths, counts = _layout(source)
-    starts, total = record_starts(names, shapes, widths, counts, size)
+    starts, total = record_starts(len(names), shapes, widths, counts, size)
     letters = residues.read_residues(source, residues.find_sequences(source, total, starts))
     listed = source.symbols(Part.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))

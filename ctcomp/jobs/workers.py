@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from ctcomp.crew import Crew
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.machine import usable_cores, usable_memory
 from ctcomp.progress import Progress, scaled
@@ -61,7 +62,8 @@ class Threads(Workers):
         if count is not None and not (isinstance(count, int) and 0 <= count <= MOST_THREADS):
             raise ParameterError(f"threads must be from 0 to {MOST_THREADS}, not {count}")
         self._count = count or usable_cores()
-        self._pool = ThreadPoolExecutor(self._count, "ctcomp")
+        self._crew = Crew(self._count)
+        self._crew.pool = self._pool = ThreadPoolExecutor(self._count, "ctcomp", self._crew.enlist)
         self.memory = MEMORY_SHARE * usable_memory()
 
     @property
@@ -75,6 +77,7 @@ class Threads(Workers):
             return Deferred(job, progress)
 
     def close(self) -> None:
+        self._crew.pool = None
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 

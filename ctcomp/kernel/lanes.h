@@ -59,6 +59,7 @@ PRIMITIVE Quad quad_from_counts(const uint16_t *n) { return quad_to_floats((Quad
 #include "lanes_split.h"
 #endif
 
+PRIMITIVE Part *parts(const Lanes *a) { return (Part *)a; }
 PRIMITIVE Lanes times(Lanes a, float x) { return a * all_lanes(x); }
 PRIMITIVE Words float_bits(Lanes a) { return (Words)a; }
 PRIMITIVE Lanes from_bits(Words a) { return (Lanes)a; }

@@ -69,6 +69,16 @@ cdef extern from "lanes.h" nogil:
     QuadInts quad_bits(Quad a)
     Quad quad_from_bits(QuadInts a)
 
+    # A vector is PARTS registers. Where it is several, GCC keeps a sum that a loop carries on the stack, so
+    # the busiest loops that treat every lane alike go a part at a time.
+    ctypedef float Part
+    const int PARTS
+    Part* parts(const Lanes* vectors)
+    Part part_of(float x)
+    Part part_larger(Part a, Part b)
+    Part part_root(Part a)
+    Part part_where_positive(Part a, Part b)  # b, and zero elsewhere
+
     void prefetch "__builtin_prefetch"(const void* address)
     int count_ones "__builtin_popcountll"(uint64_t bits)
     int lowest_one "__builtin_ctzll"(uint64_t nonzero)

@@ -1,5 +1,11 @@
 /* The primitives of lanes.h where a vector is one register. */
 typedef __mmask16 Mask;
+#define PARTS 1
+typedef Lanes Part;
+#define part_of all_lanes
+#define part_larger larger
+#define part_root square_root
+#define part_where_positive(a, b) keep(above(a, all_lanes(0)), b)
 
 PRIMITIVE Lanes all_lanes(float x) { return _mm512_set1_ps(x); }
 PRIMITIVE Words all_words(uint32_t x) { return (Words)_mm512_set1_epi32(x); }

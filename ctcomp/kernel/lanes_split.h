@@ -110,6 +110,7 @@ PRIMITIVE Part part_load(const void *from, int i) {
     memcpy(&part, (const char *)from + i * sizeof part, sizeof part);
     return part;
 }
+PRIMITIVE Part part_where_positive(Part a, Part b) { return (Part)((a > part_of(0)) & (PartInts)b); }
 PRIMITIVE Lanes repeat_quad(Quad a) { return from_quads(a, a, a, a); }
 
 #define ALL(i) part_of(x)

@@ -18,6 +18,7 @@ class ByteShape(Shape):
 
 
 BYTE_SHAPES = {
+    "quick": ByteShape(1, 25, 0, 0, 1, 32, 4, 0),
     "fast": ByteShape(1, 25, 0, 1, 1, 32, 4, 0),
     "default": ByteShape(4, 27, 1, 14, 2, 127, 6, 0),
     "best": ByteShape(8, 29, 1, 14, 4, 255, 9, 1),

@@ -21,6 +21,10 @@ class CopyCosts:
     slack: float = 40
     effort: int = 8
     tries: int = 4
+    glance: int = 8  # words; a copy that is worth its toll is long enough to be found all the same
+    # Changes at sites are cheap, but `extract` must then expand all that a block copies from. So they are
+    # listed as such only after a block of which copies cover this share.
+    site_share: float = 0
     # For which of its copies are kept: kernel/long_copies/thinning.pxd.
     worth: float = 1.0  # of the model's time on a base
     early_worth: float = 0.35  # until the model has had so many letters, as no one waits long for those
@@ -29,4 +33,21 @@ class CopyCosts:
     switch_loss: float = 600
 
 
-COPY_COSTS = {"fast": CopyCosts(), "default": CopyCosts(), "best": CopyCosts()}
+# The quick level's model finds no repeats, so every copy that pays is taken.
+QUICK = CopyCosts(
+    novel=1.9,
+    miss=9,
+    shift=20,
+    jump=36,
+    enter=40,
+    resume=24,
+    leave=4,
+    glance=1,
+    site_share=0.5,
+    worth=9,
+    early_worth=9,
+    copy_loss=0,
+    switch_loss=0,
+)
+BEST = CopyCosts(worth=0.45, early_worth=0.25)
+COPY_COSTS = {"quick": QUICK, "fast": CopyCosts(), "default": CopyCosts(), "best": BEST}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ctcomp.kernel.machine import IeeeFloats
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.kernel.simd import load_model
 from ctcomp.models.parameters import Settings
@@ -14,6 +15,8 @@ LONGEST_PRIMER = 10**9  # with the largest block, both strands still have 32-bit
 SEEDS_PER_BUCKET = 8  # of its 16 places
 SPARSEST_TREE = 32  # nodes for each base; a deeper level would cost memory and learn nothing
 FEWEST_BUCKETS, MOST_BUCKETS = 1 << 10, 1 << 23
+SHORTEST_STRIPE_BITS, MOST_STRIPES = 17, 16
+STRIPE_BYTES = 1 << 20  # its own index and its list of seeds
 BUCKET_BYTES, NODE_BYTES, DEEP_NODE_BYTES, G_BYTES = 128, 320, 8, 4
 
 
@@ -25,10 +28,18 @@ class DnaPlan:
     deep_orders: list[int]
     seed: str
     buckets: int
+    stripes: int  # 0 for a stream that runs whole
 
 
-def plan_for(length: int, settings: Settings) -> DnaPlan:
-    shape = settings.dna_shape
+def stripe_count(count: int, settings: Settings) -> int:
+    """A power of two, as the usual numbers of cores are; or 0."""
+    bits = settings.dna_shape.stripe_bits
+    fitting = min(count >> max(bits, SHORTEST_STRIPE_BITS), MOST_STRIPES) if bits else 0
+    return max(1 << fitting.bit_length() - 1, 2) if fitting else 0
+
+
+def plan_for(count: int, primer_length: int, settings: Settings) -> DnaPlan:
+    shape, length = settings.dna_shape, count + primer_length
     uncrowded = [seed for seed in SEEDS if 2 * length <= shape.seed_crowding * 4 ** seed.count("1")]
     buckets = (length >> shape.seed_sparsity) // SEEDS_PER_BUCKET
     return DnaPlan(
@@ -38,20 +49,23 @@ def plan_for(length: int, settings: Settings) -> DnaPlan:
         deep_orders=[order for order in orders_in(shape.deep_orders) if 4**order <= SPARSEST_TREE * length],
         seed=[*uncrowded, SEEDS[-1]][0],
         buckets=min(max(buckets, FEWEST_BUCKETS), MOST_BUCKETS),
+        stripes=stripe_count(count, settings),
     )
 
 
 def predictor(count: int, guide: Guide, settings: Settings) -> Predictor:
-    plan = plan_for(count + len(guide.primer), settings)
-    model: Predictor = load_model("dna").DnaPredictor(plan, guide, settings)
+    plan = plan_for(count, len(guide.primer), settings)
+    with IeeeFloats():
+        model: Predictor = load_model("dna").DnaPredictor(plan, guide, settings)
     return model
 
 
 def memory(count: int, primer_length: int, settings: Settings) -> int:
     """The bytes of table that `count` bases come to touch."""
-    plan = plan_for(count + primer_length, settings)
+    plan = plan_for(count, primer_length, settings)
     interval_trees = NODE_BYTES * sum(4**order for order in plan.fresh_orders + plan.recurring_orders)
     deep_nodes = [4**order for order in plan.deep_orders]
     deep_tree = DEEP_NODE_BYTES * sum(deep_nodes) + G_BYTES * sum(deep_nodes[:-1])
     both_strands = plan.length // 2
-    return int(interval_trees + deep_tree + both_strands + BUCKET_BYTES * plan.buckets)
+    trees = (interval_trees + deep_tree) * (1 + plan.stripes) + STRIPE_BYTES * plan.stripes
+    return int(trees + both_strands + BUCKET_BYTES * plan.buckets)

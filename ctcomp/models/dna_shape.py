@@ -1,6 +1,6 @@
 """The parts of the `full` model on DNA, and their sizes at each preset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ctcomp.errors import ParameterError
 from ctcomp.models.shape import Shape, order_set, ranged
@@ -25,6 +25,8 @@ class DnaShape(Shape):
     realign: int = ranged(0, 4)  # copies that slip are realigned 2^this times in 16 bases
     gating: int = ranged(0, 1)  # whether the mixer's direct weights follow its shared inputs
     hidden: int = ranged(0, 4)  # the mixer's hidden units, in sixteens
+    stripe_bits: int = ranged(0, 30)  # a stream has a stripe for each 2^this bases; from one on, two
+    groups: int = ranged(0, 1)  # in place of all the above, groups of bases are coded under one table
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -32,8 +34,9 @@ class DnaShape(Shape):
             raise ParameterError(f"a tree may have nodes at no more than {MOST_ORDERS} depths")
 
 
-# kernel/dna/model.pyx has a faster build for the sizes of `fast` and `default`; keep it in step.
+# kernel/dna/model.pyx has a faster build for the sizes of each of these; keep it in step.
 DNA_SHAPES = {
+    "quick": DnaShape(**{member.name: int(member.name == "groups") for member in fields(DnaShape)}),
     "fast": DnaShape(
         stride=0,
         recurring_orders=order_set(2, 4),
@@ -48,6 +51,8 @@ DNA_SHAPES = {
         realign=2,
         gating=1,
         hidden=0,
+        stripe_bits=22,
+        groups=0,
     ),
     "default": DnaShape(
         stride=32,
@@ -63,6 +68,8 @@ DNA_SHAPES = {
         realign=3,
         gating=0,
         hidden=1,
+        stripe_bits=22,
+        groups=0,
     ),
     "best": DnaShape(
         stride=32,
@@ -78,5 +85,7 @@ DNA_SHAPES = {
         realign=4,
         gating=1,
         hidden=4,
+        stripe_bits=22,
+        groups=0,
     ),
 }

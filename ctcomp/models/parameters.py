@@ -16,9 +16,9 @@ from ctcomp.models.dna_shape import DNA_SHAPES, DnaShape
 Model = Literal["full", "pruned", "exact"]
 MODELS: tuple[Model, ...] = get_args(Model)
 
-PRESET_OF_LEVEL = dict(enumerate(["fast"] * 3 + ["default"] * 4 + ["best"] * 2, start=1))
+PRESET_OF_LEVEL = dict(enumerate(["quick"] + ["fast"] * 3 + ["default"] * 4 + ["best"] * 2))
 DEFAULT_LEVEL = 6
-BLOCK_SIZES = {"fast": 32 << 20, "default": 256 << 20, "best": 1 << 30}
+BLOCK_SIZES = {"quick": 4 << 20, "fast": 32 << 20, "default": 256 << 20, "best": 1 << 30}
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 1 << 30
 DEFAULT_WINDOW, LARGEST_WINDOW = 4 << 30, 16 << 30
 
@@ -106,7 +106,9 @@ class Parameters:
 def resolve(chosen: Parameters) -> Settings:
     if chosen.model not in MODELS:
         raise ParameterError(f"the model must be one of {', '.join(MODELS)}, not {chosen.model!r}")
-    preset = PRESET_OF_LEVEL[_require_whole("level", chosen.level, 1, 9)]
+    preset = PRESET_OF_LEVEL[_require_whole("level", chosen.level, 0, 9)]
+    if preset == "quick" and chosen.model != "full":
+        preset = "fast"
     values = {
         **(FULL_PRIOR if chosen.model == "full" else PAPER_PRIOR),
         "hypotheses": DEFAULT_HYPOTHESES if chosen.model == "pruned" else 0,
@@ -115,8 +117,11 @@ def resolve(chosen: Parameters) -> Settings:
     }
     values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
     dna_shape = DNA_SHAPES[preset]
-    if chosen.depth is not None:  # the fast preset has no fresh intervals until a depth asks for them
+    if chosen.depth is not None:  # the quicker presets have no fresh intervals until a depth asks for them
+        dna_shape = DNA_SHAPES["fast"] if dna_shape.groups else dna_shape
         dna_shape = replace(dna_shape, stride=dna_shape.stride or DNA_SHAPES["default"].stride)
+    if chosen.model != "full":  # it has none, and so its header stays one that every release can read
+        dna_shape = replace(dna_shape, stripe_bits=0)
     return Settings(
         model=chosen.model,
         depth=_whole("depth", values["depth"]),

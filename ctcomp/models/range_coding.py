@@ -21,17 +21,45 @@ def step_weights(steps: NDArray[np.uint32]) -> NDArray[np.float64]:
     return weights
 
 
-def encode(predictor: Predictor, symbols: Symbols, progress: Progress = ignore_progress) -> bytes:
-    import constriction  # only encoding needs it
+class Encoder:
+    """Of one stream, a batch at a time."""
 
-    encoder = constriction.stream.queue.RangeEncoder()
-    family = constriction.stream.model.Categorical(perfect=False)
-    for start in range(0, len(symbols), predictor.batch):
-        steps = predictor.encode_batch(symbols)
+    def __init__(self, predictor: Predictor, symbols: Symbols) -> None:
+        import constriction  # only encoding needs it
+
+        self._predictor, self._symbols = predictor, symbols
+        self._encoder = constriction.stream.queue.RangeEncoder()
+        self._family = constriction.stream.model.Categorical(perfect=False)
+
+    def advance(self) -> None:
+        steps = self._predictor.encode_batch(self._symbols)
         if len(steps):
-            encoder.encode(np.ones(len(steps), np.int32), family, step_weights(steps))
+            self._encoder.encode(np.ones(len(steps), np.int32), self._family, step_weights(steps))
+
+    def words(self) -> bytes:
+        return bytes(self._encoder.get_compressed().astype(WORD, copy=False))
+
+
+class Decoder:
+    """Of one stream, a batch at a time, into `symbols`."""
+
+    def __init__(self, predictor: Predictor, coded: bytes, symbols: Symbols) -> None:
+        if len(coded) % WORD.itemsize:
+            raise DamagedError("a stream ends within a word")
+        self._predictor, self._symbols = predictor, symbols
+        predictor.start_decoding(np.require(np.frombuffer(coded, WORD), requirements="A"))
+
+    def advance(self) -> None:
+        if not self._predictor.decode_batch(self._symbols):
+            raise DamagedError("a stream does not decode")
+
+
+def encode(predictor: Predictor, symbols: Symbols, progress: Progress = ignore_progress) -> bytes:
+    encoder = Encoder(predictor, symbols)
+    for start in range(0, len(symbols), predictor.batch):
+        encoder.advance()
         progress(min(predictor.batch, len(symbols) - start))
-    return bytes(encoder.get_compressed().astype(WORD, copy=False))
+    return encoder.words()
 
 
 def decode(
@@ -42,12 +70,9 @@ def decode(
     stop: int | None = None,
 ) -> Symbols:
     """From `stop` on, symbols may be left as 0."""
-    if len(coded) % WORD.itemsize:
-        raise DamagedError("a stream ends within a word")
     symbols = np.zeros(count, np.uint8)
-    predictor.start_decoding(np.require(np.frombuffer(coded, WORD), requirements="A"))
+    decoder = Decoder(predictor, coded, symbols)
     for start in range(0, count if stop is None else min(stop, count), predictor.batch):
-        if not predictor.decode_batch(symbols):
-            raise DamagedError("a stream does not decode")
+        decoder.advance()
         progress(min(predictor.batch, count - start))
     return symbols

@@ -17,10 +17,9 @@ from ctcomp.errors import DamagedError
 from ctcomp.formats import detect, fasta, residues
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
-from ctcomp.formats.pattern import Copies, copies_of
-from ctcomp.kernel.predictor import Predictor
+from ctcomp.formats.pattern import DIFFERENCES, Copies, copies_of
 from ctcomp.models import choice, range_coding
-from ctcomp.models.streams import Guide, Kind, Stream, Symbols, no_symbols
+from ctcomp.models.streams import Guide, Stream, Symbols, no_symbols
 from ctcomp.progress import Progress, ignore_progress, scaled
 
 WORD_SIZE = range_coding.WORD.itemsize  # no coded stream is shorter
@@ -36,6 +35,18 @@ class Draft(NamedTuple):
     checksum: int
     streams: Streams
     step: WindowStep = NO_STEP
+
+
+class Wanted(NamedTuple):
+    """How much of a block to decode. Letters may be wrong unless they come from the wanted novel ones."""
+
+    novel: Numbers | None = None  # rows of start and stop; None for all
+    beside_dna: bool = True  # names, case, protein and the rest
+    copies: Copies | None = None  # if they have been decoded already
+    stop: int | None = None  # no later place of the window is wanted
+
+
+EVERYTHING = Wanted()
 
 
 class Unexpanded(NamedTuple):
@@ -78,7 +89,8 @@ class Codec:
         if part is Part.NOISE or count <= WORD_SIZE:
             progress(count)
             return stream.symbols.data
-        words = range_coding.encode(self._predictor(part, count, stream.guide), stream.symbols, progress)
+        guide = replace(stream.guide, primer=self.primer)
+        words = choice.encode(part.kind, stream.symbols, guide, self.header.settings, progress)
         return words if 0 < len(words) < count else stream.symbols.data
 
     def decode(self, head: Head, body: bytes, progress: Progress) -> Symbols:
@@ -87,28 +99,31 @@ class Codec:
         return restore(head, self._source(head, body, progress))
 
     def decode_streams(
-        self, head: Head, body: bytes, block_start: int, wanted: Numbers | None, progress: Progress
+        self, head: Head, body: bytes, block_start: int, wanted: Wanted, progress: Progress
     ) -> Unexpanded:
-        """A block that adds to the window. Novel bases outside the `wanted` stretches may be wrong."""
+        """A block that adds to the window."""
         head.check_body(body)
         streams: dict[Part, Symbols] = {}
         source = self._source(head, body, progress, streams)
-        sequences, copies = _find_copies(head, source, block_start)
+        sequences = _sequences(head, source)
+        copies = wanted.copies or copies_of(source, sequences, block_start)
         novel_starts = copies.among_novel(sequences.dna_starts)
-        novel = residues.read_letters(source, head.step.letters - copies.covered, novel_starts, wanted)
-        residues.read_protein(source, sequences)
-        for part in head.entries.keys() - {Part.BASES}:
-            if part.kind is not Kind.QUALITIES:  # which only reads have, and only they can guide
+        novel = residues.read_letters(source, head.step.letters - copies.covered, novel_starts, wanted.novel)
+        if wanted.beside_dna:
+            residues.read_protein(source, sequences)
+        for part in head.entries if wanted.beside_dna else DIFFERENCES:
+            if part not in (Part.BASES, Part.COPIES, Part.QUALITIES):  # only reads can guide the last
                 source.symbols(part)
         return Unexpanded(copies, novel, streams)
 
     def sequences(self, head: Head, body: bytes) -> residues.Sequences:
         head.check_body(body)
-        return fasta.sequences(self._source(head, body, ignore_progress), head.size + head.within_name)
+        return _sequences(head, self._source(head, body, ignore_progress))
 
     def copies(self, head: Head, body: bytes, block_start: int) -> Copies:
         head.check_body(body)
-        return _find_copies(head, self._source(head, body, ignore_progress), block_start)[1]
+        source = self._source(head, body, ignore_progress)
+        return copies_of(source, _sequences(head, source), block_start)
 
     def outline(self, head: Head, progress: Progress = ignore_progress) -> Outline:
         """The records of a FASTA or FASTQ block, without its body."""
@@ -126,10 +141,8 @@ class Codec:
             if head.entries[part].stored:
                 per_symbol(count)
                 return np.frombuffer(coded, np.uint8)
-            stop = count if guide.wanted is None else int(guide.wanted.max(initial=0))
-            if not stop:
-                return np.zeros(count, np.uint8)
-            return range_coding.decode(self._predictor(part, count, guide), coded, count, per_symbol, stop)
+            guide = replace(guide, primer=self.primer)
+            return choice.decode(part.kind, coded, count, guide, self.header.settings, per_symbol)
 
         def decode_once(part: Part, guide: Guide) -> Symbols:
             if kept is None or part is Part.BASES:
@@ -140,15 +153,12 @@ class Codec:
 
         return StreamSource(counts, decode_once)
 
-    def _predictor(self, part: Part, count: int, guide: Guide) -> Predictor:
-        return choice.predictor(part.kind, count, replace(guide, primer=self.primer), self.header.settings)
 
-
-def _find_copies(head: Head, source: StreamSource, block_start: int) -> tuple[residues.Sequences, Copies]:
+def _sequences(head: Head, source: StreamSource) -> residues.Sequences:
     sequences = fasta.sequences(source, head.size + head.within_name)
     if sequences.dna_count != head.step.letters:
         raise DamagedError("the letters do not fit the layout")
-    return sequences, copies_of(source, sequences, block_start)
+    return sequences
 
 
 def restore(head: Head, source: StreamSource) -> Symbols:

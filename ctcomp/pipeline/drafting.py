@@ -15,7 +15,7 @@ from ctcomp.formats.parts import Numbers, Part, Streams
 from ctcomp.formats.pattern import Copies, add_pattern
 from ctcomp.jobs.workers import Job
 from ctcomp.kernel.long_copies.parser import Parser
-from ctcomp.kernel.long_copies.window import Window
+from ctcomp.kernel.long_copies.window import PAGE_SIZE, Window
 from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.streams import Symbols, no_symbols
 from ctcomp.pipeline.codec import ENTRY_SIZE, WORD_SIZE, Codec, Draft
@@ -34,6 +34,10 @@ class Drafter:
     @property
     def memory(self) -> int:
         return self._finder.memory if self._finder else 0
+
+    @property
+    def longest_primer(self) -> int:
+        return self._finder.longest_primer if self._finder else 0
 
     def job_for(self, chunks: list[Chunk], progress: Progress) -> Job[tuple[Head, bytes]]:
         """The one chunk is taken out of the list, so that its text can go before the model's tables come."""
@@ -108,6 +112,10 @@ class CopyFinder:
     @property
     def memory(self) -> int:
         return self.window.memory + self._parser.memory
+
+    @property
+    def longest_primer(self) -> int:
+        return min(self.window.size, self._pages.longest_primer * PAGE_SIZE)
 
     def add(
         self, streams: Streams, letters: Symbols, starts: Numbers, progress: Progress

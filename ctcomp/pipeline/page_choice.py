@@ -27,7 +27,9 @@ class Pages:
     def __init__(self, origin: int, settings: Settings) -> None:
         self._first = origin // PAGE_SIZE
         self._limit = (settings.window or 0) // PAGE_SIZE
-        self._longest_primer = min(origin + PRIMER_BLOCKS * settings.block_size, LONGEST_PRIMER) // PAGE_SIZE
+        self.longest_primer = min(origin + PRIMER_BLOCKS * settings.block_size, LONGEST_PRIMER) // PAGE_SIZE
+        if settings.dna_shape.groups:  # that model has no use for one
+            self.longest_primer = 0
         self._most_stretches = most_stretches(settings.block_size)
         self.novel: Flags = np.ones(self._first, bool)
         self.dropped: Stretches = ()  # since the last step
@@ -54,19 +56,21 @@ class Pages:
 
     def primer(self, likenesses: Numbers, novel_count: int) -> Stretches:
         """`likenesses` has rows of a novel letter and an earlier page that has a k-mer in common with it."""
+        if not self.longest_primer:
+            return ()
         pages = likenesses[:, 1]
         if _with_relatives(likenesses[pages >= self._first]) < LEAST_ALIKE * novel_count:
             pages = pages[pages < self._first]
         if not len(pages):
             return ()
-        if pages.max() < self._first <= min(novel_count // CHEAP_REFERENCE, self._longest_primer):
+        if pages.max() < self._first <= min(novel_count // CHEAP_REFERENCE, self.longest_primer):
             return ((0, self._first * PAGE_SIZE),)
         pages, votes = np.unique(pages.astype(np.int64), return_counts=True)
         reach = len(self.novel) if pages[-1] >= self._first else self._first
         most = min(self._most_stretches, 1 + novel_count // LETTERS_PER_STRETCH)
         while len(pages):
             runs = _joined(np.clip(pages[:, None] + [-NEIGHBOURS, NEIGHBOURS + 1], 0, reach), most)
-            if np.diff(runs).sum() <= self._longest_primer:
+            if np.diff(runs).sum() <= self.longest_primer:
                 return _in_places(runs)
             better = np.sort(np.argsort(-votes, kind="stable")[: len(pages) // 2])
             pages, votes = pages[better], votes[better]

@@ -50,7 +50,7 @@ def decode(
 ) -> Generator[Symbols, None, None]:
     """The original, block by block. Progress is in bytes of the archive."""
     jobs: OrderedJobs[Symbols] = decoding.jobs(progress)
-    blocks = _read_blocks(source, decoding, jobs)
+    blocks, last = _read_blocks(source, decoding, jobs), None
     try:
         while True:
             try:
@@ -60,6 +60,9 @@ def decode(
             except Error:
                 yield from jobs.drain()  # the blocks before the fault are still good
                 raise
+            if replay is not last and decoding.memory_limit:  # the archive before has its own window
+                yield from jobs.drain()
+            last = replay
             yield from jobs.make_room(block.memory + block.window_memory)
             replay.restore(block, body)
         yield from jobs.drain()

@@ -8,13 +8,13 @@ from ctcomp.container.block_finder import Block, blame
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import whole_pages
 from ctcomp.errors import DamagedError
-from ctcomp.formats.parts import Numbers, Part, StreamSource
+from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.kernel.long_copies.expansion import expand
 from ctcomp.kernel.long_copies.window import Window, unpack_bases
 from ctcomp.models.streams import Symbols, no_symbols
-from ctcomp.pipeline.codec import Codec, Unexpanded, restore
+from ctcomp.pipeline.codec import EVERYTHING, Codec, Unexpanded, Wanted, restore
 from ctcomp.pipeline.reference import Reference, packed_bases
 from ctcomp.progress import Progress
 
@@ -56,14 +56,11 @@ class Replay:
         self._passed.append(block)
 
     def expand(
-        self, block: Block, body: bytes, use: Callable[[StreamSource], object], wanted: Numbers | None = None
+        self, block: Block, body: bytes, use: Callable[[StreamSource], object], wanted: Wanted = EVERYTHING
     ) -> None:
-        """The result is what `use` makes of the block's streams and letters.
-
-        Letters may be wrong unless they come from the `wanted` stretches of novel ones.
-        """
+        """The result is what `use` makes of the block's streams and letters."""
         step, (passed, self._passed) = block.head.step, (self._passed, [])
-        primed = wanted is None or len(wanted) > 0
+        primed = wanted.novel is None or len(wanted.novel) > 0
         waits = primed and bool(step.primer) and step.primer[-1][1] > self._origin
 
         def prepare() -> Job[Unexpanded]:
@@ -80,7 +77,11 @@ class Replay:
                 differences = [decoded.source().symbols(part) for part in DIFFERENCES]
                 has_holes = Part.OTHER_LETTERS in decoded.streams
                 return use(
-                    decoded.source(expand(window, decoded.copies.rows, differences, decoded.novel, has_holes))
+                    decoded.source(
+                        expand(
+                            window, decoded.copies.rows, differences, decoded.novel, has_holes, wanted.stop
+                        )
+                    )
                 )
 
         self._jobs.submit_and_finish(prepare, finish, block.memory, self._weight(block), waits=waits)

@@ -41,7 +41,7 @@ class Writer:
         self._output = output
         self._header = header = header_for(settings, reference)
         progress = scaled(progress, 1 / 2) if verify else progress
-        self._cutter = Cutter(settings.block_size, windowed=bool(settings.window))
+        self._cutter = Cutter(settings.block_size, settings.window or 0)
         self._drafter = Drafter(header, reference)
         self._jobs: OrderedJobs[tuple[Head, bytes]] = OrderedJobs(workers, progress)
         self._verifier = Verifier(header, reference, workers, progress) if verify else None
@@ -63,10 +63,12 @@ class Writer:
         self._jobs.cancel()
         if self._verifier:
             self._verifier.cancel()
+        # A closed file object may live on, and these hold the window.
+        self._drafter, self._verifier = Drafter(self._header, None), None
 
     def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
-            need = memory.to_encode(len(chunk.text), self._header)
+            need = memory.to_encode(len(chunk.text), self._header, self._drafter.longest_primer)
             self._write_blocks(self._jobs.make_room(need + self._drafter.memory))
             if self._verifier:
                 self._verifier.expect(chunk.text)

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("folder")
     ("flags", "level"),
     [
         ("-c", 6),
-        ("-0c", 1),
+        ("-0c", 0),
         ("-ck3 -T0 -qq", 1),
         ("--fast --stdout --keep --force --quiet --threads=2", 1),
         ("-9e --compress --to-stdout", 9),

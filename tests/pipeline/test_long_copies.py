@@ -28,7 +28,7 @@ from ctcomp.formats.pattern import DIFFERENCES
 from ctcomp.jobs.workers import Threads
 from ctcomp.models import range_coding
 from ctcomp.models.parameters import resolve
-from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline.codec import EVERYTHING, Codec
 from ctcomp.pipeline.reader import Decoding
 from ctcomp.pipeline.reference import load_reference
 from ctcomp.progress import ignore_progress
@@ -67,7 +67,7 @@ def test_the_kernel_expands_as_the_format_says(block_size, window):
         primer = np.array([base for start, stop in step.primer for base in plain.text[start:stop]], np.uint8)
         body = archive[block.body_offset :][: head.body_size]
         codec = Codec(block.header, primer)
-        decoded = codec.decode_streams(head, body, block.start, None, ignore_progress)
+        decoded = codec.decode_streams(head, body, block.start, EVERYTHING, ignore_progress)
         spelled, *differences = map(decoded.source().symbols, (Part.COPIES, *DIFFERENCES))
         starts = codec.outline(head).starts.tolist()
         copies = plain_expansion.read_copies(spelled, len(plain.text), step.letters, starts)
@@ -144,7 +144,7 @@ def test_other_blocks_do_not_disturb_the_window():
 def test_repetitive_dna_is_cut_early(monkeypatch):
     monkeypatch.setattr(cutting, "EARLIEST_CUT", 1 << 16)
     repetitive = fasta(*[(b"a", random_bases(20_000))] * 39)
-    assert len(blocks_in(packed(repetitive, block_size=1 << 20))) == 4
+    assert len(blocks_in(packed(repetitive, block_size=1 << 20))) == 7
     assert len(blocks_in(packed(repetitive, block_size=1 << 20, window=0))) == 1
     assert len(blocks_in(packed(fasta((b"a", random_bases(400_000))), block_size=1 << 20))) == 1
 

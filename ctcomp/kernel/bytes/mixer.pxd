@@ -6,7 +6,9 @@
 from libc.stdint cimport uint32_t
 
 from ctcomp.kernel.arithmetic cimport LANES, logistic
-from ctcomp.kernel.lanes cimport LANE_NUMBERS, Lanes, all_lanes, all_words, lane, to_floats, total
+from ctcomp.kernel.lanes cimport (
+    LANE_NUMBERS, PARTS, Lanes, Part, all_lanes, all_words, lane, part_of, parts, to_floats, total,
+)
 
 cdef extern from *:
     const float FIRST_WEIGHT "0.6f"  # shared among the contexts
@@ -57,13 +59,17 @@ cdef inline void start_mixer(Mixer* mixer, int inputs, int contexts) noexcept no
 
 cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
     """The chance of a one."""
-    cdef Lanes weights, products = all_lanes(0)
-    cdef int i, table
-    for i in range(inputs):
-        weights = mixer.shared[i]
-        for table in range(tables):
-            weights += mixer.tables[table][mixer.selectors[table] * inputs + i]
-        products += weights * mixer.inputs[i]
+    cdef Lanes products
+    cdef Part weights, summed
+    cdef int i, table, part
+    for part in range(PARTS):
+        summed = part_of(0)
+        for i in range(inputs):
+            weights = parts(mixer.shared + i)[part]
+            for table in range(tables):
+                weights += parts(mixer.tables[table] + mixer.selectors[table] * inputs + i)[part]
+            summed += weights * parts(mixer.inputs + i)[part]
+        parts(&products)[part] = summed
     cdef float step = total(products) * <float>STEPS_PER_BIT + <float>(STEPS // 2)
     step = step if step > 0 else 0
     mixer.chance = lane(mixer.chances, <int>(step if step < <float>(STEPS - 1) else <float>(STEPS - 1)))
@@ -72,8 +78,8 @@ cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
 
 cdef inline void descend(Lanes* weights, const Lanes* inputs, int count, float step) noexcept nogil:
     cdef int i
-    for i in range(count):
-        weights[i] += inputs[i] * all_lanes(step)
+    for i in range(PARTS * count):
+        parts(weights)[i] += parts(inputs)[i] * step
 
 
 cdef inline void update_mixer(Mixer* mixer, int bit, int inputs, int tables) noexcept nogil:

@@ -8,8 +8,8 @@ from libc.stdint cimport uint64_t
 
 from ctcomp.kernel.dna.numerics cimport NEGLIGIBLE, ONE, exponential, noise
 from ctcomp.kernel.lanes cimport (
-    Lanes, Quad, above, add_quarters, all_lanes, fold_within, from_quads, keep, larger, make_quad, quad_lane,
-    quad_totals, repeat_quad, spread_within, square_root, times,
+    PARTS, Lanes, Part, Quad, add_quarters, all_lanes, fold_within, from_quads, make_quad, part_larger,
+    part_of, part_root, part_where_positive, parts, quad_lane, quad_totals, repeat_quad, spread_within,
 )
 
 cdef enum:
@@ -89,47 +89,59 @@ cdef inline void mixer_start(Mixer* mixer, int hidden) noexcept nogil:
     mixer.unseen = ONE
 
 
-cdef inline Lanes dot(const Lanes* vectors, const float* factors, int step) noexcept nogil:
-    """Of four vectors, with factors that lie `step` apart."""
-    return (times(vectors[0], factors[0]) + times(vectors[1], factors[step])) + (
-        times(vectors[2], factors[2 * step]) + times(vectors[3], factors[3 * step])
+cdef inline Part dot(const Part* vectors, const float* factors, int step) noexcept nogil:
+    """Of one part of four vectors, with factors that lie `step` apart."""
+    return (vectors[0] * factors[0] + vectors[PARTS] * factors[step]) + (
+        vectors[2 * PARTS] * factors[2 * step] + vectors[3 * PARTS] * factors[3 * step]
     )
 
 
-cdef inline Lanes from_shared(
-    const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime
+cdef inline void from_shared(
+    const Mixer* mixer, const Lanes* by_shared, const Lanes* by_regime, Lanes* out
 ) noexcept nogil:
     """In two sums, so that neither is a long wait."""
-    cdef Lanes even = times(by_shared[0], mixer.shared[0]), odd = by_regime[mixer.regime]
-    cdef int i
-    for i in range(1, SHARED, 2):
-        odd += times(by_shared[i], mixer.shared[i])
-        even += times(by_shared[i + 1], mixer.shared[i + 1])
-    return even + odd
+    cdef Part even, odd
+    cdef int i, part
+    for part in range(PARTS):
+        even, odd = parts(by_shared)[part] * mixer.shared[0], parts(by_regime + mixer.regime)[part]
+        for i in range(1, SHARED, 2):
+            odd += parts(by_shared + i)[part] * mixer.shared[i]
+            even += parts(by_shared + i + 1)[part] * mixer.shared[i + 1]
+        parts(out)[part] = even + odd
 
 
-cdef inline Lanes hidden_scores(Mixer* mixer, int h) noexcept nogil:
-    """Its quarters add up to the four bases' scores."""
-    cdef const Units* units = mixer.weights.units + h
+cdef inline void activate(Mixer* mixer, int hidden) noexcept nogil:
+    """A base at a time, so that its inputs stay in registers."""
+    cdef const Units* units = mixer.weights.units
     cdef const float* inputs = <float*>mixer.inputs
-    cdef Lanes common = from_shared(mixer, units.by_shared, units.by_regime)
-    cdef Lanes scores[4]
-    cdef Lanes drive
-    cdef int i, base
+    cdef Lanes common[MOST_HIDDEN]
+    cdef Part drive
+    cdef int h, i, base, part
+    for h in range(hidden):
+        from_shared(mixer, units[h].by_shared, units[h].by_regime, common + h)
     for base in range(4):
-        drive = units.by_context[mixer.context][base]
-        for i in range(GROUPS):
-            drive += dot(units.by_input + 4 * i, inputs + 16 * i + base, 4)
-        mixer.activations[h][base] = larger(drive + common, all_lanes(0))
-        scores[base] = mixer.activations[h][base] * units.output
-    return fold_within(scores[0], scores[1], scores[2], scores[3])
+        for h in range(hidden):
+            for part in range(PARTS):
+                drive = parts(&units[h].by_context[mixer.context][base])[part]
+                for i in range(GROUPS):
+                    drive += dot(parts(units[h].by_input + 4 * i) + part, inputs + 16 * i + base, 4)
+                drive += parts(common + h)[part]
+                parts(&mixer.activations[h][base])[part] = part_larger(drive, part_of(0))
+
+
+cdef inline Lanes hidden_scores(const Mixer* mixer, int h) noexcept nogil:
+    """Its quarters add up to the four bases' scores."""
+    cdef const Lanes* active = mixer.activations[h]
+    cdef Lanes output = mixer.weights.units[h].output
+    return fold_within(active[0] * output, active[1] * output, active[2] * output, active[3] * output)
 
 
 cdef inline Quad mixer_predict(Mixer* mixer, bint gated, int hidden) noexcept nogil:
-    cdef const Gate* gating = &mixer.weights.gate
-    cdef Lanes gate = mixer.weights.direct
+    cdef Lanes shift, gate = mixer.weights.direct
     if gated:
-        gate += from_shared(mixer, gating.by_shared, gating.by_regime)
+        from_shared(mixer, mixer.weights.gate.by_shared, mixer.weights.gate.by_regime, &shift)
+        gate += shift
+    activate(mixer, hidden)
     cdef Lanes scores = mixer.inputs[0] * spread_within(gate, 0)
     cdef int i
     for i in range(1, GROUPS):
@@ -141,28 +153,35 @@ cdef inline Quad mixer_predict(Mixer* mixer, bint gated, int hidden) noexcept no
 
 
 cdef inline void blame_shared(
-    const Mixer* mixer, Lanes* by_shared, Lanes* by_regime, Lanes blame
+    const Mixer* mixer, Lanes* by_shared, Lanes* by_regime, int part, Part blame
 ) noexcept nogil:
     cdef int i
-    by_regime[mixer.regime] += blame
+    parts(by_regime + mixer.regime)[part] += blame
     for i in range(SHARED):
-        by_shared[i] += times(blame, mixer.shared[i])
+        parts(by_shared + i)[part] += blame * mixer.shared[i]
 
 
-cdef inline void blame_units(Mixer* mixer, int h, Quad error) noexcept nogil:
+cdef inline void blame_units(Mixer* mixer, int h, int part, Quad error) noexcept nogil:
     cdef Units* gradient = mixer.gradient.units + h
-    cdef Lanes blame[4]
-    cdef Lanes activation
+    cdef Part activation, output = parts(&mixer.weights.units[h].output)[part]
+    cdef Part learned = parts(&gradient.output)[part]
+    cdef Part blame[4]
+    cdef const float* inputs
     cdef int i, base
     for base in range(4):
-        activation = mixer.activations[h][base]
-        blame[base] = times(mixer.weights.units[h].output, quad_lane(error, base))
-        blame[base] = keep(above(activation, all_lanes(0)), blame[base])
-        gradient.output += times(activation, quad_lane(error, base))
-        gradient.by_context[mixer.context][base] += blame[base]
-    blame_shared(mixer, gradient.by_shared, gradient.by_regime, (blame[0] + blame[1]) + (blame[2] + blame[3]))
+        activation = parts(&mixer.activations[h][base])[part]
+        blame[base] = part_where_positive(activation, output * quad_lane(error, base))
+        learned += activation * quad_lane(error, base)
+        parts(&gradient.by_context[mixer.context][base])[part] += blame[base]
+    parts(&gradient.output)[part] = learned
+    blame_shared(
+        mixer, gradient.by_shared, gradient.by_regime, part, (blame[0] + blame[1]) + (blame[2] + blame[3])
+    )
     for i in range(PER_BASE):
-        gradient.by_input[i] += dot(blame, <float*>mixer.inputs + 4 * i, 1)
+        inputs = <float*>mixer.inputs + 4 * i
+        parts(gradient.by_input + i)[part] += (
+            (blame[0] * inputs[0] + blame[1] * inputs[1]) + (blame[2] * inputs[2] + blame[3] * inputs[3])
+        )
 
 
 cdef inline void mixer_learn(Mixer* mixer, bint gated, int hidden, Quad error, float position) noexcept nogil:
@@ -171,12 +190,14 @@ cdef inline void mixer_learn(Mixer* mixer, bint gated, int hidden, Quad error, f
     cdef Lanes blame = fold_within(
         mixer.inputs[0] * errors, mixer.inputs[1] * errors, mixer.inputs[2] * errors, all_lanes(0)
     )
-    cdef int h
+    cdef Gate* gate = &mixer.gradient.gate
+    cdef int h, part
     mixer.gradient.direct += blame
-    if gated:
-        blame_shared(mixer, mixer.gradient.gate.by_shared, mixer.gradient.gate.by_regime, blame)
+    for part in range(PARTS if gated else 0):
+        blame_shared(mixer, gate.by_shared, gate.by_regime, part, parts(&blame)[part])
     for h in range(hidden):
-        blame_units(mixer, h, error)
+        for part in range(PARTS):
+            blame_units(mixer, h, part, error)
     mixer.batch_fill += 1
     if mixer.batch_fill == BATCH:
         mixer.batch_fill = 0
@@ -185,14 +206,13 @@ cdef inline void mixer_learn(Mixer* mixer, bint gated, int hidden, Quad error, f
 
 cdef inline void descend(Mixer* mixer, bint gated, int hidden, float rate) noexcept nogil:
     """One step of RMSprop."""
-    cdef Lanes* weights = <Lanes*>&mixer.weights
-    cdef Lanes* gradient = <Lanes*>&mixer.gradient
-    cdef Lanes* squares = <Lanes*>&mixer.squares
-    cdef int i
+    cdef Part* weights = <Part*>&mixer.weights
+    cdef Part* gradient = <Part*>&mixer.gradient
+    cdef Part* squares = <Part*>&mixer.squares
+    cdef int i, in_gate = PARTS * (SHARED + REGIMES)
     mixer.unseen = max(mixer.unseen * (ONE - SQUARE_RATE), NEGLIGIBLE)
-    cdef Lanes step = times(square_root(all_lanes(ONE - mixer.unseen)), rate)
-    for i in range(0 if gated else SHARED + REGIMES, vector_count(hidden)):
+    cdef Part step = part_root(part_of(ONE - mixer.unseen)) * rate
+    for i in range(0 if gated else in_gate, PARTS * vector_count(hidden)):
         squares[i] += (gradient[i] * gradient[i] + LEAST_SQUARE - squares[i]) * SQUARE_RATE
-        gradient[i] *= times(step, GATE_RATE if i < SHARED + REGIMES else ONE) / square_root(squares[i])
-        weights[i] += gradient[i]
-        gradient[i] = all_lanes(0)
+        weights[i] += gradient[i] * (step * (GATE_RATE if i < in_gate else ONE) / part_root(squares[i]))
+        gradient[i] = part_of(0)

@@ -1,15 +1,17 @@
 """The `full` model on DNA: sets its parts up from the settings, and runs them over a stream."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy, memset
 
 from ctcomp.kernel.dna.copies cimport retire_all
 from ctcomp.kernel.dna.forest cimport Forest, Node, node_count
 from ctcomp.kernel.dna.fresh cimport fresh_start
-from ctcomp.kernel.dna.history cimport MARGIN, append, history_size
+from ctcomp.kernel.dna.history cimport DRAFT, MARGIN, ROUND, append, history_size, open_draft, publish_draft
 from ctcomp.kernel.dna.mixer cimport mixer_start
 from ctcomp.kernel.dna.recurring cimport recurring_start
-from ctcomp.kernel.dna.seeds cimport FLANK, RING, Bucket, fetch_bucket, index_seed
+from ctcomp.kernel.dna.seeds cimport (
+    FLANK, OWN_BUCKETS, RING, Bucket, Entry, fetch_bucket, index_seed, publish_seeds,
+)
 from ctcomp.kernel.dna.step cimport Model, Sizes, predict, run_steps
 from ctcomp.kernel.lanes cimport Quad, make_quad, quad_lane
 from ctcomp.kernel.predictor cimport Predictor
@@ -29,6 +31,8 @@ cdef class DnaPredictor(Predictor):
     cdef Sizes sizes
     cdef const uint32_t[::1] starts
     cdef Py_ssize_t starts_passed
+    cdef DnaPredictor trunk  # of a stripe, which keeps their text and index alive
+    cdef uint32_t draft
 
     def __init__(self, plan, guide, settings):
         shape = settings.dna_shape
@@ -67,7 +71,8 @@ cdef class DnaPredictor(Predictor):
         cdef Model* model = self.model
         shape = settings.dna_shape
         model.history.size = history_size(plan.length)
-        model.history.text = <uint8_t*>self.table((<size_t>model.history.size + MARGIN) // 4)
+        drafts = 2 * DRAFT * (plan.stripes + 1) if plan.stripes else 0
+        model.history.text = <uint8_t*>self.table((<size_t>model.history.size + MARGIN + drafts) // 4)
         model.history.now = MARGIN
         model.copies.alpha = settings.alpha
         retire_all(&model.copies, self.sizes.banks)
@@ -101,6 +106,48 @@ cdef class DnaPredictor(Predictor):
                 fetch_bucket(&model.seeds, &model.history)
                 index_seed(&model.seeds, &model.history)
 
+    def stripe(self, int number, uint32_t skipped, starts):
+        """A model that knows what this one does, for the bases from so many further on.
+
+        It takes a round as its batch. Stripes may run side by side, but none while any is being published.
+        """
+        cdef DnaPredictor stripe = DnaPredictor.__new__(DnaPredictor)
+        cdef Model* model = <Model*>stripe.copy_of(self.model, sizeof(Model))
+        cdef int level
+        stripe.model, stripe.sizes, stripe.trunk, stripe.starts = model, self.sizes, self, starts
+        stripe.batch, stripe.draft = ROUND, model.history.size + MARGIN + 2 * DRAFT * number
+        stripe.transplant(&model.fresh.forest, self.sizes.fresh)
+        stripe.transplant(&model.recurring.forest, self.sizes.recurring)
+        for level in range(self.sizes.deep):
+            nodes = 1 << 2 * model.deep.orders[level]
+            model.deep.counts[level] = <uint64_t*>stripe.copy_of(model.deep.counts[level], 8 * nodes)
+            if level < self.sizes.deep - 1:
+                model.deep.g_shifts[level] = <float*>stripe.copy_of(model.deep.g_shifts[level], 4 * nodes)
+        model.nearby.last_seen = <uint32_t*>stripe.table(sizeof(uint32_t) << 2 * model.nearby.order)
+        model.seeds.own_buckets = <Bucket*>stripe.table(OWN_BUCKETS * sizeof(Bucket))
+        model.seeds.entries = <Entry*>stripe.table((ROUND + 1) * sizeof(Entry))
+        for slot in range(RING):
+            model.seeds.recent[slot] = model.seeds.own_recent[slot] = &model.seeds.discard
+        model.seeds.found_count = 0
+        retire_all(&model.copies, self.sizes.banks)
+        model.history.now += skipped
+        model.age = self.position
+        return stripe
+
+    def publish(self):
+        """Show the other stripes what this one has had in its last round."""
+        with nogil:
+            publish_draft(&self.model.history)
+            publish_seeds(&self.model.seeds)
+
+    cdef void* copy_of(self, const void* original, size_t size) except NULL:
+        return memcpy(self.table(size), original, size)
+
+    cdef transplant(self, Forest* forest, int levels):
+        for level in range(levels):
+            size = sizeof(Node) * node_count(forest, level)
+            forest.nodes[level] = <Node*>self.copy_of(forest.nodes[level], size)
+
     def next_distribution(self):
         """p(a) for the base to come, as the coder would get it."""
         cdef Quad p = predict(self.model, self.sizes)
@@ -108,6 +155,9 @@ cdef class DnaPredictor(Predictor):
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         cdef Py_ssize_t record_start
+        if self.draft:
+            open_draft(&self.model.history, self.draft)
+            memset(self.model.seeds.own_buckets, 0, OWN_BUCKETS * sizeof(Bucket))
         while self.starts_passed < self.starts.shape[0] and self.starts[self.starts_passed] < stop:
             record_start = max(<Py_ssize_t>self.starts[self.starts_passed], start)
             self.run_within_record(symbols, start, record_start)
@@ -117,12 +167,15 @@ cdef class DnaPredictor(Predictor):
         self.run_within_record(symbols, start, stop)
 
     cdef void run_within_record(self, uint8_t* bases, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        """With its sizes as constants the compiler unrolls a step, so the two quick presets get their own."""
+        """With its sizes as constants the compiler unrolls a step, so each preset gets its own."""
         cdef Sizes fast = Sizes(fresh=0, recurring=2, deep=0, banks=1, mixing=1, gating=1, hidden=0)
         cdef Sizes default = Sizes(fresh=3, recurring=3, deep=2, banks=1, mixing=1, gating=0, hidden=1)
+        cdef Sizes best = Sizes(fresh=3, recurring=4, deep=3, banks=2, mixing=1, gating=1, hidden=4)
         if same_sizes(self.sizes, fast):
             run_steps(self.model, fast, &self.coder, bases, start, stop)
         elif same_sizes(self.sizes, default):
             run_steps(self.model, default, &self.coder, bases, start, stop)
+        elif same_sizes(self.sizes, best):
+            run_steps(self.model, best, &self.coder, bases, start, stop)
         else:
             run_steps(self.model, self.sizes, &self.coder, bases, start, stop)

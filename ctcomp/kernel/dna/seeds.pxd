@@ -2,6 +2,9 @@
 #
 # A seed's bucket is fetched, looked into a few bases later, and added to once the bases after it are known.
 # Which way a seed points, and whether it is indexed at all, are coin tosses, so no branch depends on them.
+#
+# Stripes share the index, which stands still during a round. Each keeps the round's seeds in a small index of
+# its own, and in a list from which they enter the shared one at the barrier.
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -17,10 +20,17 @@ cdef enum:
     LOOKUP_DELAY = 2
     FLANK = 8
     RING = 16
+    OWN_BUCKETS = 1 << 11
+    FETCHED_AHEAD = 16
 
 cdef struct Bucket:
     Words sources  # where the seeds end, newest first, on the strand on which they read lower
     Words flanks  # the 8 bases on each side, to filter sources without touching the text
+
+cdef struct Entry:
+    Bucket* bucket
+    uint32_t source
+    uint32_t flanks
 
 cdef struct Seeds:
     Bucket discard  # stands in for the bucket of a seed that is not indexed
@@ -32,8 +42,12 @@ cdef struct Seeds:
     int most_flank_misses
     Bucket* recent[RING]  # by position
     uint32_t reversed[RING]  # all ones if the seed reads lower on the other strand
-    uint32_t found[16]  # offsets whose text is on its way to the cache
+    uint32_t found[32]  # offsets whose text is on its way to the cache
     int found_count
+    Bucket* own_buckets  # NULL unless this is a stripe
+    Bucket* own_recent[RING]
+    Entry* entries  # of this round
+    int entry_count
 
 
 cdef inline uint32_t pick(uint32_t where, uint32_t ones, uint32_t zeros) noexcept nogil:
@@ -61,15 +75,39 @@ cdef inline void fetch_bucket(Seeds* seeds, const History* history) noexcept nog
     seeds.reversed[history.now % RING] = -<uint32_t>(seed >= opposite)
     prefetch(&bucket.sources)
     prefetch(&bucket.flanks)
+    if seeds.own_buckets:
+        address = <size_t>(seeds.own_buckets + (hashed >> 32) * OWN_BUCKETS // (<uint64_t>1 << 32))
+        bucket = <Bucket*>(address & indexed | <size_t>&seeds.discard & ~indexed)
+        seeds.own_recent[history.now % RING] = bucket
+        prefetch(&bucket.sources)
+        prefetch(&bucket.flanks)
+
+
+cdef inline void enter(Entry entry) noexcept nogil:
+    entry.bucket.sources = push_word(entry.bucket.sources, entry.source)
+    entry.bucket.flanks = push_word(entry.bucket.flanks, entry.flanks)
 
 
 cdef inline void index_seed(Seeds* seeds, const History* history) noexcept nogil:
     cdef uint32_t end = history.now - FLANK
-    cdef Bucket* bucket = seeds.recent[end % RING]
     cdef uint32_t reversed = seeds.reversed[end % RING]
     cdef uint32_t flanks = left_flank(seeds, history, FLANK) | ~history.context << 16
-    bucket.sources = push_word(bucket.sources, on_strand(seeds, history, end, reversed))
-    bucket.flanks = push_word(bucket.flanks, pick(reversed, flanks << 16 | flanks >> 16, flanks))
+    flanks = pick(reversed, flanks << 16 | flanks >> 16, flanks)
+    cdef Entry entry = Entry(seeds.recent[end % RING], on_strand(seeds, history, end, reversed), flanks)
+    if seeds.own_buckets:
+        seeds.entries[seeds.entry_count] = entry
+        seeds.entry_count += entry.bucket != &seeds.discard
+        entry.bucket = seeds.own_recent[end % RING]
+    enter(entry)
+
+
+cdef inline void publish_seeds(Seeds* seeds) noexcept nogil:
+    cdef int i
+    for i in range(seeds.entry_count):
+        prefetch(&seeds.entries[min(i + FETCHED_AHEAD, seeds.entry_count - 1)].bucket.sources)
+        prefetch(&seeds.entries[min(i + FETCHED_AHEAD, seeds.entry_count - 1)].bucket.flanks)
+        enter(seeds.entries[i])
+    seeds.entry_count = 0
 
 
 cdef inline Words differing_bases(Words difference) noexcept nogil:
@@ -81,9 +119,8 @@ cdef inline Words differing_bases(Words difference) noexcept nogil:
 
 
 cdef inline void look_up(
-    Seeds* seeds, const Copies* copies, int banks, const History* history
+    Seeds* seeds, const Bucket* bucket, const Copies* copies, int banks, const History* history
 ) noexcept nogil:
-    cdef Bucket* bucket = seeds.recent[(history.now - LOOKUP_DELAY) % RING]
     cdef uint32_t reversed = seeds.reversed[(history.now - LOOKUP_DELAY) % RING]
     cdef Words flank = all_words(left_flank(seeds, history, LOOKUP_DELAY))
     cdef Words misses = differing_bases(bucket.flanks >> (16 & reversed) ^ flank)
@@ -106,5 +143,8 @@ cdef inline void seeds_step(Seeds* seeds, Copies* copies, int banks, const Histo
         try_seeded(copies, banks, history, seeds.found[i])
     seeds.found_count = 0
     fetch_bucket(seeds, history)
-    look_up(seeds, copies, banks, history)
+    cdef int slot = (history.now - LOOKUP_DELAY) % RING
+    if seeds.own_buckets:
+        look_up(seeds, seeds.own_recent[slot], copies, banks, history)
+    look_up(seeds, seeds.recent[slot], copies, banks, history)
     index_seed(seeds, history)

@@ -47,6 +47,7 @@ cdef struct Model:
     Lanes trees
     Average average
     int realign_period  # a power of two, or 0 for never
+    Py_ssize_t age  # the bases that it had learned from when its stream, or stripe, began
     int learning_skips  # a mask on the position
     Mixer mixer
 
@@ -123,4 +124,4 @@ cdef inline void run_steps(
         base = code(coder, p, 0 if coder.decoding else bases[position] & 3)
         if coder.decoding:
             bases[position] = base
-        update(model, sizes, base, p, position)
+        update(model, sizes, base, p, model.age + position)

@@ -25,6 +25,7 @@ cdef struct Differences:
     uint64_t* text
     const uint64_t* holes  # from the block's start
     const uint8_t* letters  # of the block
+    bint by_sites  # or else a change at a site is listed like any other
     int64_t places_passed  # since the last entry of each list
     int64_t sites_passed
     int64_t edges_passed[COUNTINGS]
@@ -109,7 +110,7 @@ cdef inline int list_differences(
 ) except -1 nogil:
     """A hole takes its source's base, so that a genome with holes is a whole source for the next."""
     cdef int64_t word = copy.start & -WORD
-    cdef uint64_t span, holes, flips, sites
+    cdef uint64_t span, holes, flips, sites, listed_sites
     while word < copy.stop:
         span = places_between(copy.start - word, copy.stop - word)
         holes = state.holes[(word >> 5) - (state.marks.block_start >> 5)] & span
@@ -117,9 +118,10 @@ cdef inline int list_differences(
         state.text[word >> 5] ^= flips & 3 * holes
         flips &= ~(3 * holes)
         sites = inherited_sites(&state.marks, copy.diagonal, word) & 3 * span
-        list_changes(state, changes, flips, nonzero_places(flips) & ~nonzero_places(sites), span)
+        listed_sites = sites if state.by_sites else 0
+        list_changes(state, changes, flips, nonzero_places(flips) & ~nonzero_places(listed_sites), span)
         if sites | flips:
-            list_sites(state, site_changes, flips, sites)
+            list_sites(state, site_changes, flips, listed_sites)
             mark_sites(&state.marks, copy.diagonal, word, sites, flips)
         if state.marks.edges:
             list_edges(state, edges, copy.diagonal, word, span, holes)

@@ -9,4 +9,5 @@ def expand(
     differences: list[NDArray[np.uint8]],
     novel: NDArray[np.uint8],
     novel_has_holes: bool,
+    wanted_stop: int | None = None,
 ) -> NDArray[np.uint8]: ...

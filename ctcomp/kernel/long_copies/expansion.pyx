@@ -108,12 +108,35 @@ cdef class Expansion:
         mark_edges(&self.marks, word, found)
         return 0
 
+    cdef inline int64_t copy_plainly(self, Copy copy, int64_t word) noexcept nogil:
+        """Most words are whole, and have no change and no edge. Returns the first that is not so."""
+        cdef uint64_t* text = self.window.text.words
+        cdef Marks marks = self.marks
+        cdef bint any_place = self.edges.what != AMONG_EDGES
+        cdef int64_t first = word, room = min(copy.stop - word, self.changes.left)
+        cdef int64_t stop = word + min(room, self.edges.left if any_place else room) - WORD
+        cdef uint64_t sites
+        while word < stop and (any_place or not inherited_edges(&marks, copy.diagonal, word)):
+            sites = inherited_sites(&marks, copy.diagonal, word)
+            if sites:
+                if self.sites.left < count_places(nonzero_places(sites)):
+                    break
+                self.sites.left -= count_places(nonzero_places(sites))
+                marks.sites[word - marks.origin >> 5] |= sites
+            text[word >> 5] = copied(text, copy.diagonal, word)
+            word += WORD
+        self.changes.left -= word - first
+        self.edges.left -= (word - first) * any_place
+        return word
+
     cdef int add_copy(self, Copy copy, uint8_t* letters) except -1 nogil:
         cdef uint64_t* text = self.window.text.words
         cdef int64_t word = copy.start & -WORD
         cdef uint64_t span, sites, flips
         self.found.size = 0
         while word < copy.stop:
+            if word >= copy.start:
+                word = self.copy_plainly(copy, word)
             span = places_between(copy.start - word, copy.stop - word)
             sites, flips = inherited_sites(&self.marks, copy.diagonal, word) & 3 * span, 0
             self.find_flips(span, sites, &flips)
@@ -146,15 +169,20 @@ cdef class Expansion:
 
 
 def expand(
-    Window window, const int64_t[:, ::1] copies, differences, const uint8_t[::1] novel, bint novel_has_holes
+    Window window, const int64_t[:, ::1] copies, differences, const uint8_t[::1] novel, bint novel_has_holes,
+    wanted_stop=None,
 ):
-    """The block's letters. `copies` is what `read_copies` gave, and `novel` has all that they leave."""
+    """The block's letters. `copies` is what `read_copies` gave, and `novel` has all that they leave.
+
+    From the place `wanted_stop` on, the window and the letters may be left blank.
+    """
     changes, site_changes, edges = differences
     cdef Expansion state = Expansion()
     cdef int64_t start = window.size, place = start, stop, row, used = 0
     cdef int64_t count = novel.shape[0] + np.sum(np.diff(np.asarray(copies)[:, :2]))
+    cdef int64_t enough = start + count + 1 if wanted_stop is None else wanted_stop
     # Without copies the novel letters are the block's, and only the window needs them.
-    letters = np.empty(count, np.uint8) if copies.shape[0] else novel.base
+    letters = np.zeros(count, np.uint8) if copies.shape[0] else novel.base
     cdef uint8_t[::1] out = letters
     window.reserve(count, copies.shape[0] > 0, novel_has_holes or len(edges) > 0)
     window.size += count
@@ -167,6 +195,8 @@ def expand(
         next_change(&state.sites)
         state.next_edge()
         for row in range(copies.shape[0] + 1):
+            if place >= enough:
+                break
             stop = copies[row, 0] if row < copies.shape[0] else window.size
             state.add_novel(&novel[used], place, stop)
             if copies.shape[0]:
@@ -176,5 +206,5 @@ def expand(
                 state.add_copy((<const Copy*>&copies[row, 0])[0], &out[stop - start])
                 place = copies[row, 1]
     window.skip(0)
-    require(state.changes.ended and state.sites.ended and state.edges.ended)
+    require(wanted_stop is not None or state.changes.ended and state.sites.ended and state.edges.ended)
     return letters

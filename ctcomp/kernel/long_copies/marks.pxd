@@ -61,18 +61,15 @@ cdef inline void mark_edges(const Marks* marks, int64_t word, uint64_t found) no
 
 cdef inline uint8_t kind_of(uint8_t letter) noexcept nogil:
     """0 for a base, and otherwise the letter."""
-    return 0 if is_base(letter) else letter
+    return letter & <uint8_t>is_base(letter) - 1
 
 
 cdef inline void mark_novel_edges(
     const Marks* marks, const uint8_t* letters, int64_t start, int64_t stop
 ) noexcept nogil:
-    cdef uint8_t kinds[256]
     cdef uint8_t kind = 0
     cdef int64_t place
-    for place in range(256):
-        kinds[place] = kind_of(place)
     for place in range(start, stop):
-        if kinds[letters[place - start]] != kind:
-            kind = kinds[letters[place - start]]
+        if kind_of(letters[place - start]) != kind:
+            kind = kind_of(letters[place - start])
             set_value(marks.edges, place - marks.origin, 1)

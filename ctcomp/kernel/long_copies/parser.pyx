@@ -6,7 +6,7 @@ from libc.string cimport memmove, memset
 from ctcomp.kernel.long_copies.boundaries cimport settle_ends, share_overlap
 from ctcomp.kernel.long_copies.buffer cimport Buffer
 from ctcomp.kernel.long_copies.differences cimport Differences, list_differences
-from ctcomp.kernel.long_copies.index cimport STRIDE, WAYS, Bucket, Index, enqueue, flush, refill, renumber
+from ctcomp.kernel.long_copies.index cimport STRIDE, Bucket, Index, enqueue, flush, refill, renumber
 from ctcomp.kernel.long_copies.marks cimport Marks, mark_novel_edges
 from ctcomp.kernel.long_copies.search cimport Search, add_likeness, find_lanes, index_up_to
 from ctcomp.kernel.long_copies.text cimport NO_COPY, WORD, Copy, source_of
@@ -22,7 +22,9 @@ cdef enum:
     LONGEST_STRETCH = 1 << 20  # that is parsed at once
     SHORTEST_STRETCH = 512  # shorter records are parsed together, so that one copy can cover many
     SHORTEST_COPY = 12
-    BUCKET_LOAD = 7  # entries, when the index is made; it doubles once the buckets are full
+    FIRST_LOAD = 7  # entries for each bucket, when the index is made
+    FULLEST_LOAD = 9
+    STALE_SHARE = 16
     FEWEST_BUCKETS = 1 << 10
     FIRST_CREDIT = 1 << 16
 
@@ -40,6 +42,9 @@ cdef class Parser:
     cdef Buffer change_points, path, choices, copies, changes, site_changes, edges, likenesses
     cdef int64_t settled  # the end of the last copy
     cdef bint has_holes
+    cdef int64_t stale  # entries of the index whose text has gone
+    cdef double site_share
+    cdef double last_covered  # the share of the last block that copies cover
     cdef Losses losses
     cdef int early_worth, late_worth
     cdef int64_t early_letters  # how many more may go to the model before its time is dear
@@ -55,9 +60,10 @@ cdef class Parser:
         self.losses.miss, self.losses.copy = sixteenths(costs.miss), sixteenths(costs.copy_loss)
         self.losses.switch = sixteenths(costs.switch_loss)
         self.early_worth, self.late_worth = sixteenths(costs.early_worth), sixteenths(costs.worth)
-        self.early_letters = costs.early_letters
+        self.early_letters, self.site_share = costs.early_letters, costs.site_share
+        self.search.glance = costs.glance
         self.window, self.change_points, self.path, self.choices = window, Buffer(), Buffer(), Buffer()
-        self.make_index(strides // BUCKET_LOAD)
+        self.make_index(strides // FIRST_LOAD)
         for piece in range(0, strides, LONGEST_STRETCH):
             with nogil:
                 for stride in range(piece, min(piece + LONGEST_STRETCH, strides)):
@@ -75,10 +81,12 @@ cdef class Parser:
         cdef size_t address = self.index_memory.ctypes.data
         self.search.index.buckets = <Bucket*>(address + -address % sizeof(Bucket))
 
-    cdef grow_index(self):
+    cdef make_room(self, int64_t entries):
         cdef Index old = self.search.index
+        if entries <= <int64_t>old.bucket_count * FULLEST_LOAD:
+            return
         _kept_until_refilled = self.index_memory
-        self.make_index(2 * old.bucket_count)
+        self.make_index(max(2 * <int64_t>old.bucket_count, entries // FIRST_LOAD))
         with nogil:
             refill(&self.search.index, self.window.text.words, old.buckets, old.bucket_count)
 
@@ -88,11 +96,19 @@ cdef class Parser:
         cdef int64_t[::1] shifts
         if not stretches:
             return
-        shifts = table = np.zeros(self.window.size // PAGE + 1, np.int64)
+        # Sources are checked against the text, so entries that point past its end only waste room. A pass
+        # over the index of a large reference is not worth it for a few.
+        self.stale += sum([stop - start for start, stop in stretches]) // STRIDE
+        if len(stretches) == 1 and stretches[0][1] == self.window.size:
+            if self.stale * STALE_SHARE < self.search.index.entries:
+                return self.window.drop(stretches)
+        self.stale = 0
+        shifts = table = np.zeros(self.window.text.capacity * WORD // PAGE + 1, np.int64)
         for (start, stop), (following, _) in zip(stretches, [*stretches[1:], (len(table) * PAGE, 0)]):
             gone += stop - start
             table[start // PAGE:following // PAGE] = gone
             table[start // PAGE:stop // PAGE] = -1
+        table[self.window.size // PAGE:] = -1
         with nogil:
             renumber(&self.search.index, &shifts[0], PAGE)
         self.window.drop(stretches)
@@ -113,10 +129,9 @@ cdef class Parser:
         self.viterbi.best, self.search.novel_pages = &best[0], &page_flags[0]
         self.begin_block(letters, &holes[0])
         while start < count:
-            if self.search.index.entries > <int64_t>self.search.index.bucket_count * WAYS:
-                self.grow_index()
+            stop = stretch_end(starts, &record, start, count)
+            self.make_room(self.search.index.entries + (stop - start) // STRIDE)
             with nogil:
-                stop = stretch_end(starts, &record, start, count)
                 self.find_pattern(block_start + start, block_start + stop)
             if self.path.size and not self.window.sites.words:
                 self.window.reserve(0, True, False)
@@ -124,6 +139,7 @@ cdef class Parser:
             with nogil:
                 copied = self.keep_copies()
             progress(copied)
+            self.last_covered += copied / <double>count
             start = stop
         self.move_novel_to_front(letters)
         self.window.skip(0)
@@ -147,6 +163,7 @@ cdef class Parser:
         self.differences.text = window.text.words
         self.differences.holes, self.differences.letters = holes, &letters[0]
         self.differences.last_letter = c"N"
+        self.differences.by_sites, self.last_covered = self.last_covered >= self.site_share, 0
         self.viterbi.text, self.viterbi.holes, self.viterbi.holes_start = window.text.words, holes, start
         self.settled = self.search.last_miss = self.search.indexed = self.search.block_start = start
 
@@ -163,7 +180,7 @@ cdef class Parser:
             state.lanes[0], state.live = state.best[0].copy, 1
             state.lanes[0].change = add_change(self.change_points, state.lanes[0].diagonal, 0, NO_CHANGE)
         for word in range(words):
-            index_up_to(&self.search, state, start + WORD * word)
+            index_up_to(&self.search, state, word)
             find_lanes(&self.search, state, self.change_points, self.likenesses, word)
             advance(state, self.change_points, word)
         flush(&self.search.index)

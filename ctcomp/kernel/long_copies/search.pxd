@@ -24,11 +24,13 @@ cdef struct Search:
     int64_t indexed  # the place of the next k-mer to be indexed, or passed over
     int64_t last_miss
     int64_t block_start
+    int glance  # in novel text that no earlier block can be like, one word in so many is looked up
     const uint8_t* novel_pages  # a flag for each page before the block
 
 
-cdef inline void index_up_to(Search* search, const Viterbi* state, int64_t place) noexcept nogil:
+cdef inline void index_up_to(Search* search, const Viterbi* state, int word) noexcept nogil:
     """The index follows what is new: it needs few of the k-mers that a copy brings."""
+    cdef int64_t place = state.start + WORD * word
     while search.indexed + K <= place:
         if search.last_miss >= search.indexed or hashed(search.indexed // WORD, 0) % COPIED_SPARSITY == 0:
             if not word_at(state.holes, search.indexed - state.holes_start) & first_places(K):
@@ -93,6 +95,8 @@ cdef inline int find_lanes(
     if not missed:
         return 0
     search.last_miss = place + (WORD - 1 if missed & missed - 1 else first_place(missed))
+    if not (copying or state.live or search.block_start) and word % search.glance:
+        return 0
     if best.copy.cost < NEVER and place + 2 * WORD <= state.stop:
         if count_places(misses(state, best.copy.diagonal, place)) >= SLIP_MISSES:
             for shift in range(-FARTHEST_SLIP, FARTHEST_SLIP + 1):

@@ -25,7 +25,7 @@ cdef struct Copy:
 
 
 cdef inline bint is_base(uint8_t letter) noexcept nogil:
-    return letter == c"A" or letter == c"C" or letter == c"G" or letter == c"T"
+    return (letter == c"A") | (letter == c"C") | (letter == c"G") | (letter == c"T")
 
 
 cdef inline int64_t source_of(int64_t diagonal, int64_t place) noexcept nogil:

@@ -78,11 +78,11 @@ cdef class Runs:
         return True
 
 
-def record_starts(names, shapes, widths, counts, uint64_t size):
+def record_starts(uint64_t most_names, shapes, widths, counts, uint64_t size):
     """How many residues come before each name, and how many there are in all, in a text of this size."""
     cdef Runs runs = Runs(shapes, widths, counts)
     cdef Numbers starts = Numbers()
-    cdef uint64_t residues = 0, most_names = len(names)
+    cdef uint64_t residues = 0
     cdef uint32_t _
     cdef Run run
     while runs.read(&run):

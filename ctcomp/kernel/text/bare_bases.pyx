@@ -10,10 +10,55 @@ import numpy as np
 from ctcomp.errors import DamagedError
 
 cdef enum:
-    NEITHER = 2
     NOT_A_BASE = 4
+    PIECE = 64  # letters that are looked at together, in a loop that the compiler makes of vectors
 
 cdef const char* BASE_LETTERS = "ACGT"
+
+
+cdef inline bint has_any(const uint8_t* piece, uint8_t first, uint8_t count) noexcept nogil:
+    """Of so many letters in a row."""
+    cdef uint8_t found = 0
+    cdef int i
+    for i in range(PIECE):
+        found |= <uint8_t>(piece[i] - first) < count
+    return found
+
+
+cdef inline void shift_letters(
+    uint8_t* letters, Py_ssize_t size, uint8_t first, uint8_t count, uint8_t to
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(size):
+        letters[i] += <uint8_t>(to - first) if <uint8_t>(letters[i] - first) < count else 0
+
+
+cdef inline bint all_bases(const uint8_t* piece) noexcept nogil:
+    """In either case."""
+    cdef uint8_t upper, others = 0
+    cdef int i
+    for i in range(PIECE):
+        upper = piece[i] & ~0x20
+        others |= (upper != c"A") & (upper != c"C") & (upper != c"G") & (upper != c"T")
+    return not others
+
+
+def count_letters(const uint8_t[::1] text, const uint8_t[::1] letters):
+    """How many bytes are any of these, which must take in A, C, G and T in either case, or none of them."""
+    cdef uint8_t counted[256]
+    cdef Py_ssize_t i, piece, start, total = 0
+    memset(counted, 0, 256)
+    for i in range(letters.shape[0]):
+        counted[letters[i]] = 1
+    with nogil:
+        for piece in range((text.shape[0] + PIECE - 1) // PIECE):
+            start = piece * PIECE
+            if start + PIECE <= text.shape[0] and all_bases(&text[start]):
+                total += PIECE * counted[<uint8_t>c"A"]
+                continue
+            for i in range(start, min(start + PIECE, text.shape[0])):
+                total += counted[text[i]]
+    return total
 
 
 def count_bytes(const uint8_t[::1] text):
@@ -30,31 +75,30 @@ def count_bytes(const uint8_t[::1] text):
 def remove_variant(uint8_t[::1] residues, bytes usual, bytes variant):
     """Respell the variant letters as the usual ones, in place.
 
-    Returns the lengths of the runs, usual and variant by turns, all but the last.
+    Each kind is letters in a row. Returns the lengths of the runs, usual and variant by turns, less the last.
     """
-    cdef uint8_t spelling[256]
-    cdef uint8_t respelled[256]
+    cdef uint8_t[2] firsts = [usual[0], variant[0]]
+    cdef uint8_t count = len(usual)
     cdef Numbers runs = Numbers()
-    cdef Py_ssize_t i, run_start = 0
+    cdef Py_ssize_t i = 0, run_start = 0, size = residues.shape[0]
     cdef int current = 0
-    for i in range(256):
-        spelling[i] = NEITHER
-        respelled[i] = i
-    for plain, other in zip(usual, variant):
-        spelling[plain], spelling[other], respelled[other] = 0, 1, plain
     with nogil:
-        for i in range(residues.shape[0]):
-            if spelling[residues[i]] == 1 - current:
+        while run_start < size:
+            while i + PIECE <= size and not has_any(&residues[i], firsts[1 - current], count):
+                i += PIECE
+            while i < size and <uint8_t>(residues[i] - firsts[1 - current]) >= count:
+                i += 1
+            if current:
+                shift_letters(&residues[run_start], i - run_start, firsts[1], count, firsts[0])
+            if i < size:
                 runs.add(i - run_start)
-                run_start = i
-                current = 1 - current
-            residues[i] = respelled[residues[i]]
+            run_start, current = i, 1 - current
     return runs.array()
 
 
 def restore_variant(uint8_t[::1] residues, bytes usual, bytes variant, const uint32_t[::1] runs):
-    cdef const uint8_t[::1] respelled = bytes.maketrans(usual, variant)
-    cdef Py_ssize_t run, i, start, stop = 0
+    cdef uint8_t first = usual[0], count = len(usual), to = variant[0]
+    cdef Py_ssize_t run, start, stop = 0
     if np.sum(runs, dtype=np.int64) > residues.shape[0]:
         raise DamagedError("runs of letters reach past the sequence")
     with nogil:
@@ -62,8 +106,7 @@ def restore_variant(uint8_t[::1] residues, bytes usual, bytes variant, const uin
             start = stop
             stop = start + runs[run] if run < runs.shape[0] else residues.shape[0]
             if run & 1:
-                for i in range(start, stop):
-                    residues[i] = respelled[residues[i]]
+                shift_letters(&residues[start], stop - start, first, count, to)
 
 
 def to_bases(uint8_t[::1] residues, bint keep_places):
@@ -100,6 +143,13 @@ def to_bases(uint8_t[::1] residues, bint keep_places):
     return count, others.array().reshape(-1, 3)
 
 
+cdef inline void spell(const uint8_t* bases, uint8_t* letters, Py_ssize_t count) noexcept nogil:
+    """By arithmetic, which unlike a table can be done on vectors."""
+    cdef Py_ssize_t i
+    for i in range(count):
+        letters[i] = c"A" + 2 * bases[i] + (2 if bases[i] == 2 else 0) + (13 if bases[i] == 3 else 0)
+
+
 def from_bases(const uint8_t[::1] bases, const uint32_t[:, ::1] others, bint keep_places, Py_ssize_t count):
     """The `count` residues that `to_bases` was given."""
     before, _, lengths = np.sum(others, axis=0, dtype=np.int64)
@@ -107,12 +157,11 @@ def from_bases(const uint8_t[::1] bases, const uint32_t[:, ::1] others, bint kee
         raise DamagedError("the bases do not fit the layout")
     residues = np.empty(count, np.uint8)
     cdef uint8_t[::1] out = residues
-    cdef Py_ssize_t run, i, stretch, read = 0, written = 0
+    cdef Py_ssize_t run, stretch, read = 0, written = 0
     with nogil:
         for run in range(others.shape[0] + 1):
             stretch = others[run, 0] if run < others.shape[0] else count - written
-            for i in range(stretch):
-                out[written + i] = BASE_LETTERS[bases[read + i] & 3]
+            spell(&bases[read], &out[written], stretch)
             read += stretch
             written += stretch
             if run < others.shape[0]:

@@ -3,12 +3,16 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+from ctcomp.kernel.byte_matching cimport eight_bytes
 from ctcomp.kernel.text.numbers cimport Numbers
 from ctcomp.kernel.text.spans cimport (
     COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
 )
 
 import numpy as np
+
+cdef extern from *:
+    const uint64_t EACH_BYTE "0x0101010101010101ULL"
 
 cdef enum Line:
     NAME_LINE
@@ -28,6 +32,11 @@ for letter in bytearray(b"ACGTUNacgtun-"):
 
 cdef inline bint is_graphic(uint8_t byte) noexcept nogil:
     return <uint8_t>(byte - c"!") <= c"~" - c"!"
+
+
+cdef inline bint all_graphic(uint64_t eight) noexcept nogil:
+    """A byte below ! borrows, and one above ~ carries, into its top bit."""
+    return not (eight - c"!" * EACH_BYTE | eight + EACH_BYTE | eight) & 0x80 * EACH_BYTE
 
 
 cdef inline bint is_digit(uint8_t byte) noexcept nogil:
@@ -66,6 +75,8 @@ cdef class Scanner:
     cdef uint64_t coordinate
 
     cdef inline const uint8_t* word_end(self, const uint8_t* at) noexcept nogil:
+        while at + 8 <= self.end and all_graphic(eight_bytes(at)):
+            at += 8
         while at < self.end and is_graphic(at[0]):
             at += 1
         return at

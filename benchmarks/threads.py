@@ -1,0 +1,61 @@
+"""One genome on one thread and on two, and beside format version 1's release, which has no stripes."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from benchmarks.markdown import Data, ratio, ratio_table
+from benchmarks.relatives import WAYS
+from benchmarks.rig import Rig
+from benchmarks.speed import on_avx2
+from ctcomp.bench.tools import PRESETS, ctcomp_with
+from ctcomp.jobs.machine import usable_cores
+from ctcomp.kernel.simd import available_forms
+
+_, DEFAULT, BEST = PRESETS
+GENOMES = ["pfal", "fly2R", "humanX"]
+REPEATED_SECONDS = 20
+
+
+def measure(rig: Rig) -> Data:
+    return {"ratios": [row for name in GENOMES for row in _genome(rig, name)] + list(_narrow_vectors(rig))}
+
+
+def _genome(rig: Rig, name: str) -> Iterator[Data]:
+    tools = {"one": DEFAULT, "release": rig.release_tool()}
+    if usable_cores() > 1:
+        tools["two"] = ctcomp_with("-6", threads=2)
+    else:
+        rig.skipped.add("two threads, for want of a second core")
+    present = {key: tool for key, tool in tools.items() if tool}
+    results = dict(
+        zip(
+            present,
+            map(asdict, rig.side_by_side(name, list(present.values()), REPEATED_SECONDS)),
+            strict=True,
+        )
+    )
+    one, two, release = results["one"], results.get("two"), results.get("release")
+    for way in WAYS:
+        time, peak = f"{way}_seconds", f"{way}_peak_bytes"
+        if two:
+            yield ratio(f"{name}, to {way}: one thread against two", one[time], two[time], 1.7, at_least=True)
+            what = f"{name}, to {way}: memory with two against one"
+            yield ratio(what, two[peak] / 1e6, one[peak] / 1e6, 1.25, unit="MB")
+        if release:
+            yield ratio(
+                f"{name}, to {way}: one thread against the release", one[time], release[time], 1.15, aim=1
+            )
+
+
+def _narrow_vectors(rig: Rig) -> Iterator[Data]:
+    if "avx2" not in available_forms():
+        return
+    for level, ours, limit, aim in (9, BEST, 0.7, 0.5), (6, DEFAULT, None, 0.75):
+        if release := rig.release_tool(level):
+            path = rig.specimen("fly2R").path
+            new, old = (rig.compress(path, on_avx2(tool))[1].seconds for tool in (ours, release))
+            yield ratio(f"fly2R at -{level} on AVX2, against the release", new, old, limit, aim=aim)
+
+
+def report(data: Data) -> str:
+    return ratio_table(data["ratios"])
