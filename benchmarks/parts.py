@@ -7,7 +7,19 @@ from datetime import date
 from pathlib import Path
 from typing import Protocol
 
-from benchmarks import components, long, peers, quick, reference, relatives, scaling, sizes, speed, threads
+from benchmarks import (
+    components,
+    long,
+    peers,
+    quick,
+    reads,
+    reference,
+    relatives,
+    scaling,
+    sizes,
+    speed,
+    threads,
+)
 from benchmarks.markdown import Data
 from benchmarks.rig import Rig
 from ctcomp import __version__
@@ -32,6 +44,7 @@ PARTS: dict[str, Part] = {
     "threads": threads,
     "collections": relatives,
     "reference": reference,
+    "reads": reads,
     "long": long,
     "components": components,
     "sizes": sizes,

@@ -52,7 +52,8 @@ def _mbgc_seconds(rig: Rig, name: str) -> list[float | None]:
         return [None, None]
     folder = rig.scratch.new_folder()
     shutil.copyfile(rig.specimen(name).path, folder / ORIGINAL)
-    lines = f"mbgc c -m3 -t1 -i {ORIGINAL} archive", "mbgc d -t1 archive out"
+    # Without -L, which drops the line ends, it refuses a file whose lines have several widths.
+    lines = f"mbgc c -m3 -L -t1 -i {ORIGINAL} archive", "mbgc d -t1 archive out"
     return [rig.scratch.run(Command(tuple(line.split())), folder).seconds for line in lines]
 
 

@@ -41,7 +41,7 @@ class Rig:
         return present
 
     def has_given(self, name: str) -> bool:
-        for path in self.given:
+        for path in filter(Path.exists, [*self.given, self.corpus / name]):
             if path.stem == name and name not in self._specimens:
                 self._prepare(name, path)
         if name not in self._specimens:

@@ -21,8 +21,7 @@ def fetch(entries: Sequence[Entry], folder: Path, calgary: Path | None, packages
         with tempfile.TemporaryDirectory() as scratch:
             tree = _unpack(package, Path(scratch), packages)
             for entry in (entry for entry in wanted if entry.package == package):
-                content = _read(tree / entry.source, package)
-                _store(entry, gzip.decompress(content) if entry.source.endswith(".gz") else content, folder)
+                _store(entry, _content(entry, tree), folder)
     for entry in (entry for entry in wanted if not entry.package):
         if calgary is None:
             click.echo(
@@ -30,6 +29,13 @@ def fetch(entries: Sequence[Entry], folder: Path, calgary: Path | None, packages
             )
             break
         _store(entry, _member(calgary, Path(entry.name).name), folder)
+
+
+def _content(entry: Entry, tree: Path) -> bytes:
+    content = _read(tree / entry.source, entry.package)
+    if entry.member:
+        return _member(tree / entry.source, entry.member)
+    return gzip.decompress(content) if entry.source.endswith(".gz") else content
 
 
 def _unpack(package: str, scratch: Path, packages: Path | None) -> Path:

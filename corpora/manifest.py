@@ -18,6 +18,7 @@ class Entry:
     credit: str
     bytes: int
     sha256: str
+    member: str | None = None  # its name, if the source is a tar
 
     def is_in(self, folder: Path) -> bool:
         path = folder / self.name

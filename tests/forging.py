@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from collections import Counter
 from contextlib import closing
 
 from ctcomp.container.block_finder import Block, find_blocks
@@ -32,6 +33,14 @@ def blocks_of(archive):
         for item in find_blocks(source)
         if isinstance(item, Block)
     ]
+
+
+def stream_sizes(archive):
+    """The bytes that each part takes, over all the blocks."""
+    sizes = Counter()
+    for head, _ in blocks_of(archive):
+        sizes.update({part: entry.size for part, entry in head.entries.items()})
+    return sizes
 
 
 def block_ends(archive):

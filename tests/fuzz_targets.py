@@ -25,6 +25,7 @@ from ctcomp.container.wire import Chain, Source
 from ctcomp.formats import detect
 from ctcomp.formats.cutting import Chunk, cut_all
 from ctcomp.formats.detect import Format
+from ctcomp.formats.mates import Interleaver, MateError, Separator
 from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES
 from ctcomp.formats.records import read_piece
@@ -33,6 +34,9 @@ from ctcomp.kernel.long_copies.copy_list import read_copies
 from ctcomp.kernel.long_copies.expansion import expand
 from ctcomp.kernel.long_copies.tracing import trace
 from ctcomp.kernel.long_copies.window import Window
+from ctcomp.kernel.names.field_model import FieldPredictor
+from ctcomp.kernel.reads.graph import Graph
+from ctcomp.kernel.reads.mapper import Mapper
 from ctcomp.kernel.simd import available_forms
 from ctcomp.kernel.text.numbers import pack
 from ctcomp.models import choice, range_coding
@@ -62,6 +66,8 @@ TEXTS = [
     b"period" * 500,
 ]
 RELATIVES = samples.fasta(*samples.strains(4, 6000))
+READS = samples.interleaved(*samples.pairs(20, samples.random_bases(400), length=60))
+LONG_READS = b"@r 1\n%b\n+r\n%b\n" % (BASES * 4, b"I" * 600) * 4
 FAST = resolve(Parameters(level=1))
 STRIPED, STRIPED_BASES = replace(FAST, dna_shape=replace(FAST.dna_shape, stripe_bits=17)), 1 << 17
 
@@ -113,6 +119,8 @@ def container_seeds() -> Iterator[bytes]:
     ]
     cases = [(text, parameters) for text in TEXTS[:-1] for parameters in chosen]
     cases += [(b"0110" * 20, Parameters(model="exact", depth=1, g=[0.5], beta=[[1, 2]] * 3))]
+    cases += [(READS, Parameters(level=0, block_size=2000, window=window)) for window in (1024, 1 << 20)]
+    cases += [(LONG_READS, Parameters(level=0, block_size=3000))]
     cases += [(RELATIVES, Parameters(level=1, block_size=9000, window=window)) for window in (4096, 1 << 20)]
     for text, parameters in cases:
         archive = ctcomp.compress(text, parameters=parameters)
@@ -127,7 +135,7 @@ def stream_source(streams: dict[Part, bytes]) -> StreamSource:
         count = len(streams[part])
         assert all(a <= b for a, b in pairwise([*guide.starts.tolist(), count]))
         assert len(guide.bases) in (0, count)
-        assert guide.bases.max(initial=0) < 4
+        assert guide.bases.max(initial=0) < 16
         return np.frombuffer(streams[part], np.uint8).copy()  # its own allocation, for the sanitizer
 
     return StreamSource({part: len(data) for part, data in streams.items() if data}, symbols)
@@ -148,7 +156,9 @@ def check_joins(data: bytes) -> None:
 
 
 def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[Part, bytes]]:
-    found, streams = detect.split(np.frombuffer(text, np.uint8).copy(), dna_only=dna_only)
+    found, streams = detect.split(
+        np.frombuffer(text, np.uint8).copy(), dna_only=dna_only, finds_parts=not dna_only
+    )
     return found, {part: stream.symbols.tobytes() for part, stream in streams.items()}
 
 
@@ -234,6 +244,86 @@ def check_parser(data: bytes) -> None:
     )
 
 
+def check_placements(data: bytes) -> None:
+    """Blocks of placements, on one graph of any size."""
+    choices = Choices(data)
+    count, length, cells = (
+        choices.pick(range(1, 9000)),
+        choices.pick(range(1, 1500)),
+        choices.pick(range(300)),
+    )
+    graph = Graph(np.frombuffer(bytes(range(256)), np.uint8)[: choices.pick([0, 256])].copy())
+    starts, novel = np.arange(0, count, length, np.uint32), np.resize(samples.as_symbols(BASES), count)
+    for piece in choices.pieces()[:3]:
+        with suppress(ctcomp.DamagedError):  # at the latest for the novel bases that are left over
+            graph.expand(np.array(list(piece), np.uint8), novel, starts, count, cells)
+    assert graph.size <= cells
+
+
+def placement_seeds() -> Iterator[bytes]:
+    for cells in 9, 299:
+        guide = detect.split(np.frombuffer(READS, np.uint8).copy())[1][Part.QUALITIES].guide
+        placements, _ = Mapper(np.empty(0, np.uint8), cells, ignore_progress).place(
+            guide.bases, guide.starts, ignore_progress
+        )
+        yield struct.pack(">HHHB", len(guide.bases) - 1, 59, cells, 0) + placements.tobytes()
+
+
+def check_mapper(data: bytes) -> None:
+    """Any reads made from pieces of one another come back, under any window."""
+    choices, seen, text = Choices(data), BASES * 2, b""
+    chosen = Parameters(
+        level=0, block_size=choices.pick([1 << 16, 2000]), window=choices.pick([1 << 20, 1024])
+    )
+    for _ in range(min(len(data) // 8, 80)):
+        read = b""
+        for _ in range(choices.pick([1, 1, 2, 4])):
+            piece = seen[choices.pick(range(len(seen))) :][: choices.pick(range(200))]
+            read += choices.pick([piece, samples.reverse_complement(piece)])
+            read += choices.pick(
+                [b"", b"A", b"C", b"GT", b"N", b"N" * 40, b"acgu", samples.random_bases(40, len(text))]
+            )
+        seen, text = seen + read, text + b"@\n%b\n+\n%b\n" % (read, b"I" * len(read))
+    assert ctcomp.decompress(ctcomp.compress(text, parameters=chosen, threads=1), threads=1) == text
+
+
+def check_names(data: bytes) -> None:
+    """As words, and as names."""
+    with suppress(ctcomp.DamagedError):
+        range_coding.decode(FieldPredictor(MOST_SYMBOLS), data[: len(data) // 4 * 4], MOST_SYMBOLS)
+    names = np.array(list(data + b"\n"), np.uint8)
+    words = range_coding.encode(FieldPredictor(len(names)), names)
+    assert np.array_equal(range_coding.decode(FieldPredictor(len(names)), words, len(names)), names)
+
+
+def name_seeds() -> Iterator[bytes]:
+    names = b"\n".join([*READS.split(b"\n")[::4], b"83ccd09b-02bf-4623 x=007"] * 2)[:MOST_SYMBOLS]
+    yield from [names, range_coding.encode(FieldPredictor(len(names)), np.frombuffer(names, np.uint8))]
+
+
+def check_pairs(data: bytes) -> None:
+    """Two files are refused, or come back; and any text may claim to be a pair."""
+    first, _, second = data.partition(DIVIDER)
+    size = len(data) % 50 + 1
+
+    def in_pieces(text: bytes) -> Iterator[bytes]:
+        return (text[start : start + size] for start in range(0, len(text), size))
+
+    def separated(text: bytes, mended: bool) -> list[bytes]:
+        separator = Separator()
+        pieces = [
+            *(separator.add(np.frombuffer(piece, np.uint8)) for piece in in_pieces(text)),
+            separator.end(mended),
+        ]
+        return [b"".join(file) for file in zip(*pieces, strict=True)]
+
+    with suppress(ctcomp.DamagedError):
+        separated(data, True)
+    with suppress(MateError):
+        interleaver = Interleaver(in_pieces(first), in_pieces(second))
+        assert separated(b"".join(interleaver), interleaver.mended) == [first, second]
+
+
 def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
     model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
@@ -271,9 +361,11 @@ def check_decoders(data: bytes) -> None:
     rest = choices.read().ljust(4, b"\0")
     symbols = np.resize(np.frombuffer(rest, np.uint8), count)
     bases, reference = symbols & 3, 3 - symbols[:reference_length][::-1] % 4
-    guide = Guide(np.array(starts, np.uint32), bases[: count * (kind is Kind.QUALITIES)], reference, size)
+    guide = Guide(
+        np.array(starts, np.uint32), (symbols & 15)[: count * (kind is Kind.QUALITIES)], reference, size
+    )
     symbols = bases if kind is Kind.BASES else (symbols.astype(int) % size).astype(np.uint8)
-    if kind in PATTERN_KINDS:
+    if kind in (*PATTERN_KINDS, Kind.PLACEMENTS):
         symbols = pack(symbols.astype(np.uint32) << symbols % 25)
         count = len(symbols)
 
@@ -318,5 +410,11 @@ TARGETS = {
     "decoders": Target(check_decoders, decoder_seeds),
     "stripes": Target(check_stripes, stripe_seeds),
     "patterns": Target(check_patterns, pattern_seeds),
+    "placements": Target(check_placements, placement_seeds),
+    "mapper": Target(check_mapper, lambda: (np.random.default_rng(seed).bytes(400) for seed in range(9))),
+    "names": Target(check_names, name_seeds),
+    "pairs": Target(
+        check_pairs, lambda: (text + DIVIDER + text for text in [*TEXTS[:3], TEXTS[3][6:], TEXTS[2][:-1]])
+    ),
     "parser": Target(check_parser, lambda: (np.random.default_rng(seed).bytes(300) for seed in range(9))),
 }

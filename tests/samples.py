@@ -46,6 +46,27 @@ def fastq(count, length=100, seed=0):
     return b"".join(b"@%b\n%b\n+\n%b\n" % read for read in reads(count, length, seed))
 
 
+def pairs(count, genome, length=100, rate=0.004, seed=0):
+    """The records of both files. Mates face each other across a few hundred bases, and have errors and N."""
+    chance, files = random.Random(seed), ([], [])
+    for number in range(count):
+        size = chance.randrange(length, 3 * length)
+        start, x = chance.randrange(len(genome) - size), chance.randrange(30000)
+        strands = [genome[start : start + size], reverse_complement(genome[start : start + size])]
+        chance.shuffle(strands)
+        for mate, strand in enumerate(strands):
+            bases = bytes(
+                chance.choice(b"ACGTN") if chance.random() < rate else base for base in strand[:length]
+            )
+            name = b"run7:4:1101:%d:%d/%d" % (x, 1000 + 3 * number, mate + 1)
+            files[mate].append(b"@%b\n%b\n+\n%b\n" % (name, bases, b"F" * length))
+    return files
+
+
+def interleaved(first, second):
+    return b"".join(a + b for a, b in zip(first, second, strict=True))
+
+
 def protein(count, seed=0):
     chance = random.Random(seed)
     sequences = [

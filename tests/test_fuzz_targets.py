@@ -13,6 +13,10 @@ ROUNDS = {
     "patterns": 600,
     "parser": 60,
     "stripes": 100,
+    "placements": 2000,
+    "mapper": 200,
+    "names": 600,
+    "pairs": 2000,
 }
 
 

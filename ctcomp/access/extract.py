@@ -13,7 +13,7 @@ from ctcomp.access.index import Record, Stretch, records
 from ctcomp.access.regions import Region, parse_region, possible_names
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
-from ctcomp.formats import fasta, residues
+from ctcomp.formats import detect, residues
 from ctcomp.formats.alphabets import among
 from ctcomp.formats.cutting import whole_lines
 from ctcomp.formats.parts import StreamSource
@@ -95,7 +95,7 @@ def _archives(file: BinaryIO, wanted: Collection[int]) -> list[list[Block]]:
     for item in find_blocks(Source(file)):
         if not isinstance(item, Block):
             archives.append([])
-        elif item.number in wanted or item.head.step.letters:
+        elif item.number in wanted or item.head.step.letters or item.head.is_placed:
             archives[-1].append(item)
             if item.number == last:
                 break
@@ -123,21 +123,27 @@ class _Fetch:
         self._codec = Codec(blocks[0].header)
         self._replay = decoding.replay(blocks[0].header, jobs, by_original=True)
         self._planned = self._plan()
-        self.work = sum(
-            block.head.size for block in blocks if block.number in wanted or block.number in self._planned
+        # Every read changes the graph, so a block of them needs the bases of all before it.
+        last = max(
+            (block.number for block in blocks if block.head.is_placed and block.number in wanted), default=0
         )
+        placed = {block.number for block in blocks if block.head.is_placed and block.number <= last}
+        self._needed = {*wanted, *self._planned, *placed}
+        self.work = sum(block.head.size for block in blocks if block.number in self._needed)
 
     def submit(self) -> Iterator[dict[int, list[bytes]]]:
         """Gives the results that had to make room."""
         for block in self._blocks:
             stretches = self._wanted.get(block.number, [])
-            if not (stretches or block.number in self._planned):
+            if block.number not in self._needed:
                 self._replay.pass_over(block)
                 continue
             yield from self._jobs.make_room(block.memory + block.window_memory)
+            use = partial(_cut_from_streams, block, stretches)
             if block.number in self._planned:
-                use = partial(_cut_from_streams, block, stretches)
                 self._replay.expand(block, self._body(block), use, self._planned[block.number])
+            elif block.head.is_placed:
+                self._replay.place(block, self._body(block), use)
             else:
                 job = partial(_cut_from_text, self._replay.job_alone(block, self._body(block)), stretches)
                 self._jobs.submit(job, block.memory, block.head.size)
@@ -169,8 +175,9 @@ class _Fetch:
 def _cut_from_streams(block: Block, stretches: list[Stretch], source: StreamSource) -> dict[int, list[bytes]]:
     if not stretches:
         return {}
-    sequences = fasta.sequences(source, block.head.size + block.head.within_name)
-    if _cover(stretches, sequences.dna):  # then all of the block is right, and can be held to its checksum
+    sequences = detect.sequences(block.head.format, source, block.head.size + block.head.within_name)
+    # If all of the block is right, it can be held to its checksum.
+    if block.head.is_placed or _cover(stretches, sequences.dna):
         return _cut_from_text(lambda _: restore(block.head, source), stretches, ignore_progress)
     return _cut(residues.read_residues(source, sequences), stretches)
 

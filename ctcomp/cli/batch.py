@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_output
+from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_outputs, remove_inputs
 from ctcomp.cli.messages import Failure, complain, concerning
 from ctcomp.cli.progress import progress_bar
 from ctcomp.jobs.workers import Threads, Workers
@@ -34,6 +34,7 @@ class Batch:
     files: Sequence[str]
     to_stdout: bool = False
     output: Path | None = None
+    mate: str | None = None  # the second file of a pair: read by compress, written by decompress
     force: bool = False
     keep: bool = False
     remove: bool = False
@@ -49,6 +50,8 @@ class Batch:
             raise click.UsageError("-c and -o exclude each other")
         if self.output and len(self.files) > 1:
             raise click.UsageError("-o takes one input file; -c joins several")
+        if self.mate is not None and len(self.files) > 1:
+            raise click.UsageError("--mate takes one input file")
 
     @property
     def names(self) -> Sequence[str]:
@@ -73,21 +76,23 @@ class Batch:
         with closing(workers):
             yield Decoding(workers, reference, self.memory_limit)
 
+    def output_path(self, source: Input, default_path: Callable[[Path], Path]) -> Path | None:
+        return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
+
     @contextmanager
-    def destination(self, source: Input, default_path: Callable[[Path], Path]) -> Iterator[Output]:
-        """The source's output. With --rm, the source goes once the output is whole and on disk."""
-        path = None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
-        removing = self.remove and not self.keep and bool(path and source.path)
-        if self._is_reference(path):
+    def destination(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> Iterator[list[Output]]:
+        """With --rm, the sources go once the outputs are whole and on disk."""
+        removing = self.remove and not self.keep and all(paths) and any(source.path for source in sources)
+        for path in filter(self._is_reference, paths):
             raise Failure(f"{path}: is the reference; choose another output")
-        if removing and self._is_reference(source.path):
-            raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
-        if removing:
+        for source in sources if removing else ():
+            if self._is_reference(source.path):
+                raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
             source.check_removable(self.force)
-        with open_output(path, source, self.force, sync=removing) as output:
-            yield output
+        with open_outputs(paths, sources, self.force, sync=removing) as outputs:
+            yield outputs
         if removing:
-            source.remove()
+            remove_inputs(sources)
 
     def _is_reference(self, path: Path | None) -> bool:
         with suppress(OSError):
@@ -98,18 +103,20 @@ class Batch:
         if source.file.isatty() and not self.force:
             raise Failure(f"{source.name}: an archive is not read from a terminal; name a file, or use -f")
 
-    def run(self, task: Task, workers: Workers, need: Need = lambda _: None) -> None:
-        """Do every file, and exit with 1 if any failed."""
+    def run(
+        self, task: Task, workers: Workers, need: Need = lambda _: None, beside: Sequence[str] = ()
+    ) -> None:
+        """Do every file, and exit with 1 if any failed. The task itself reads those `beside` them."""
         small, at_once = self._side_by_side(need, workers)
-        with self._progress_bar() as progress, ThreadPoolExecutor(at_once) as drivers:
+        with self._progress_bar(beside) as progress, ThreadPoolExecutor(at_once) as drivers:
             attempt = partial(_attempt, task, progress)
             done = list(drivers.map(attempt, small))
             done += [attempt(name) for name in self.names if name not in small]
         if not all(done):
             raise click.exceptions.Exit(1)
 
-    def _progress_bar(self) -> AbstractContextManager[Progress]:
-        sizes = [regular_size(name) for name in self.names]
+    def _progress_bar(self, beside: Sequence[str]) -> AbstractContextManager[Progress]:
+        sizes = [regular_size(name) for name in [*self.names, *beside]]
         total = None if None in sizes else sum(filter(None, sizes))
         label = self.names[0] if len(self.names) == 1 else f"{len(self.names)} files"
         return progress_bar(label, total, self.quiet or (self._uses_stdout and os.isatty(1)))

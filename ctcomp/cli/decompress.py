@@ -1,6 +1,8 @@
 """`ctcomp decompress`."""
 
-from contextlib import closing, suppress
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +10,14 @@ import click
 
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size
-from ctcomp.cli.files import Input, Output
+from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.container.header import read_header, starts_as_archive
 from ctcomp.container.summary import summarise
 from ctcomp.container.wire import Chain, Source
 from ctcomp.errors import DamagedError, Error
+from ctcomp.jobs.buffering import WriteBehind
+from ctcomp.pipeline.pairs import decode_pair
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.progress import Progress
 
@@ -30,11 +34,12 @@ def decompress(**given: Any) -> None:
     """Restore each FILE.ctc to FILE, and keep the archive.
 
     With no FILE, or with -, standard input goes to standard output. With -c and -f, data that is not an
-    archive passes through unchanged.
+    archive passes through unchanged. Without --mate, the reads of a pair come interleaved.
 
     \b
     Examples:
       ctcomp decompress genome.fa.ctc
+      ctcomp decompress pair.ctc -o R1.fq --mate R2.fq
       ctcomp decompress -c --ref k12.fa strain.fa.ctc | head
     """
     decompress_files(Batch(**given))
@@ -46,14 +51,17 @@ def decompress_files(batch: Batch) -> None:
         def restore(source: Input, progress: Progress) -> None:
             batch.refuse_terminal(source)
             reader = Source(source.file)
-            with batch.destination(source, lambda path: _original_path(path, reader)) as output:
-                if batch.force and output.descriptor == 1 and not starts_as_archive(reader):
+            paths = _paths(batch, batch.output_path(source, lambda path: _original_path(path, reader)))
+            with batch.destination([source], paths) as outputs, _telling_what_is_sound(outputs):
+                if batch.mate is not None:
+                    _write_pair(reader, outputs, decoding, progress)
+                elif batch.force and outputs[0].descriptor == 1 and not starts_as_archive(reader):
                     for piece in iter(reader.read, b""):
-                        output.write(piece)
+                        outputs[0].write(piece)
                 else:
-                    _write_original(reader, output, decoding, progress)
+                    _write_original(reader, outputs[0], decoding, progress)
             if batch.verbose:
-                complain(f"{source.name}: {reader.position:,} -> {output.size:,} bytes")
+                complain(f"{source.name}: {reader.position:,} -> {sum(one.size for one in outputs):,} bytes")
 
         batch.run(restore, decoding.workers, one_block_memory)
 
@@ -75,14 +83,40 @@ def _original_path(path: Path, reader: Source) -> Path:
     return path.with_suffix("")
 
 
-def _write_original(reader: Source, output: Output, decoding: Decoding, progress: Progress) -> None:
+def _paths(batch: Batch, first: Path | None) -> list[Path | None]:
+    if batch.mate is None:
+        return [first]
+    second = None if batch.mate == STANDARD else Path(batch.mate)
+    places = {os.path.realpath(path or "/dev/stdout") for path in (first, second)}
+    if len(places) == 1 and places != {os.devnull}:
+        raise Failure(f"{batch.mate}: is the first output too; without --mate, the reads come interleaved")
+    if batch.mate.endswith(("/", "/.")):
+        raise Failure(f"{batch.mate}: names a folder, and a file is needed")
+    return [first, second]
+
+
+@contextmanager
+def _telling_what_is_sound(outputs: list[Output]) -> Iterator[None]:
     try:
-        with closing(decode(reader, decoding, progress)) as blocks:
-            for text in blocks:
-                output.write(text.data)
-                del text  # or it would stay in memory while the next is decoded
+        yield
     except DamagedError as error:
-        if output.partial_path:
-            raise
-        written = f"; the {output.size:,} bytes written before it are sound" if output.size else ""
+        size = sum(output.size for output in outputs if not output.partial_path)
+        written = f"; the {size:,} bytes written before it are sound" if size else ""
         raise DamagedError(f"{error}{written}") from None
+
+
+def _write_original(reader: Source, output: Output, decoding: Decoding, progress: Progress) -> None:
+    with closing(decode(reader, decoding, progress)) as blocks:
+        for text in blocks:
+            output.write(text.data)
+            del text  # or it would stay in memory while the next is decoded
+
+
+def _write_pair(reader: Source, outputs: list[Output], decoding: Decoding, progress: Progress) -> None:
+    with ExitStack() as stack:
+        writers = [stack.enter_context(closing(WriteBehind(output.write))) for output in outputs]
+        for pieces in stack.enter_context(closing(decode_pair(reader, decoding, progress))):
+            for writer, piece in zip(writers, pieces, strict=True):
+                writer.write(piece.data)
+        for writer in writers:
+            writer.flush()

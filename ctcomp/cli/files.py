@@ -1,11 +1,12 @@
 """Input and output files. An output appears under its name only once it is whole."""
 
 import errno
+import io
 import os
 import select
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -33,6 +34,11 @@ class Input:
     def size(self) -> int | None:
         return self.status.st_size if stat.S_ISREG(self.status.st_mode) else None
 
+    @property
+    def unbuffered(self) -> io.FileIO:
+        """In place of `file`, before anything has been read from that."""
+        return io.FileIO(self.file.fileno(), closefd=False)
+
     def check_removable(self, force: bool) -> None:
         if self.path is None:
             return
@@ -41,12 +47,17 @@ class Input:
         if not force and (self.path.is_symlink() or self.status.st_nlink > 1):
             raise Failure(f"{self.name}: is a link, so --rm would not remove its data; -f removes the link")
 
-    def remove(self) -> None:
-        if self.path is None:
-            return
-        if _identity(self.path.stat()) != _identity(self.status):
-            raise Failure(f"{self.name}: changed while it was read, so it is not removed")
-        self.path.unlink()
+
+def remove_inputs(sources: Sequence[Input]) -> None:
+    """None goes if any has changed."""
+    files = [(source, source.path) for source in sources if source.path]
+    for source, path in files:
+        with concerning(source.name):
+            if _identity(path.stat()) != _identity(source.status):
+                raise Failure(f"{source.name}: changed while it was read, so it is not removed")
+    for source, path in files:
+        with concerning(source.name):
+            path.unlink()
 
 
 def _identity(status: os.stat_result) -> tuple[int, ...]:
@@ -80,13 +91,38 @@ class Output:
 
 
 @contextmanager
-def open_output(path: Path | None, source: Input | None, force: bool, sync: bool = False) -> Iterator[Output]:
-    """A file, or standard output for None. A new file takes the source's mode and times."""
+def open_output(path: Path | None, source: Input | None, force: bool) -> Iterator[Output]:
+    with open_outputs([path], [source] if source else [], force) as (output,):
+        yield output
+
+
+@contextmanager
+def open_outputs(
+    paths: Sequence[Path | None], sources: Sequence[Input], force: bool, sync: bool = False
+) -> Iterator[list[Output]]:
+    """Files, or standard output for None. New ones appear together, with the first source's attributes."""
+    with ExitStack() as partial_files:
+        with ExitStack() as descriptors:
+            outputs = [
+                descriptors.enter_context(_open(path, sources, force, sync, partial_files)) for path in paths
+            ]
+            yield outputs
+        made = {output.partial_path: Path(output.name) for output in outputs if output.partial_path}
+        _publish_all(made, force)
+        for path in made.values() if sync else ():
+            with concerning(path):
+                _sync_folder(path.parent)
+
+
+@contextmanager
+def _open(
+    path: Path | None, sources: Sequence[Input], force: bool, sync: bool, partial_files: ExitStack
+) -> Iterator[Output]:
     name = str(path or "(stdout)")
     with concerning(name):
         existing = os.fstat(1) if path is None else _status(path)
     is_file = existing is not None and stat.S_ISREG(existing.st_mode)
-    if source and existing and is_file and os.path.samestat(existing, source.status):
+    if existing and is_file and any(os.path.samestat(existing, source.status) for source in sources):
         raise Failure(f"{name}: is the input too; choose another output")
     if path is None:
         yield Output(name, 1)
@@ -102,7 +138,7 @@ def open_output(path: Path | None, source: Input | None, force: bool, sync: bool
     elif os.path.lexists(path) and not force:
         raise _exists(path)
     else:
-        with _new_file(path, source, force, sync) as output:
+        with _new_file(path, next(iter(sources), None), sync, partial_files) as output:
             yield output
 
 
@@ -118,29 +154,27 @@ def _exists(path: Path) -> Failure:
 
 
 @contextmanager
-def _new_file(path: Path, source: Input | None, force: bool, sync: bool) -> Iterator[Output]:
+def _new_file(path: Path, source: Input | None, sync: bool, partial_files: ExitStack) -> Iterator[Output]:
     partial = path.with_name(f".ctcomp-{os.urandom(6).hex()}.part")
+    partial_files.callback(_discard, partial)
+    with concerning(path), signals.lock:
+        signals.partial_files.add(partial)
+        descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     try:
-        with concerning(path), signals.lock:
-            signals.partial_files.add(partial)
-            descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-        try:
-            yield Output(str(path), descriptor, partial)
-            with concerning(path):
-                _take_attributes(descriptor, source)
-                if sync:
-                    os.fsync(descriptor)
-        finally:
-            with concerning(path):
-                os.close(descriptor)  # where a network file system reports a full disk
+        yield Output(str(path), descriptor, partial)
         with concerning(path):
-            _publish(partial, path, force)
+            _take_attributes(descriptor, source)
             if sync:
-                _sync_folder(path.parent)
+                os.fsync(descriptor)
     finally:
-        with signals.lock, suppress(OSError):
-            signals.partial_files.discard(partial)
-            partial.unlink()
+        with concerning(path):
+            os.close(descriptor)  # where a network file system reports a full disk
+
+
+def _discard(partial: Path) -> None:
+    with signals.lock, suppress(OSError):
+        signals.partial_files.discard(partial)
+        partial.unlink()
 
 
 def _take_attributes(descriptor: int, source: Input | None) -> None:
@@ -161,6 +195,20 @@ def _take_attributes(descriptor: int, source: Input | None) -> None:
         os.fchmod(descriptor, mode)
     with suppress(OSError):
         os.utime(descriptor, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def _publish_all(made: dict[Path, Path], force: bool) -> None:
+    """Until the last has its name, the others count as partial."""
+    with ExitStack() as undo:
+        for partial, path in made.items():
+            with concerning(path), signals.lock:
+                _publish(partial, path, force)
+                if len(made) > 1:
+                    signals.partial_files.add(path)
+                    undo.callback(_discard, path)
+        undo.pop_all()
+        with signals.lock:
+            signals.partial_files.difference_update(made.values())
 
 
 def _publish(partial: Path, path: Path, force: bool) -> None:

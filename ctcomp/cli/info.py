@@ -75,6 +75,7 @@ def _facts(name: str, summary: Summary) -> dict[str, Any]:
         "file": printable(name),
         "format_version": VERSION,
         **{key: getattr(settings, key) for key in parameters},
+        "paired": summary.header.paired,
         "reference": label and _reference_facts(label),
         **{key: value for key, value in vars(summary).items() if key != "header"},
     }
@@ -98,7 +99,7 @@ def _table(name: str, summary: Summary) -> str:
         "reference": label and describe(label),
         "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
         "window": settings.window is not None and f"{settings.window:,} bases",
-        "content": ", ".join(summary.formats),
+        "content": ", ".join(summary.formats) + ", a pair of files" * summary.header.paired,
         "streams": ", ".join(f"{part} {size:,}" for part, size in summary.stream_bytes.most_common()),
         "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",
     }

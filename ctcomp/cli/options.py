@@ -64,6 +64,7 @@ destination = together(
     click.option(
         "-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."
     ),
+    click.option("--mate", type=FILE, metavar="FILE", help="The second file of a pair of reads."),
     force,
     click.option("-k", "--keep", is_flag=True, help="Keep the input, as is the default; overrides --rm."),
     click.option("--rm", "remove", is_flag=True, help="Remove the input once the output is on disk."),
@@ -95,9 +96,7 @@ compression = together(
     level,
     click.option("--model", type=click.Choice(MODELS), default="full", show_default=True),
     prior,
-    click.option(
-        "--block-size", type=Size(), help="Input per block.  [default: 4M, 32M, 256M or 1G by preset]"
-    ),
+    click.option("--block-size", type=Size(), help="Input per block.  [default: by preset and content]"),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
     click.option("--unpack", is_flag=True, help="Compress the content of .gz, .bz2 and .xz input."),
     click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),

@@ -35,6 +35,8 @@ class BlockPlacer:
     def place(self, spelled_head: bytes, number: int, body_offset: int) -> Block:
         head = parse_head(spelled_head, self.header)
         start = self._window.take(head.step)
+        if head.is_placed:
+            self._window.take_cells(head.cells, head.size)
         self._parts_seen.update(head.entries if head.step.letters else ())
         try:
             need = memory.to_decode(head, self.header)

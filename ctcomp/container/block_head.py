@@ -15,7 +15,7 @@ from ctcomp.formats.parts import Part
 
 SLACK = 64  # what the streams of a tiny block may take beyond its size
 LARGEST_LISTING = 1024
-HAS_STEP = 64  # a flag beside the format
+HAS_STEP, MENDED = 64, 128  # flags beside the format
 
 
 def counts_fit(counts: list[int], size: int) -> bool:
@@ -48,6 +48,12 @@ class Head:
     entries: dict[Part, Entry]  # in the order of the streams, which is that of their numbers
     outline: bytes
     step: WindowStep = NO_STEP
+    cells: int = 0  # in the graph of reads after this block, if it has placements
+    mended: bool = False  # it ends a pair whose first file has no line end after its last read
+
+    @property
+    def is_placed(self) -> bool:
+        return Part.PLACEMENTS in self.entries
 
     @property
     def body_size(self) -> int:
@@ -56,7 +62,7 @@ class Head:
     def to_bytes(self) -> bytes:
         has_step = self.step != NO_STEP
         pieces = [
-            number(HAS_STEP * has_step + self.format * 2 + self.within_name),
+            number(MENDED * self.mended + HAS_STEP * has_step + self.format * 2 + self.within_name),
             number(self.size),
             CHECKSUM.pack(self.checksum),
             CHECKSUM.pack(self.body_checksum),
@@ -66,7 +72,7 @@ class Head:
         for part, entry in self.entries.items():
             pieces += [number(part * 2 + entry.stored), number(entry.count)]
             pieces += [] if entry.stored else [number(entry.size)]
-        return b"".join([*pieces, self.outline])
+        return b"".join([*pieces, number(self.cells) if self.is_placed else b"", self.outline])
 
     def coded(self, part: Part, body: bytes) -> bytes:
         start = sum(entry.size for earlier, entry in self.entries.items() if earlier < part)
@@ -83,7 +89,8 @@ def parse_head(data: bytes, header: Header) -> Head:
     source = Source(data)
     flags = source.number()
     has_step = header.settings.window is not None and bool(flags & HAS_STEP)
-    format_number, within_name = divmod(flags - HAS_STEP * has_step, 2)
+    mended = header.paired and bool(flags & MENDED)
+    format_number, within_name = divmod(flags - MENDED * mended - HAS_STEP * has_step, 2)
     if format_number > max(Format):
         raise needs_newer(f"block format {format_number}")
     size, checksum, body_checksum = source.number(), source.checksum(), source.checksum()
@@ -91,17 +98,23 @@ def parse_head(data: bytes, header: Header) -> Head:
         raise DamagedError("its size is past the limit")
     step = read_step(source, size, header.settings.block_size) if has_step else NO_STEP
     entries = _read_entries(source)
+    is_placed = Part.PLACEMENTS in entries
+    cells = source.number() if is_placed else 0
     counts, sizes = [entry.count for entry in entries.values()], [entry.size for entry in entries.values()]
     # A block that has entered the window can no longer be stored whole, should its streams not shrink.
-    if not counts_fit(counts, size) or (sum(sizes) > size + SLACK and not step.letters):
+    if not counts_fit(counts, size) or (sum(sizes) > size + SLACK and not (step.letters or is_placed)):
         raise DamagedError("its streams are past their limit")
     outline = source.take(sum(entry.size for part, entry in entries.items() if part.in_outline))
     if not source.at_end() or entries.get(Part.ALPHABET, Entry(0, 0)).count > 256:
         raise DamagedError("its head is malformed")
-    if step.letters and format_number != Format.FASTA:
+    if step.letters and format_number == Format.PLAIN:
         raise DamagedError("it adds to the window, and has no sequence")
+    if is_placed and (has_step or format_number != Format.FASTQ or header.settings.window is None):
+        raise DamagedError("it has placements, and is no block of short reads")
     found = Format(format_number)
-    return Head(found, bool(within_name), size, checksum, body_checksum, entries, outline, step)
+    return Head(
+        found, bool(within_name), size, checksum, body_checksum, entries, outline, step, cells, mended
+    )
 
 
 def _read_entries(source: Source) -> dict[Part, Entry]:

@@ -18,7 +18,7 @@ VERSION = 1
 LARGEST_HEADER = 4 << 20
 LONGEST_REFERENCE = 16 << 30
 LONGEST_REFERENCE_NAME = 60
-REFERENCE_TAG, WINDOW_TAG = 1, 2
+REFERENCE_TAG, WINDOW_TAG, PAIR_TAG = 1, 2, 3
 FIRST_OPTIONAL_TAG = 64  # from here on, fields that a decoder may pass over
 MOST_EXTRAS = 256
 DIGEST_SIZE = 16
@@ -38,6 +38,7 @@ class ReferenceLabel:
 class Header:
     settings: Settings
     reference: ReferenceLabel | None = None
+    paired: bool = False  # its text is the records of two files, by turns
 
     @property
     def reference_length(self) -> int:
@@ -60,6 +61,8 @@ def write_header(header: Header, chain: Chain) -> bytes:
     ]
     if settings.window is not None:  # first, or an older ctcomp would take a long reference for damage
         body += [number(WINDOW_TAG), counted(number(settings.window))]
+    if header.paired:
+        body += [number(PAIR_TAG), counted(b"")]
     if label:
         body += [number(REFERENCE_TAG), counted(number(label.length) + label.digest + label.name)]
     if sum(map(len, body)) > LARGEST_HEADER:
@@ -112,7 +115,7 @@ def _parse(body: Source) -> Header:
     depth, alpha, g, beta = body.number(), _read_real(body), _read_reals(body), _read_reals(body)
     hypotheses, block_size = body.number(), body.number()
     shapes = _read_shape(body, DnaShape), _read_shape(body, ByteShape)
-    label, window = None, None
+    label, window, paired = None, None, False
     for _ in range(MOST_EXTRAS):
         if body.at_end():
             break
@@ -123,6 +126,11 @@ def _parse(body: Source) -> Header:
             repeated, window = window is not None, value.number()
             if repeated or not value.at_end():
                 raise DamagedError("the window is malformed")
+            continue
+        if tag == PAIR_TAG:
+            if paired or not value.at_end():
+                raise DamagedError("the mark of a pair is malformed")
+            paired = True
             continue
         if tag != REFERENCE_TAG:
             raise needs_newer(f"header field {tag}")
@@ -136,9 +144,8 @@ def _parse(body: Source) -> Header:
     if isinstance(g, tuple) and len(g) > 1:
         raise DamagedError("g has more than one row")
     one_row = g[0] if isinstance(g, tuple) else g
-    return Header(
-        Settings(MODELS[model], depth, alpha, one_row, beta, hypotheses, block_size, *shapes, window), label
-    )
+    settings = Settings(MODELS[model], depth, alpha, one_row, beta, hypotheses, block_size, *shapes, window)
+    return Header(settings, label, paired)
 
 
 def _read_real(body: Source) -> float:

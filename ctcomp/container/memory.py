@@ -7,6 +7,7 @@ from ctcomp.container.header import Header
 from ctcomp.container.window_step import WindowSize, length_of
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
+from ctcomp.kernel.reads.graph import CELL_BASES, CELL_SIZE
 from ctcomp.models import choice
 from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.streams import Kind
@@ -42,7 +43,7 @@ def to_decode(head: Head, header: Header) -> int:
         joining += head.step.letters + COPY_OVERHEAD * head.entries[Part.COPIES].count
     if head.format is Format.FASTQ and Part.SHAPES in head.entries:
         records = RECORD_OVERHEAD * head.entries[Part.SHAPES].count
-        letters = head.entries[Part.BASES].count if Part.BASES in head.entries else 0
+        letters = 2 * head.entries[Part.QUALITIES].count if Part.QUALITIES in head.entries else 0
         decoding, joining = decoding + letters + records, joining + letters + records
     largest_stream = max((entry.size for entry in head.entries.values()), default=0)  # copied out of the body
     return head.body_size + largest_stream + max(decoding, joining)
@@ -50,10 +51,11 @@ def to_decode(head: Head, header: Header) -> int:
 
 def of_window(window: WindowSize, parts_seen: Set[Part]) -> int:
     """It has a plane for the text, and one for each kind of mark from the first block that leaves any."""
+    graph = 0 if window.cells is None else CELL_SIZE * (window.origin // CELL_BASES + window.cells)
     if window.largest == window.origin:
-        return 0
+        return graph
     marks = (Part.COPIES in parts_seen) + bool(parts_seen & {Part.OTHER_LETTERS, Part.EDGES})
-    return (window.largest + marks * (window.largest - window.origin)) // PLACES_PER_BYTE
+    return graph + (window.largest + marks * (window.largest - window.origin)) // PLACES_PER_BYTE
 
 
 def with_overhead(block_memory: int, header: Header) -> int:

@@ -6,6 +6,7 @@ from ctcomp.container.header import Header
 from ctcomp.container.wire import Source, number
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.long_copies.window import PAGE_SIZE
+from ctcomp.kernel.reads.graph import CELL_BASES
 from ctcomp.models.dna_model import LONGEST_PRIMER
 
 Stretches = tuple[tuple[int, int], ...]  # starts and stops, in rising order
@@ -71,6 +72,13 @@ class WindowSize:
     def __init__(self, header: Header) -> None:
         self._limit = header.settings.window or 0
         self.origin = self.size = self.largest = whole_pages(header.reference_length)
+        self.cells: int | None = None  # of the graph of reads, from the first block that uses it
+
+    def take_cells(self, cells: int, size: int) -> None:
+        """A block of that size has left so many."""
+        if not 0 <= cells - (self.cells or 0) <= size or cells * CELL_BASES > self._limit:
+            raise DamagedError("the graph of reads is past its limit")
+        self.cells = cells
 
     def take(self, step: WindowStep) -> int:
         """Returns the place of the block's first letter."""

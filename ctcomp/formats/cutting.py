@@ -3,13 +3,16 @@
 A cut anywhere is lossless. A good one keeps a name or a read in one piece, for the models and the index.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
+from ctcomp.formats.fastq import LONG_READ
 from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.kernel.text.repetition import distinct_share
+from ctcomp.models.read_choices import ReadChoices
 from ctcomp.models.streams import Symbols
 
 NEAR_END = 1 << 16  # where a cut is looked for first
@@ -18,6 +21,8 @@ EARLIEST_CUT = 32 << 20
 EARLY_SHARE = 8  # repetitive DNA is cut at 1/this of a block
 LONG_RECORD = 8192  # bytes; shorter ones are mostly left to the model, which does need large blocks
 REPETITIVE = 0.25  # the share of distinct k-mers below which DNA is cut early
+
+Look = tuple[int, Callable[[bytearray], bool]]  # a block is cut at this size if it passes this test
 
 
 @dataclass(frozen=True)
@@ -29,31 +34,33 @@ class Chunk:
 class Cutter:
     """The cuts depend on the bytes alone, not on the pieces in which they arrive.
 
-    If the window is at least a block long, genomes that mostly repeat one another are cut early. A large
-    block would only take memory, as long copies reach across blocks.
+    Where a window lets copies reach across blocks, a large block of reads, or of genomes that mostly
+    repeat one another, would only take memory and leave cores idle. So those are cut early.
     """
 
-    def __init__(self, block_size: int, window: int = 0) -> None:
-        self._block_size = block_size
-        self._first_look = (
-            min(max(block_size // EARLY_SHARE, EARLIEST_CUT), block_size)
-            if window >= block_size
-            else block_size
+    def __init__(self, block_size: int, window: int = 0, reads: ReadChoices | None = None) -> None:
+        looks: list[Look] = (
+            [(reads.short_block, _is_short_reads), (reads.long_block, _is_reads)] if reads else []
         )
-        self._next_look = self._first_look
+        looks = [look for look in looks if look[0] <= window]
+        if window >= block_size:
+            looks.append((max(block_size // EARLY_SHARE, EARLIEST_CUT), _is_collection))
+        self._looks = sorted((look for look in looks if look[0] < block_size), key=itemgetter(0))
+        self._looks.append((block_size, bool))
+        self._looked = 0  # at this block, so many times
         self._held = bytearray()
         self._within_name = False
 
     def feed(self, data: bytes | memoryview) -> Iterator[Chunk]:
         rest = memoryview(data).cast("B")
-        while len(rest) > (room := self._next_look - len(self._held)):
+        while len(rest) > (room := self._looks[self._looked][0] - len(self._held)):
             self._held += rest[:room]
             rest = rest[room:]
-            if self._next_look == self._block_size or _is_collection(self._held):
+            if self._looks[self._looked][1](self._held):
                 yield self._cut(_best_cut(self._held))
-                self._next_look = self._first_look if len(self._held) < self._first_look else self._block_size
+                self._looked = sum(size <= len(self._held) for size, _ in self._looks)
             else:
-                self._next_look = self._block_size
+                self._looked += 1
         self._held += rest
 
     def finish(self) -> Iterator[Chunk]:
@@ -81,8 +88,18 @@ def whole_lines(text: Symbols, within_name: bool) -> Symbols:
     return np.insert(text, 0, ord(">")) if within_name else text
 
 
+def _is_reads(text: bytearray) -> bool:
+    return last_read_end(text, len(text) - len(text) // LEAST_FILL) > 0
+
+
+def _is_short_reads(text: bytearray) -> bool:
+    start = max(len(text) - NEAR_END, 0)
+    reads = text.count(b"\n+", start) or text.count(b"\r+", start)
+    return 2 * LONG_READ * reads >= len(text) - start and last_read_end(text, start) > 0
+
+
 def _is_collection(text: bytearray) -> bool:
-    if last_read_end(text, max(len(text) - NEAR_END, 0)) or text.count(b">") * LONG_RECORD > len(text):
+    if _is_reads(text) or text.count(b">") * LONG_RECORD > len(text):
         return False
     return distinct_share(text) < REPETITIVE
 

@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from ctcomp.formats import fasta, fastq, plain, utf16
 from ctcomp.formats.parts import Outline, Part, Streams, StreamSource, TakeCopies
+from ctcomp.formats.residues import Sequences
 from ctcomp.models.streams import Symbols
 
 
@@ -16,11 +17,11 @@ class Format(IntEnum):
 
 
 def split(
-    text: Symbols, *, dna_only: bool = False, take_copies: TakeCopies | None = None
+    text: Symbols, *, dna_only: bool = False, take_copies: TakeCopies | None = None, finds_parts: bool = False
 ) -> tuple[Format, Streams]:
     """With `dna_only`, all that is not DNA is left whole, as the paper's models want it."""
     narrow, high_bytes = utf16.narrow(text)
-    if streams := fastq.split(narrow):
+    if streams := fastq.split(narrow, take_copies, finds_parts=finds_parts):
         found = Format.FASTQ
     elif streams := fasta.split(narrow, take_copies):
         found = Format.FASTA
@@ -44,3 +45,8 @@ def join(found: Format, source: StreamSource, size: int) -> Symbols:
 def outline(found: Format, source: StreamSource, size: int) -> Outline:
     """The records of a FASTA or FASTQ block, from the few streams of its outline."""
     return (fastq.outline if found is Format.FASTQ else fasta.outline)(source, size)
+
+
+def sequences(found: Format, source: StreamSource, size: int) -> Sequences:
+    """Likewise, but without the names."""
+    return (fastq.sequences if found is Format.FASTQ else fasta.sequences)(source, size)

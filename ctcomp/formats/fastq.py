@@ -6,12 +6,15 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats import residues
-from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
+from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.assemble import assemble_reads
 from ctcomp.kernel.text.reads import scan_reads
-from ctcomp.models.streams import Guide, Symbols
+from ctcomp.models.streams import Guide, Symbols, no_symbols
 
 MOST_NOTES = 0.75  # of the text
+LONG_READ = (
+    500  # bases, on average; longer reads have insertions and deletions, and are copied as genomes are
+)
 
 
 class Reads(NamedTuple):
@@ -29,8 +32,8 @@ class Reads(NamedTuple):
         return _outline(self.names, self.shapes, self.widths)
 
 
-def _recognise(text: Symbols) -> Reads | None:
-    found = scan_reads(text, int(MOST_NOTES * len(text))) if len(text) else None
+def _recognise(text: Symbols, finds_parts: bool = False) -> Reads | None:
+    found = scan_reads(text, int(MOST_NOTES * len(text)), finds_parts) if len(text) else None
     return Reads(*found) if found else None
 
 
@@ -44,8 +47,15 @@ def read(text: Symbols) -> tuple[Outline, Symbols] | None:
     return (reads.outline(), reads.bases) if reads else None
 
 
-def split(text: Symbols) -> Streams | None:
-    reads = _recognise(text)
+def are_long(starts: Numbers, count: int) -> bool:
+    return count > LONG_READ * len(starts)
+
+
+def split(
+    text: Symbols, take_copies: TakeCopies | None = None, *, finds_parts: bool = False
+) -> Streams | None:
+    """`finds_parts` is for + lines that repeat a part of the name, which version 1's release cannot read."""
+    reads = _recognise(text, finds_parts)
     if reads is None:
         return None
     streams = Streams()
@@ -55,7 +65,9 @@ def split(text: Symbols) -> Streams | None:
     streams.add_numbers(Part.WIDTHS, reads.widths)
     streams.add_numbers(Part.SEPARATORS, reads.styles)
     starts = reads.outline().starts
-    bases = residues.add_reads(streams, reads.bases, starts)
+    bases = residues.add_reads(
+        streams, reads.bases, starts, take_copies if are_long(starts, len(reads.bases)) else None
+    )
     streams.add(Part.QUALITIES, reads.qualities, Guide(starts, bases))
     return streams
 
@@ -69,6 +81,11 @@ def _layout(source: StreamSource, size: int) -> tuple[Numbers, Numbers]:
 
 def outline(source: StreamSource, size: int) -> Outline:
     return _outline(source.symbols(Part.NAMES), *_layout(source, size))
+
+
+def sequences(source: StreamSource, size: int) -> residues.Sequences:
+    records = _outline(no_symbols(), *_layout(source, size))
+    return residues.Sequences([slice(0, records.total)], [], records.starts)
 
 
 def join(source: StreamSource, size: int) -> Symbols:

@@ -40,6 +40,7 @@ class Part(IntEnum):
     CHANGES = 21
     SITE_CHANGES = 22
     EDGES = 23
+    PLACEMENTS = 24
 
     @property
     def kind(self) -> Kind:
@@ -60,6 +61,7 @@ _KINDS = {
     Part.COPIES: Kind.COPIES,
     Part.CHANGES: Kind.CHANGES,
     Part.SITE_CHANGES: Kind.SITE_CHANGES,
+    Part.PLACEMENTS: Kind.PLACEMENTS,
 }
 
 
@@ -87,6 +89,7 @@ class StreamSource:
     counts: Mapping[Part, int]
     decode: Callable[[Part, Guide], Symbols]
     dna: Symbols | None = None  # the block's DNA letters, if they have come through the window
+    placed: Symbols | None = None  # its marked bases, if they have come through the graph of reads
 
     def symbols(self, part: Part, guide: Guide | None = None, count: int | None = None) -> Symbols:
         if count is not None and count != self.counts.get(part, 0):

@@ -8,7 +8,7 @@ import numpy as np
 from ctcomp.errors import DamagedError
 from ctcomp.formats import alphabets
 from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource, TakeCopies
-from ctcomp.kernel.text.bare_bases import from_bases, remove_variant, restore_variant, to_bases
+from ctcomp.kernel.text.bare_bases import from_bases, mark_others, remove_variant, restore_variant, to_bases
 from ctcomp.models.streams import Guide, Symbols
 
 CASES = ascii_uppercase.encode(), ascii_lowercase.encode()
@@ -75,27 +75,45 @@ def read_letters(source: StreamSource, count: int, starts: Numbers, wanted: Numb
     guide = Guide(
         _among_bases(starts, others), wanted=None if wanted is None else _among_bases(wanted, others)
     )
-    return from_bases(_read_bases(source, guide, count - int(others[:, 2].sum())), others, False, count)
+    return from_bases(read_bases(source, guide, count - int(others[:, 2].sum())), others, False, count)
 
 
-def add_reads(streams: Streams, residues: Symbols, starts: Numbers) -> Symbols:
-    """Overwrites the residues, and returns the bases.
+def add_reads(
+    streams: Streams, residues: Symbols, starts: Numbers, take_copies: TakeCopies | None
+) -> Symbols:
+    """Overwrites the residues, and returns the marked bases.
 
     In a read an N stands for one base, and dropping it would put the read out of step with its copies
-    and its qualities. So here the places of other letters are kept.
+    and its qualities. So here the places of other letters are kept, unless long copies keep them.
     """
     _remove_variant(streams, Part.LOWER_CASE, residues, CASES)
     _remove_variant(streams, Part.URACIL, residues, THYMINE_OR_URACIL)
-    return _add_bases(streams, residues, starts, keep_places=True)
+    marked = _marked(residues)
+    if take_copies:
+        _add_bases(streams, *take_copies(streams, residues, starts), keep_places=False)
+    else:
+        _add_bases(streams, residues, starts, keep_places=True)
+    return marked
 
 
 def read_reads(source: StreamSource, count: int, starts: Numbers) -> tuple[Symbols, Symbols]:
-    """The residues and the bases."""
-    bases = _read_bases(source, Guide(starts), count)
-    residues = from_bases(bases, source.table(Part.OTHER_LETTERS, columns=3), True, count)
+    """The residues and the marked bases."""
+    if source.dna is not None:
+        residues, marked = source.dna, _marked(source.dna)
+    else:
+        marked = read_bases(source, Guide(starts), count).copy() if source.placed is None else source.placed
+        others = source.table(Part.OTHER_LETTERS, columns=3)
+        residues = from_bases(marked & np.uint8(3), others, True, count)
+        mark_others(marked, others)
     _restore_variant(source, Part.URACIL, residues, THYMINE_OR_URACIL)
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
-    return residues, bases
+    return residues, marked
+
+
+def _marked(letters: Symbols) -> Symbols:
+    bases = letters.copy()
+    mark_others(bases, to_bases(bases, True)[1])
+    return bases
 
 
 def bare_bases(residues: Symbols) -> Symbols:
@@ -105,14 +123,13 @@ def bare_bases(residues: Symbols) -> Symbols:
     return residues[: to_bases(residues, False)[0]]
 
 
-def _add_bases(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> Symbols:
+def _add_bases(streams: Streams, residues: Symbols, starts: Numbers, *, keep_places: bool) -> None:
     count, others = to_bases(residues, keep_places)
     streams.add_numbers(Part.OTHER_LETTERS, others)
     streams.add(Part.BASES, residues[:count], Guide(starts if keep_places else _among_bases(starts, others)))
-    return residues[:count]
 
 
-def _read_bases(source: StreamSource, guide: Guide, count: int) -> Symbols:
+def read_bases(source: StreamSource, guide: Guide, count: int | None) -> Symbols:
     bases = source.symbols(Part.BASES, guide, count)
     if bases.max(initial=0) > 3:  # only a stored stream can have such values
         raise DamagedError("a base is out of range")

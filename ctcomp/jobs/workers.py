@@ -171,16 +171,38 @@ class OrderedJobs(Generic[Result]):
         waits: bool,
     ) -> None:
         """The job's result is finished in order. One that `waits` is made only once all before it are."""
+        self._queue.append((self._in_turn(prepare, finish, self._reporter(weight), waits), memory))
+
+    def submit_and_relay(
+        self,
+        prepare: Callable[[], Job[Half]],
+        relay: Callable[[Half], Job[Result]],
+        memory: int,
+        weight: int,
+        *,
+        waits: bool,
+    ) -> None:
+        """Likewise, but what is made in order is a second job."""
         report = self._reporter(weight)
+        made = self._in_turn(prepare, lambda half: self._workers.submit(relay(half), report), report, waits)
+        self._queue.append((Relayed(made), memory))
+
+    def _in_turn(
+        self,
+        prepare: Callable[[], Job[Half]],
+        finish: Callable[[Half], Outcome],
+        report: Progress,
+        waits: bool,
+    ) -> Future[Outcome]:
         started = [] if waits else [self._workers.submit(prepare(), report)]
 
-        def complete() -> Result:
+        def complete() -> Outcome:
             # No name holds the job or its result, so `finish` can let go of what it has used.
             return finish((started.pop() if started else self._workers.submit(prepare(), report)).result())
 
         finished = self._in_order.submit(complete)
         finished.add_done_callback(lambda _: [pending.cancel() for pending in started])
-        self._queue.append((finished, memory))
+        return finished
 
     def _reporter(self, weight: int) -> Progress:
         def report(fraction: float) -> None:
@@ -190,8 +212,8 @@ class OrderedJobs(Generic[Result]):
 
         return report
 
-    def drain(self) -> Iterator[Result]:
-        while self._queue:
+    def drain(self, leaving: int = 0) -> Iterator[Result]:
+        while len(self._queue) > leaving:
             yield self._queue.popleft()[0].result()
 
     def cancel(self) -> None:

@@ -40,6 +40,7 @@ cdef extern from "lanes.h" nogil:
     Words choose_words(Mask where, Words a, Words otherwise)
     Lanes permute(Lanes a, Words source_lanes)
     Words push_word(Words queue, uint32_t first)  # the others move up a lane, and the last drops out
+    Words running_totals(Words a)  # each lane with those before it
 
     float total(Lanes a)
     float largest(Lanes a)

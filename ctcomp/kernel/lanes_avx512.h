@@ -27,6 +27,14 @@ PRIMITIVE Words push_word(Words queue, uint32_t first) {
     return (Words)_mm512_alignr_epi32((__m512i)queue, _mm512_set1_epi32(first), 15);
 }
 
+#define MOVED_UP(a, by) (Words)keep((Mask)(0xffff << (by)), permute((Lanes)(a), LANE_NUMBERS - (by)))
+PRIMITIVE Words running_totals(Words a) {
+    a += MOVED_UP(a, 1);
+    a += MOVED_UP(a, 2);
+    a += MOVED_UP(a, 4);
+    return a + MOVED_UP(a, 8);
+}
+
 PRIMITIVE Lanes repeat_quad(Quad a) { return _mm512_broadcast_f32x4(a); }
 PRIMITIVE Lanes from_quads(Quad a, Quad b, Quad c, Quad d) {
     return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_set_m128(b, a)), _mm256_set_m128(d, c), 1);

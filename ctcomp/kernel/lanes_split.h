@@ -42,6 +42,12 @@ PRIMITIVE Part part_fold(Part a, Part b, Part c, Part d) {
 PRIMITIVE Part part_swap_halves(Part a) { return _mm256_permute_ps(a, 0x4e); }
 PRIMITIVE Part part_swap_neighbours(Part a) { return _mm256_permute_ps(a, 0xb1); }
 PRIMITIVE Part part_spread(Part a, int j) { return _mm256_permutevar_ps(a, _mm256_set1_epi32(j)); }
+PRIMITIVE PartInts part_totals(PartInts a) {
+    a += (PartInts)_mm256_slli_si256((__m256i)a, 4);
+    a += (PartInts)_mm256_slli_si256((__m256i)a, 8);
+    return a + (PartInts)_mm256_shuffle_epi32(_mm256_permute2x128_si256((__m256i)a, (__m256i)a, 0x08), 0xff);
+}
+PRIMITIVE PartInts part_last(PartInts a) { return (PartInts)_mm256_permutevar8x32_epi32((__m256i)a, _mm256_set1_epi32(7)); }
 
 PRIMITIVE Lanes from_quads(Quad a, Quad b, Quad c, Quad d) {
     return join(_mm256_set_m128(b, a), _mm256_set_m128(d, c));
@@ -96,6 +102,11 @@ PRIMITIVE Part part_fold(Part a, Part b, Part c, Part d) {
     Part cd = (Part){c[0], d[0], c[1], d[1]} + (Part){c[2], d[2], c[3], d[3]};
     return (Part){ab[0], ab[1], cd[0], cd[1]} + (Part){ab[2], ab[3], cd[2], cd[3]};
 }
+PRIMITIVE PartInts part_totals(PartInts a) {
+    a += (PartInts){0, a[0], a[1], a[2]};
+    return a + (PartInts){0, 0, a[0], a[1]};
+}
+PRIMITIVE PartInts part_last(PartInts a) { return (PartInts){a[3], a[3], a[3], a[3]}; }
 PRIMITIVE Quad add_quarters(Lanes a) { return (PART(a, 0) + PART(a, 2)) + (PART(a, 1) + PART(a, 3)); }
 PRIMITIVE Quad largest_quarter(Lanes a) {
     return quad_larger(quad_larger(PART(a, 0), PART(a, 2)), quad_larger(PART(a, 1), PART(a, 3)));
@@ -130,6 +141,7 @@ PRIMITIVE Lanes repeat_quad(Quad a) { return from_quads(a, a, a, a); }
 #define FOLD(i) part_fold(PART(a, i), PART(b, i), PART(c, i), PART(d, i))
 #define SWAP_HALVES(i) part_swap_halves(PART(a, i))
 #define SWAP_NEIGHBOURS(i) part_swap_neighbours(PART(a, i))
+#define TOTALS(i) totals[i]
 #define SPREAD(i) part_spread(PART(a, i), j)
 
 PRIMITIVE Lanes all_lanes(float x) { return BY_PART(ALL); }
@@ -151,6 +163,11 @@ PRIMITIVE Lanes fold_within(Lanes a, Lanes b, Lanes c, Lanes d) { return BY_PART
 PRIMITIVE Lanes swap_halves_within(Lanes a) { return BY_PART(SWAP_HALVES); }
 PRIMITIVE Lanes swap_neighbours(Lanes a) { return BY_PART(SWAP_NEIGHBOURS); }
 PRIMITIVE Lanes spread_within(Lanes a, int j) { return BY_PART(SPREAD); }
+PRIMITIVE Words running_totals(Words a) {
+    PartInts totals[PARTS] = {part_totals(INTS(a, 0))};
+    for (int i = 1; i < PARTS; i++) totals[i] = part_totals(INTS(a, i)) + part_last(totals[i - 1]);
+    return (Words)BY_PART(TOTALS);
+}
 PRIMITIVE uint32_t mask_bits(Mask where) {
     uint32_t bits = part_bits(PART(where, 0)) | part_bits(PART(where, 1)) << 16 / PARTS;
 #if PARTS == 4

@@ -6,6 +6,7 @@ from ctcomp.kernel.coder cimport Coder
 cdef class Predictor:
     cdef Coder coder
     cdef readonly Py_ssize_t batch
+    cdef int steps_per_symbol
     cdef Py_ssize_t position
     cdef list tables
     cdef object words

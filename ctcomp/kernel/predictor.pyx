@@ -25,6 +25,7 @@ cdef class Predictor:
     def __cinit__(self):
         self.tables = []
         self.batch = BATCH  # a slow model lowers it, since work can be stopped only between batches
+        self.steps_per_symbol = MOST_STEPS_PER_SYMBOL  # one with more decisions than that raises it
         self.coder.low = FIRST_SLOT
         self.coder.width = ALL_SLOTS
 
@@ -58,7 +59,7 @@ cdef class Predictor:
 
     def encode_batch(self, const uint8_t[::1] symbols):
         """Go through the stream's next batch, and return its steps as rows of (low, width)."""
-        steps = np.empty((min(self.batch, len(symbols)) * MOST_STEPS_PER_SYMBOL + 1, 2), np.uint32)
+        steps = np.empty((min(self.batch, len(symbols)) * self.steps_per_symbol + 1, 2), np.uint32)
         cdef uint32_t[:, ::1] rows = steps
         self.coder.steps = &rows[0, 0]
         with nogil:

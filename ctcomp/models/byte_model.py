@@ -6,6 +6,7 @@ The decoder makes the same plans, so the rules here are part of the format.
 from dataclasses import dataclass
 from typing import cast
 
+from ctcomp.kernel.names import field_model
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.kernel.simd import load_model
 from ctcomp.models.byte_shape import ByteShape
@@ -69,7 +70,11 @@ def protein_plan(count: int, shape: ByteShape) -> ProteinPlan:
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
     """For a stream of exactly `count` symbols."""
     shape = settings.byte_shape
-    if kind is Kind.QUALITIES:
+    if kind is Kind.NAMES and shape.name_fields:
+        return field_model.FieldPredictor(count)
+    if kind is Kind.QUALITIES and shape.score_trees:
+        model = load_model("score_trees").TreePredictor(count, guide, settings)
+    elif kind is Kind.QUALITIES:
         model = load_model("scores_and_protein").QualityPredictor(count, guide, settings)
     elif kind is Kind.PROTEIN:
         model = load_model("scores_and_protein").ProteinPredictor(count, guide, protein_plan(count, shape))
@@ -81,6 +86,10 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
 def memory(kind: Kind, count: int, settings: Settings) -> int:
     """The bytes of table that a stream of `count` symbols may come to touch."""
     shape = settings.byte_shape
+    if kind is Kind.NAMES and shape.name_fields:
+        return field_model.MODEL_SIZE
+    if kind is Kind.QUALITIES and shape.score_trees:
+        return int(load_model("score_trees").memory(shape.score_trees))
     if kind is Kind.QUALITIES:
         small_contexts = min(shape.score_contexts, 8)
         large_contexts = shape.score_contexts - small_contexts

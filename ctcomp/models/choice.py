@@ -8,7 +8,8 @@ from ctcomp.kernel import groups
 from ctcomp.kernel.long_copies import pattern_model
 from ctcomp.kernel.machine import IeeeFloats
 from ctcomp.kernel.predictor import Predictor
-from ctcomp.models import byte_model, dna_model, interval_model, range_coding, stripes
+from ctcomp.kernel.reads import placement_model
+from ctcomp.models import byte_model, dna_model, interval_model, range_coding, rivals, stripes
 from ctcomp.models.parameters import Settings
 from ctcomp.models.streams import PATTERN_KINDS, Guide, Kind, Symbols
 from ctcomp.progress import Progress
@@ -22,6 +23,8 @@ def uses_paper_model(kind: Kind, settings: Settings) -> bool:
 def encode(kind: Kind, symbols: Symbols, guide: Guide, settings: Settings, progress: Progress) -> bytes:
     if _is_striped(kind, len(symbols), settings):
         return stripes.encode(symbols, guide, settings, progress)
+    if rivals.apply_to(kind, settings):
+        return rivals.encode(kind, symbols, guide, _for_full(settings), progress)
     return range_coding.encode(predictor(kind, len(symbols), guide, settings), symbols, progress)
 
 
@@ -33,6 +36,8 @@ def decode(
         return np.zeros(count, np.uint8)
     if _is_striped(kind, count, settings):
         return stripes.decode(coded, count, guide, settings, progress)
+    if rivals.apply_to(kind, settings):
+        return rivals.decode(kind, coded, count, guide, _for_full(settings), progress)
     return range_coding.decode(predictor(kind, count, guide, settings), coded, count, progress, stop)
 
 
@@ -53,6 +58,8 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
             )
         if kind in PATTERN_KINDS:
             return pattern_model.PatternPredictor(kind, count)
+        if kind is Kind.PLACEMENTS:
+            return placement_model.PlacementPredictor(count)
         return byte_model.predictor(kind, count, guide, _for_full(settings))
 
 
@@ -69,7 +76,9 @@ def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, prim
         )
     if kind in PATTERN_KINDS:
         return pattern_model.MODEL_SIZE
-    return byte_model.memory(kind, count, _for_full(settings))
+    if kind is Kind.PLACEMENTS:
+        return placement_model.MODEL_SIZE
+    return max(byte_model.memory(kind, count, _for_full(one)) for one in (settings, rivals.slower(settings)))
 
 
 def _alphabet_size(kind: Kind, distinct_bytes: int) -> int:

@@ -12,6 +12,7 @@ from ctcomp.errors import ParameterError
 from ctcomp.models.byte_shape import BYTE_SHAPES, ByteShape
 from ctcomp.models.copy_costs import COPY_COSTS, CopyCosts
 from ctcomp.models.dna_shape import DNA_SHAPES, DnaShape
+from ctcomp.models.read_choices import READ_CHOICES, ReadChoices
 
 Model = Literal["full", "pruned", "exact"]
 MODELS: tuple[Model, ...] = get_args(Model)
@@ -47,6 +48,7 @@ class Settings:
     byte_shape: ByteShape
     window: int | None = None  # None where there are no long copies: the paper's models, and older archives
     copy_costs: CopyCosts = field(default=COPY_COSTS["default"], compare=False)  # not in the header
+    read_choices: ReadChoices = field(default=READ_CHOICES["default"], compare=False)  # nor is this
 
     def __post_init__(self) -> None:
         _require_whole("depth", self.depth, 0, DEEPEST[self.model], f" for the {self.model} model")
@@ -116,12 +118,17 @@ def resolve(chosen: Parameters) -> Settings:
         "window": DEFAULT_WINDOW if chosen.model == "full" else None,
     }
     values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
-    dna_shape = DNA_SHAPES[preset]
+    dna_shape, byte_shape, read_choices = DNA_SHAPES[preset], BYTE_SHAPES[preset], READ_CHOICES[preset]
+    if chosen.block_size is not None:
+        read_choices = replace(
+            read_choices, short_block=values["block_size"], long_block=values["block_size"]
+        )
     if chosen.depth is not None:  # the quicker presets have no fresh intervals until a depth asks for them
         dna_shape = DNA_SHAPES["fast"] if dna_shape.groups else dna_shape
         dna_shape = replace(dna_shape, stride=dna_shape.stride or DNA_SHAPES["default"].stride)
-    if chosen.model != "full":  # it has none, and so its header stays one that every release can read
+    if chosen.model != "full":  # so that its header stays one that every release can read
         dna_shape = replace(dna_shape, stripe_bits=0)
+        byte_shape = replace(byte_shape, name_fields=0, score_trees=0)
     return Settings(
         model=chosen.model,
         depth=_whole("depth", values["depth"]),
@@ -131,9 +138,10 @@ def resolve(chosen: Parameters) -> Settings:
         hypotheses=_whole("hypotheses", values["hypotheses"]),
         block_size=_whole("the block size", values["block_size"]),
         dna_shape=dna_shape,
-        byte_shape=BYTE_SHAPES[preset],
+        byte_shape=byte_shape,
         window=None if values["window"] is None else _whole("the window", values["window"]),
         copy_costs=COPY_COSTS[preset],
+        read_choices=read_choices,
     )
 
 

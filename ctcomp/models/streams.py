@@ -24,6 +24,7 @@ class Kind(Enum):
     COPIES = auto()
     CHANGES = auto()
     SITE_CHANGES = auto()
+    PLACEMENTS = auto()  # the list of numbers that spells short reads
 
 
 PATTERN_KINDS = (Kind.COPIES, Kind.CHANGES, Kind.SITE_CHANGES)
@@ -35,7 +36,7 @@ class Guide:
 
     # Where records begin, in rising order; none is past the stream's end, and empty records repeat one.
     starts: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
-    # For qualities: the base under each score.
+    # For qualities: the base under each score, marked as kernel/base_marks.pxd says.
     bases: Symbols = field(default_factory=no_symbols)
     # For bases: earlier text in which copy intervals may start.
     primer: Symbols = field(default_factory=no_symbols)

@@ -4,6 +4,7 @@ These are the jobs that threads and clusters run. Each reports its progress as f
 """
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import NO_STEP, WindowStep
 from ctcomp.errors import DamagedError
-from ctcomp.formats import detect, fasta, residues
+from ctcomp.formats import detect, residues
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES, Copies, copies_of
@@ -35,6 +36,8 @@ class Draft(NamedTuple):
     checksum: int
     streams: Streams
     step: WindowStep = NO_STEP
+    cells: int = 0
+    unplaced: Streams | None = None  # the same block without the graph, if it may do without
 
 
 class Wanted(NamedTuple):
@@ -61,18 +64,33 @@ class Unexpanded(NamedTuple):
         return StreamSource(counts, lambda part, _guide: self.streams[part], dna)
 
 
+class Unplaced(NamedTuple):
+    """A block of short reads that has been decoded as far as its bases need."""
+
+    sequences: residues.Sequences
+    novel: Symbols
+    placements: Symbols
+    layout: dict[Part, Symbols]
+
+
 @dataclass(frozen=True)
 class Codec:
     header: Header
     primer: Symbols = field(default_factory=no_symbols)
 
     def encode(self, draft: Draft, progress: Progress) -> tuple[Head, bytes]:
-        found, streams, step = draft.format, draft.streams, draft.step
-        counts = {part: len(stream.symbols) for part, stream in streams.items()}
+        counts = {part: len(stream.symbols) for part, stream in draft.streams.items()}
         memory.predictors(counts, counts.get(Part.ALPHABET, 256), 0, self.header)  # refuse before any work
-        per_symbol = scaled(progress, 1 / sum(counts.values()))
-        coded = {part: self._encode_stream(part, streams[part], per_symbol) for part in sorted(counts)}
-        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > draft.size and not step.letters:
+        tried = len(draft.unplaced[Part.BASES].symbols) if draft.unplaced else 0
+        per_symbol = scaled(progress, 1 / (sum(counts.values()) + tried))
+        streams, done = self._smaller_bases(draft, per_symbol)
+        found, step = draft.format, draft.step
+        counts = {part: len(streams[part].symbols) for part in sorted(streams)}
+        coded = {
+            part: done.get(part) or self._encode_stream(part, streams[part], per_symbol) for part in counts
+        }
+        stands_alone = not (step.letters or Part.PLACEMENTS in streams)
+        if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > draft.size and stands_alone:
             source = StreamSource(counts, lambda part, _guide: streams[part].symbols)
             text = detect.join(found, source, draft.size + draft.within_name)
             found, step = Format.PLAIN, NO_STEP
@@ -80,8 +98,23 @@ class Codec:
         entries = {part: Entry(counts[part], len(data)) for part, data in coded.items()}
         outline = b"".join(data for part, data in coded.items() if part.in_outline)
         body = b"".join(data for part, data in coded.items() if not part.in_outline)
+        cells = draft.cells if Part.PLACEMENTS in coded else 0
         checksums = draft.checksum, zlib.crc32(body)
-        return Head(found, draft.within_name, draft.size, *checksums, entries, outline, step), body
+        return Head(found, draft.within_name, draft.size, *checksums, entries, outline, step, cells), body
+
+    def _smaller_bases(
+        self, draft: Draft, progress: Progress
+    ) -> tuple[Streams, dict[Part, bytes | memoryview]]:
+        """The streams to write, and those of them that have been coded to find that out."""
+        if draft.unplaced is None:
+            return draft.streams, {}
+        trials = []
+        for streams in draft.streams, draft.unplaced:
+            parts = sorted(streams.keys() & {Part.BASES, Part.PLACEMENTS})
+            trials.append(
+                (streams, {part: self._encode_stream(part, streams[part], progress) for part in parts})
+            )
+        return min(trials, key=lambda trial: sum(map(len, trial[1].values())))
 
     def _encode_stream(self, part: Part, stream: Stream, progress: Progress) -> bytes | memoryview:
         """Its words, or else its symbols if they are no longer."""
@@ -109,12 +142,42 @@ class Codec:
         copies = wanted.copies or copies_of(source, sequences, block_start)
         novel_starts = copies.among_novel(sequences.dna_starts)
         novel = residues.read_letters(source, head.step.letters - copies.covered, novel_starts, wanted.novel)
-        if wanted.beside_dna:
+        beside_dna = (
+            wanted.beside_dna and head.format is Format.FASTA
+        )  # `decode_reads` does the rest of FASTQ
+        if beside_dna:
             residues.read_protein(source, sequences)
-        for part in head.entries if wanted.beside_dna else DIFFERENCES:
+        for part in head.entries if beside_dna else DIFFERENCES:
             if part not in (Part.BASES, Part.COPIES, Part.QUALITIES):  # only reads can guide the last
                 source.symbols(part)
         return Unexpanded(copies, novel, streams)
+
+    def decode_placements(self, head: Head, body: bytes, progress: Progress) -> Unplaced:
+        head.check_body(body)
+        streams: dict[Part, Symbols] = {}
+        source = self._source(head, body, progress, streams)
+        sequences = detect.sequences(head.format, source, head.size + head.within_name)
+        layout = dict(streams)
+        return Unplaced(
+            sequences, residues.read_bases(source, Guide(), None), source.symbols(Part.PLACEMENTS), layout
+        )
+
+    def decode_reads(
+        self,
+        head: Head,
+        body: bytes,
+        streams: dict[Part, Symbols],
+        dna: Symbols | None,
+        placed: Symbols | None,
+        use: Callable[[StreamSource], object],
+        progress: Progress,
+    ) -> object:
+        """What `use` makes of a FASTQ block, once its bases are known, since they guide its qualities."""
+        # A cluster hands over arrays that cannot be written to.
+        dna, placed = (
+            None if bases is None else np.require(bases, requirements="W") for bases in (dna, placed)
+        )
+        return use(replace(self._source(head, body, progress, streams), dna=dna, placed=placed))
 
     def sequences(self, head: Head, body: bytes) -> residues.Sequences:
         head.check_body(body)
@@ -155,7 +218,7 @@ class Codec:
 
 
 def _sequences(head: Head, source: StreamSource) -> residues.Sequences:
-    sequences = fasta.sequences(source, head.size + head.within_name)
+    sequences = detect.sequences(head.format, source, head.size + head.within_name)
     if sequences.dna_count != head.step.letters:
         raise DamagedError("the letters do not fit the layout")
     return sequences

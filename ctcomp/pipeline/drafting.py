@@ -1,6 +1,7 @@
 """Takes blocks apart into streams, in order, finding the long copies in their DNA."""
 
 import zlib
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,14 +9,17 @@ import numpy as np
 from ctcomp.container.block_head import Head, counts_fit
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import NO_STEP, WindowStep
-from ctcomp.formats import detect, plain
+from ctcomp.formats import detect, fastq, plain
 from ctcomp.formats.cutting import Chunk, whole_lines
 from ctcomp.formats.detect import Format
+from ctcomp.formats.fastq import LONG_READ
 from ctcomp.formats.parts import Numbers, Part, Streams
 from ctcomp.formats.pattern import Copies, add_pattern
 from ctcomp.jobs.workers import Job
 from ctcomp.kernel.long_copies.parser import Parser
 from ctcomp.kernel.long_copies.window import PAGE_SIZE, Window
+from ctcomp.kernel.reads.graph import CELL_BASES
+from ctcomp.kernel.reads.mapper import Mapper
 from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.streams import Symbols, no_symbols
 from ctcomp.pipeline.codec import ENTRY_SIZE, WORD_SIZE, Codec, Draft
@@ -30,16 +34,19 @@ class Drafter:
     def __init__(self, header: Header, reference: Reference | None) -> None:
         self._header, self._reference = header, reference
         self._finder: CopyFinder | None = None  # made for the first DNA, as indexing a reference takes time
+        self._mapper: Mapper | None = None  # likewise, for the first short reads
 
     @property
     def memory(self) -> int:
-        return self._finder.memory if self._finder else 0
+        return sum(part.memory for part in (self._finder, self._mapper) if part)
 
     @property
     def longest_primer(self) -> int:
         return self._finder.longest_primer if self._finder else 0
 
-    def job_for(self, chunks: list[Chunk], progress: Progress) -> Job[tuple[Head, bytes]]:
+    def job_for(
+        self, chunks: list[Chunk], progress: Progress, is_last: bool = False
+    ) -> Job[tuple[Head, bytes]]:
         """The one chunk is taken out of the list, so that its text can go before the model's tables come."""
         chunk = chunks.pop()
         text = whole_lines(np.asarray(chunk.text), chunk.within_name)
@@ -47,7 +54,9 @@ class Drafter:
         draft = Draft(found, chunk.within_name, len(chunk.text), zlib.crc32(chunk.text), streams, step)
         del chunk, text
         primer = no_symbols()
-        if self._finder and step.letters:
+        if self._suits_graph(draft):
+            draft = self._place(draft, is_last, progress)
+        elif self._finder and step.letters:
             primer = self._finder.window.bases(step.primer)
         elif self._reference and Part.BASES in streams and self._reference.label.length <= LONGEST_PRIMER:
             primer = self._reference.bases
@@ -56,6 +65,33 @@ class Drafter:
             else:
                 primer = primer[: self._reference.label.length]
         return partial(Codec(self._header, primer).encode, draft)
+
+    def _suits_graph(self, draft: Draft) -> bool:
+        """The graph cannot take a block back, so it gets only those that are sure to fit and to shrink."""
+        qualities = draft.streams.get(Part.QUALITIES)
+        if not qualities or draft.step.letters or (self._header.settings.window or 0) < PAGE_SIZE:
+            return False
+        starts, count = qualities.guide.starts, len(qualities.symbols)
+        counts = [len(stream.symbols) for stream in draft.streams.values()]
+        return (
+            not fastq.are_long(starts, count)
+            and counts_fit([*counts, count + len(starts) + count // LONG_READ], draft.size - 1)
+            and _dearest_size(draft.streams) + len(starts) + WORD_SIZE <= draft.size
+        )
+
+    def _place(self, draft: Draft, is_last: bool, progress: Progress) -> Draft:
+        most_cells = (self._header.settings.window or 0) // CELL_BASES
+        self._mapper = self._mapper or Mapper(packed_bases(self._reference), most_cells, progress)
+        scores, unplaced = draft.streams[Part.QUALITIES], None
+        guide = scores.guide
+        if is_last and self._header.settings.read_choices.thorough:  # no later block needs it in the graph
+            unplaced = Streams(draft.streams)
+            unplaced.add(Part.QUALITIES, scores.symbols, replace(guide, bases=guide.bases.copy()))
+        placements, novel = self._mapper.place(guide.bases, guide.starts, progress)
+        del draft.streams[Part.BASES]
+        draft.streams.add(Part.BASES, novel)
+        draft.streams.add(Part.PLACEMENTS, placements)
+        return draft._replace(cells=self._mapper.graph.size, unplaced=unplaced)
 
     def _split(self, text: Symbols, size: int, progress: Progress) -> tuple[Format, Streams, WindowStep]:
         if self._header.settings.window is None:
@@ -68,7 +104,7 @@ class Drafter:
             steps.append(step)
             return novel, starts
 
-        found, streams = detect.split(text, take_copies=take_copies)
+        found, streams = detect.split(text, take_copies=take_copies, finds_parts=True)
         if not (self._finder and steps):
             return *_or_plain(found, streams, text, paper=False), NO_STEP
         if _fit(streams, text) and _dearest_size(streams) <= size:
@@ -78,8 +114,8 @@ class Drafter:
         return *self._split_alone(text), NO_STEP
 
     def _split_alone(self, text: Symbols) -> tuple[Format, Streams]:
-        paper = self._header.settings.model != "full"
-        return _or_plain(*detect.split(text, dna_only=paper), text, paper=paper)
+        paper, has_window = self._header.settings.model != "full", self._header.settings.window is not None
+        return _or_plain(*detect.split(text, dna_only=paper, finds_parts=has_window), text, paper=paper)
 
 
 def _fit(streams: Streams, text: Symbols) -> bool:

@@ -1,6 +1,6 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -16,6 +16,8 @@ from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reference import Reference, reference_for
 from ctcomp.pipeline.replay import Replay
 from ctcomp.progress import Progress, ignore_progress
+
+Meet = Callable[[Header | Block], object]
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,14 @@ class Decoding:
 
 
 def decode(
-    source: Source, decoding: Decoding, progress: Progress = ignore_progress
+    source: Source, decoding: Decoding, progress: Progress = ignore_progress, meet: Meet = bool
 ) -> Generator[Symbols, None, None]:
-    """The original, block by block. Progress is in bytes of the archive."""
+    """The original, block by block. Progress is in bytes of the archive.
+
+    `meet` is told of each header and block, in order, before any text of it comes out.
+    """
     jobs: OrderedJobs[Symbols] = decoding.jobs(progress)
-    blocks, last = _read_blocks(source, decoding, jobs), None
+    blocks, last = _read_blocks(source, decoding, jobs, meet), None
     try:
         while True:
             try:
@@ -71,9 +76,10 @@ def decode(
 
 
 def _read_blocks(
-    source: Source, decoding: Decoding, jobs: OrderedJobs[Symbols]
+    source: Source, decoding: Decoding, jobs: OrderedJobs[Symbols], meet: Meet
 ) -> Iterator[tuple[Replay, Block, bytes]]:
     for item in find_blocks(source):
+        meet(item)
         if isinstance(item, Header):
             replay = decoding.replay(item, jobs)
             continue

@@ -8,17 +8,20 @@ from ctcomp.container.block_finder import Block, blame
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import whole_pages
 from ctcomp.errors import DamagedError
+from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.kernel.long_copies.expansion import expand
 from ctcomp.kernel.long_copies.window import Window, unpack_bases
+from ctcomp.kernel.reads.graph import Graph
 from ctcomp.models.streams import Symbols, no_symbols
-from ctcomp.pipeline.codec import EVERYTHING, Codec, Unexpanded, Wanted, restore
+from ctcomp.pipeline.codec import EVERYTHING, Codec, Unexpanded, Unplaced, Wanted, restore
 from ctcomp.pipeline.reference import Reference, packed_bases
 from ctcomp.progress import Progress
 
 Result = TypeVar("Result")
+Use = Callable[[StreamSource], object]  # it may travel to a cluster
 
 
 def blamed(block_number: int, job: Job[Result], progress: Progress) -> Result:
@@ -37,12 +40,15 @@ class Replay:
         self._header, self._reference, self._jobs = header, reference, jobs
         self._origin = whole_pages(header.reference_length)
         self._window: Window | None = None
+        self._graph: Graph | None = None
         self._passed: list[Block] = []
 
     def restore(self, block: Block, body: bytes) -> None:
         """The result is the block's text."""
         if block.head.step.letters:
             self.expand(block, body, partial(restore, block.head))
+        elif block.head.is_placed:
+            self.place(block, body, partial(restore, block.head))
         else:
             self._jobs.submit(self.job_alone(block, body), block.memory, self._weight(block))
 
@@ -55,9 +61,24 @@ class Replay:
         """Leave the block's places blank."""
         self._passed.append(block)
 
-    def expand(
-        self, block: Block, body: bytes, use: Callable[[StreamSource], object], wanted: Wanted = EVERYTHING
-    ) -> None:
+    def place(self, block: Block, body: bytes, use: Use) -> None:
+        """The result is what `use` makes of a block of short reads. Every earlier one must have come here."""
+        codec, head = Codec(self._header), block.head
+
+        def prepare() -> Job[Unplaced]:
+            return partial(blamed, block.number, partial(codec.decode_placements, head, body))
+
+        def relay(decoded: Unplaced) -> Job[object]:
+            self._graph = graph = self._graph or Graph(packed_bases(self._reference))
+            starts, count = decoded.sequences.starts, decoded.sequences.dna_count
+            with blame(block.number):
+                placed = graph.expand(decoded.placements, decoded.novel, starts, count, head.cells)
+            job = partial(codec.decode_reads, head, body, decoded.layout, None, placed, use)
+            return partial(blamed, block.number, job)
+
+        self._jobs.submit_and_relay(prepare, relay, block.memory, self._weight(block), waits=False)
+
+    def expand(self, block: Block, body: bytes, use: Use, wanted: Wanted = EVERYTHING) -> None:
         """The result is what `use` makes of the block's streams and letters."""
         step, (passed, self._passed) = block.head.step, (self._passed, [])
         primed = wanted.novel is None or len(wanted.novel) > 0
@@ -71,20 +92,27 @@ class Replay:
             job = partial(Codec(self._header, primer).decode_streams, block.head, body, block.start, wanted)
             return partial(blamed, block.number, job)
 
-        def finish(decoded: Unexpanded) -> object:
+        def letters(decoded: Unexpanded) -> Symbols:
             window = self._window if waits and self._window else self._window_before(block, passed)
+            differences = [decoded.source().symbols(part) for part in DIFFERENCES]
+            has_holes = Part.OTHER_LETTERS in decoded.streams
             with blame(block.number):
-                differences = [decoded.source().symbols(part) for part in DIFFERENCES]
-                has_holes = Part.OTHER_LETTERS in decoded.streams
-                return use(
-                    decoded.source(
-                        expand(
-                            window, decoded.copies.rows, differences, decoded.novel, has_holes, wanted.stop
-                        )
-                    )
-                )
+                return expand(window, decoded.copies.rows, differences, decoded.novel, has_holes, wanted.stop)
 
-        self._jobs.submit_and_finish(prepare, finish, block.memory, self._weight(block), waits=waits)
+        def finish(decoded: Unexpanded) -> object:
+            source = decoded.source(letters(decoded))
+            with blame(block.number):
+                return use(source)
+
+        def relay(decoded: Unexpanded) -> Job[object]:
+            known = decoded.streams, letters(decoded), None
+            job = partial(Codec(self._header).decode_reads, block.head, body, *known, use)
+            return partial(blamed, block.number, job)
+
+        if block.head.format is Format.FASTQ:
+            self._jobs.submit_and_relay(prepare, relay, block.memory, self._weight(block), waits=waits)
+        else:
+            self._jobs.submit_and_finish(prepare, finish, block.memory, self._weight(block), waits=waits)
 
     def _primer_in_reference(self, block: Block) -> Symbols:
         if self._reference is None:

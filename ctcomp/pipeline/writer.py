@@ -1,6 +1,7 @@
 """Writes an archive in one pass."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from ctcomp.container import memory
@@ -17,10 +18,10 @@ from ctcomp.pipeline.verification import Verifier
 from ctcomp.progress import Progress, ignore_progress, scaled
 
 
-def header_for(settings: Settings, reference: Reference | None) -> Header:
+def header_for(settings: Settings, reference: Reference | None, paired: bool = False) -> Header:
     if reference and settings.model != "full":
         raise ParameterError("a reference needs the full model, since only that has copy intervals")
-    return Header(settings, reference.label if reference else None)
+    return Header(settings, reference.label if reference else None, paired)
 
 
 class Writer:
@@ -37,11 +38,12 @@ class Writer:
         reference: Reference | None = None,
         progress: Progress = ignore_progress,
         verify: bool = False,
+        paired: bool = False,
     ) -> None:
         self._output = output
-        self._header = header = header_for(settings, reference)
+        self._header = header = header_for(settings, reference, paired)
         progress = scaled(progress, 1 / 2) if verify else progress
-        self._cutter = Cutter(settings.block_size, settings.window or 0)
+        self._cutter = Cutter(settings.block_size, settings.window or 0, settings.read_choices)
         self._drafter = Drafter(header, reference)
         self._jobs: OrderedJobs[tuple[Head, bytes]] = OrderedJobs(workers, progress)
         self._verifier = Verifier(header, reference, workers, progress) if verify else None
@@ -52,9 +54,11 @@ class Writer:
     def write(self, data: bytes | memoryview) -> None:
         self._submit(self._cutter.feed(data))
 
-    def finish(self) -> None:
-        self._submit(self._cutter.finish())
-        self._write_blocks(self._jobs.drain())
+    def finish(self, mended: bool = False) -> None:
+        """`mended` is for a pair whose first file was given a last line end."""
+        self._submit(self._cutter.finish(), is_last=True)
+        self._write_blocks(self._jobs.drain(leaving=mended))
+        self._write_blocks((replace(head, mended=True), body) for head, body in self._jobs.drain())
         if self._verifier:
             self._write_checked(self._verifier.finish())
         self._write_frame(b"")  # the end marker is a head with nothing in it
@@ -66,13 +70,15 @@ class Writer:
         # A closed file object may live on, and these hold the window.
         self._drafter, self._verifier = Drafter(self._header, None), None
 
-    def _submit(self, chunks: Iterable[Chunk]) -> None:
+    def _submit(self, chunks: Iterable[Chunk], is_last: bool = False) -> None:
         for chunk in chunks:
             need = memory.to_encode(len(chunk.text), self._header, self._drafter.longest_primer)
             self._write_blocks(self._jobs.make_room(need + self._drafter.memory))
             if self._verifier:
                 self._verifier.expect(chunk.text)
-            self._jobs.prepare_and_submit(partial(self._drafter.job_for, [chunk]), need, len(chunk.text))
+            self._jobs.prepare_and_submit(
+                partial(self._drafter.job_for, [chunk], is_last=is_last), need, len(chunk.text)
+            )
             del chunk  # or it would stay in memory while the next is read
 
     def _write_blocks(self, blocks: Iterable[tuple[Head, bytes]]) -> None:

@@ -145,7 +145,8 @@ def test_extreme_priors_round_trip_and_do_little_harm(
 ) -> None:
     stream, usual = sample(kind), settings_at(9)
     extreme = replace(usual, depth=depth, alpha=alpha, g=g, beta=beta)
-    assert len(round_trip(stream, extreme)) < 1.05 * len(encode(stream, usual))
+    harm = 1.1 if kind is Kind.QUALITIES else 1.05  # their trees have no mixer to overrule them
+    assert len(round_trip(stream, extreme)) < harm * len(encode(stream, usual))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -3,9 +3,9 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memmove
 
-from ctcomp.kernel.lanes cimport leading_zeros
 from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList, number_list, take_number
 from ctcomp.kernel.long_copies.text cimport NO_COPY, Copy, source_of, within_reach
+from ctcomp.kernel.number_coding cimport size_of
 
 import numpy as np
 
@@ -25,10 +25,6 @@ cdef inline int64_t folded(int64_t shift) noexcept nogil:
 
 cdef inline int64_t unfolded(int64_t number) noexcept nogil:
     return -(number + 1) // 2 if number & 1 else number // 2
-
-
-cdef inline int size_of(int64_t number) noexcept nogil:
-    return 63 - leading_zeros(number + 1)
 
 
 cdef class Places:

@@ -4,7 +4,9 @@ from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.lanes cimport Lanes, all_lanes
+from ctcomp.kernel.letter_coding cimport MOST_PLANES
 from ctcomp.kernel.predictor cimport Predictor
+from ctcomp.kernel.score_scales cimport level_of
 from ctcomp.kernel.scores_and_protein.alphabet cimport code_alphabet
 from ctcomp.kernel.scores_and_protein.homologs cimport (
     Homologs, drop_homologs, expect, follow_homologs, realign, search,
@@ -16,10 +18,9 @@ from ctcomp.kernel.scores_and_protein.residues cimport (
     RESIDUE_PLANES, RESIDUE_ROWS, RESIDUE_ROW_BITS, Residues, predict_residue, update_residues,
 )
 from ctcomp.kernel.scores_and_protein.scores cimport (
-    BASES_AHEAD, LAST_CONTEXT, LAST_ROW_BITS, ROW_BITS, Read, choose_rows, coarse, follow_read, level_of,
-    update_scores,
+    BASES_AHEAD, LAST_CONTEXT, LAST_ROW_BITS, ROW_BITS, Read, choose_rows, coarse, follow_read, update_scores,
 )
-from ctcomp.kernel.scores_and_protein.softmax cimport MOST_PLANES, Softmax, add_rows, code_byte
+from ctcomp.kernel.scores_and_protein.softmax cimport Softmax, add_rows, code_byte
 
 import numpy as np
 

@@ -9,7 +9,7 @@ from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, Words, above, all_lanes, all_words, choose, fold_quarters, fold_within, larger,
     mask_bits, permute, to_floats, total,
 )
-from ctcomp.kernel.scores_and_protein.softmax cimport MOST_PLANES
+from ctcomp.kernel.letter_coding cimport MOST_PLANES
 
 cdef extern from *:
     const float FAINTEST_TREE "1e-12f"  # a floor that keeps products clear of denormals

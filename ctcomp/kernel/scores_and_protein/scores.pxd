@@ -2,9 +2,10 @@
 
 from libc.stdint cimport uint32_t
 
-from ctcomp.kernel.arithmetic cimport bit_length
 from ctcomp.kernel.lanes cimport Lanes, all_lanes, load_lanes
-from ctcomp.kernel.scores_and_protein.softmax cimport MOST_PLANES, Schedule, Softmax, prefetch_row, update_row
+from ctcomp.kernel.letter_coding cimport MOST_PLANES
+from ctcomp.kernel.score_scales cimport level_of, scaled
+from ctcomp.kernel.scores_and_protein.softmax cimport Schedule, Softmax, prefetch_row, update_row
 
 cdef extern from *:
     const float SHARP_RATE "0.02f"
@@ -23,8 +24,6 @@ cdef enum:
     LAST_ROW_BITS = 16
     LAST_CONTEXT = 8
     BASES_AHEAD = 4
-    PHRED_ZERO = 33
-    EXACT_PLACES = 160
     RECENT_SCORES = 4  # about so many make up each running mean
     LASTING_SCORES = 32
     ROUGHNESS_SCORES = 16
@@ -37,23 +36,9 @@ cdef struct Read:
     int roughness  # the mean change of level, times 256
 
 
-cdef inline uint32_t level_of(uint32_t byte) noexcept nogil:
-    """Below 64: the Phred score, in wider steps from 48 on."""
-    cdef int score = min(max(<int>byte - PHRED_ZERO, 0), 95)
-    return min(score, 32 + score // 3)
-
-
 cdef inline uint32_t coarse(int level) noexcept nogil:
     """Below 16."""
     return min(level // 2, 2 + level // 3, 15)
-
-
-cdef inline uint32_t scaled(uint32_t place) noexcept nogil:
-    """Below 256: exact through a short read, then eight steps to a doubling."""
-    cdef int bits = bit_length(place)
-    if place < EXACT_PLACES:
-        return place
-    return min(EXACT_PLACES + 8 * (bits - 8) + <int>(place >> bits - 4 & 7), 255)
 
 
 cdef inline uint32_t bases_around(const Read* read, int count, int ahead) noexcept nogil:

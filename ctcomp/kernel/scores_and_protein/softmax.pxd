@@ -5,20 +5,18 @@
 from libc.stdint cimport uint32_t
 
 from ctcomp.kernel.arithmetic cimport LANES, clamp, power_of_two
-from ctcomp.kernel.coder cimport Coder, narrow
+from ctcomp.kernel.coder cimport Coder
 from ctcomp.kernel.lanes cimport (
-    LANE_NUMBERS, Lanes, Mask, Words, above_signed, all_lanes, all_words, count_ones, float_bits, from_bits,
-    keep, keep_words, mask_bits, permute, prefetch, same, total, truncate_lanes,
+    LANE_NUMBERS, Lanes, Mask, above_signed, all_lanes, all_words, keep, prefetch, same, total,
 )
+from ctcomp.kernel.letter_coding cimport MOST_PLANES, code_letter
 from ctcomp.kernel.scores_and_protein.alphabet cimport Alphabet, spell
 
 cdef extern from *:
     const float LARGEST_LOG "50.0f"  # so that no chance is denormal
 
 cdef enum:
-    MOST_PLANES = 6
     MOST_ROWS = 9
-    ROUNDING_SLOTS = 16  # of the coder's, held back since single precision may hand out too many
 
 cdef struct Schedule:  # a row's rate is floor + boost / (youth + its visits)
     float floor, boost, youth
@@ -58,42 +56,8 @@ cdef inline void update_row(
         softmax.weights[row * planes + plane] += errors[plane] * rate
 
 
-cdef inline Words taken_from(Words a, Words lanes) noexcept nogil:
-    return float_bits(permute(from_bits(a), lanes & all_words(LANES - 1)))
-
-
-cdef inline Words running_totals(Words a) noexcept nogil:
-    cdef Words lower
-    cdef int doubling
-    for doubling in range(4):
-        lower = LANE_NUMBERS - all_words(1 << doubling)
-        a += keep_words(above_signed(lower, all_words(-1)), taken_from(a, lower))
-    return a
-
-
 cdef inline Mask only_letter(int letter, int plane) noexcept nogil:
     return same(LANE_NUMBERS, all_words(letter - plane * LANES))
-
-
-cdef inline int code_letter(
-    Coder* coder, int letter, const Lanes* chances, int size, int planes
-) noexcept nogil:
-    """Write `letter`, or read one, and return it. Each has one slot whatever its chance."""
-    cdef Words[MOST_PLANES + 1] edges  # a vector of zeros, then where each letter's slots stop
-    cdef const uint32_t* stops = <const uint32_t*>&edges[1]
-    cdef Lanes shared_slots = all_lanes(<int>coder.width - size - ROUNDING_SLOTS)
-    cdef Words reached = all_words(coder.slot - coder.low + 1)
-    cdef int plane, passed = 0
-    edges[0] = all_words(0)
-    for plane in range(planes):
-        edges[plane + 1] = running_totals(truncate_lanes(chances[plane] * shared_slots) + all_words(1))
-        edges[plane + 1] += taken_from(edges[plane], all_words(LANES - 1))
-    if coder.decoding:
-        for plane in range(planes):
-            passed += count_ones(mask_bits(above_signed(reached, edges[plane + 1])))
-        letter = min(passed, size - 1)
-    narrow(coder, stops[letter - 1], stops[letter] if letter < size - 1 else coder.width)
-    return letter
 
 
 cdef inline uint32_t code_byte(

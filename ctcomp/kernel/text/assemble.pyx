@@ -9,7 +9,7 @@ from ctcomp.kernel.text.spans cimport (
     COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
 )
 from ctcomp.kernel.text.styles cimport (
-    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, NO_STYLE, TEXTS,
+    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, MARKS, NO_STYLE, TEXTS, is_mark,
 )
 
 import numpy as np
@@ -141,7 +141,7 @@ def assemble(residues, names, notes, const uint8_t[::1] separators, const uint32
 
 cdef struct Style:
     uint32_t width
-    bint repeats_name
+    uint32_t repeated
     const uint32_t* texts[TEXTS]  # each a length, and then that many bytes
 
 
@@ -149,7 +149,7 @@ cdef Py_ssize_t read_style(const uint32_t[::1] spelled, Py_ssize_t at, Style* st
     """Returns where the next one starts."""
     cdef int text
     require(at + 2 <= spelled.shape[0])
-    style.width, style.repeats_name = spelled[at], spelled[at + 1] != 0
+    style.width, style.repeated = spelled[at], spelled[at + 1]
     at += 2
     for text in range(TEXTS):
         require(at < spelled.shape[0] and spelled[at] < spelled.shape[0] - at)
@@ -164,6 +164,17 @@ cdef inline int put_text(Stretch* out, const uint32_t* text) except -1 nogil:
     for i in range(text[0]):
         target[i] = <uint8_t>text[i + 1]
     return 0
+
+
+cdef inline int put_part(Stretch* out, Stretch name, uint32_t first, uint32_t last) except -1 nogil:
+    cdef Py_ssize_t i, start = 0, stop = name.left
+    cdef uint32_t marks = 0
+    for i in range(name.left if first or last else 0):
+        if is_mark(name.at[i]):
+            marks += 1
+            start, stop = i + 1 if marks == first else start, i if marks == last else stop
+    require(marks >= max(first, last) and start <= stop)
+    return put(out, name.at + start, stop - start)
 
 
 cdef inline int put_wrapped(Stretch* out, Stretch* letters, uint32_t count, Style* style) except -1 nogil:
@@ -201,7 +212,8 @@ def assemble_reads(names, bases, qualities, notes, const uint32_t[::1] styles, c
             put_wrapped(&out, &bases_left, widths[i], &style)
             put_text(&out, style.texts[AFTER_BASES])
             put(&out, b"+", 1)
-            put(&out, name.at, name.left if style.repeats_name else 0)
+            if style.repeated:
+                put_part(&out, name, (style.repeated - 1) // MARKS, (style.repeated - 1) % MARKS)
             put_text(&out, style.texts[AFTER_PLUS])
             put_wrapped(&out, &qualities_left, widths[i], &style)
             put_text(&out, style.texts[AFTER_QUALITIES])

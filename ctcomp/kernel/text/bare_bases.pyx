@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
+from ctcomp.kernel.base_marks cimport OTHER_LETTER
 from ctcomp.kernel.text.numbers cimport Numbers
 
 import numpy as np
@@ -141,6 +142,17 @@ def to_bases(uint8_t[::1] residues, bint keep_places):
                 memset(&residues[count], 0, i - run_start)
                 count = i
     return count, others.array().reshape(-1, 3)
+
+
+def mark_others(uint8_t[::1] bases, const uint32_t[:, ::1] others):
+    """In place, for the model of qualities. The other letters have kept their places."""
+    cdef Py_ssize_t run, at = 0
+    if np.sum(others[:, ::2], dtype=np.int64) > bases.shape[0]:
+        raise DamagedError("the bases do not fit the layout")
+    for run in range(others.shape[0]):
+        at += others[run, 0]
+        memset(&bases[at], OTHER_LETTER, others[run, 2])
+        at += others[run, 2]
 
 
 cdef inline void spell(const uint8_t* bases, uint8_t* letters, Py_ssize_t count) noexcept nogil:

@@ -6,5 +6,5 @@ _Numbers = NDArray[np.uint32]
 
 def last_read_end(text: bytearray, position: int) -> int: ...
 def scan_reads(
-    text: _Bytes, most_notes: int
+    text: _Bytes, most_notes: int, finds_parts: bool
 ) -> tuple[_Bytes, _Bytes, _Bytes, _Bytes, _Numbers, _Numbers, _Numbers] | None: ...

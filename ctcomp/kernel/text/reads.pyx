@@ -3,9 +3,10 @@
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memchr, memcmp, memcpy
 
+from ctcomp.kernel.text.lines cimport end_of_line
 from ctcomp.kernel.text.numbers cimport Numbers
 from ctcomp.kernel.text.styles cimport (
-    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, NO_STYLE, TEXTS,
+    AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, MARKS, NO_STYLE, TEXTS, is_mark,
 )
 
 from string import ascii_letters
@@ -14,6 +15,7 @@ import numpy as np
 
 cdef enum:
     REMEMBERED_STYLES = 1024
+    SHORTEST_PART = 3  # of a name that the + line repeats
 
 cdef struct Span:
     const uint8_t* start
@@ -43,7 +45,8 @@ cdef class Finder:
     cdef Span text, record, name, bases, qualities
     cdef Span texts[TEXTS]
     cdef Py_ssize_t width
-    cdef bint repeats_name
+    cdef uint32_t repeated  # the part of the name
+    cdef bint finds_parts
 
     def __init__(self, const uint8_t[::1] text, Py_ssize_t position):
         self.text = Span(&text[0], &text[0] + text.shape[0])
@@ -54,10 +57,7 @@ cdef class Finder:
         return at[0] if at < self.text.stop else 0
 
     cdef inline Span rest_of_line(self, const uint8_t* at) noexcept nogil:
-        cdef Span span = Span(at, at)
-        while span.stop < self.text.stop and span.stop[0] not in b"\r\n":
-            span.stop += 1
-        return span
+        return Span(at, end_of_line(at, self.text.stop))
 
     cdef inline Span residues(self, const uint8_t* at) noexcept nogil:
         cdef Span span = Span(at, at)
@@ -109,9 +109,32 @@ cdef class Finder:
             return False
         cdef Span comment = self.rest_of_line(at + 1)
         cdef Span end = self.line_end(comment.stop)
-        self.repeats_name = size_of(comment) > 0 and equal(comment, self.name)
-        self.texts[AFTER_PLUS] = end if self.repeats_name else Span(comment.start, end.stop)
+        self.repeated = size_of(comment) > 0 and equal(comment, self.name)
+        self.texts[AFTER_PLUS] = end if self.repeated else Span(comment.start, end.stop)
+        if self.finds_parts and size_of(comment) >= SHORTEST_PART and not self.repeated:
+            self.texts[AFTER_PLUS].start += self.find_part(comment)
         return size_of(end) > 0
+
+    cdef Py_ssize_t find_part(self, Span comment) noexcept nogil:
+        """The longest part of the name that the comment starts with. Returns its length."""
+        cdef const uint8_t* start = self.name.start
+        cdef Py_ssize_t size, common, longest = SHORTEST_PART - 1
+        cdef int first, last
+        for first in range(MARKS):
+            last, common = first, min(self.name.stop - start, size_of(comment))
+            for size in range(common + 1):
+                if start + size == self.name.stop or is_mark(start[size]):
+                    last = 0 if start + size == self.name.stop else last + 1
+                    if size > longest and last < MARKS:
+                        longest, self.repeated = size, 1 + first * MARKS + last
+                if size == common or start[size] != comment.start[size]:
+                    break
+            while start < self.name.stop and not is_mark(start[0]):
+                start += 1
+            if start == self.name.stop:
+                break
+            start += 1
+        return longest if self.repeated else 0
 
     cdef bint read_qualities(self, const uint8_t* at) noexcept nogil:
         """They are found by their length, so it does not matter if they start with @ or +."""
@@ -174,7 +197,7 @@ cdef class Styles:
         cdef Py_ssize_t text, i, start = self.spelled.count
         cdef uint32_t hashed = 0
         self.spelled.add(found.width)
-        self.spelled.add(found.repeats_name)
+        self.spelled.add(found.repeated)
         for text in range(TEXTS):
             self.spelled.add(size_of(found.texts[text]))
             for i in range(size_of(found.texts[text])):
@@ -206,13 +229,14 @@ def last_read_end(const uint8_t[::1] text, Py_ssize_t position):
     return end
 
 
-def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes):
+def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint finds_parts):
     """Names, bases, qualities, notes and styles; then the shape and width of each record or note.
 
     A shape is the number of a style, or NO_STYLE for a note. None if the notes would be over `most_notes`.
     """
     cdef Finder found = Finder(text, 0)
     cdef Styles styles = Styles()
+    found.finds_parts = finds_parts
     cdef Numbers shapes = Numbers(), widths = Numbers()
     piles = [np.empty(len(text), np.uint8) for _ in range(4)]  # only what is written to takes memory
     cdef uint8_t[::1] all_names, all_bases, all_qualities, all_notes

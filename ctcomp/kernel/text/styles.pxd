@@ -3,8 +3,13 @@
 #     @ name AFTER_NAME bases AFTER_BASES + [name] AFTER_PLUS qualities AFTER_QUALITIES
 #
 # with LINE_BREAK after every `width` bases and qualities. All but the name, bases and qualities is its
-# style, and a file has few. A style is spelled as numbers: the width (0 if unwrapped), whether the name is
-# repeated, and then each of its texts as a length and that many bytes.
+# style, and a file has few. A style is spelled as numbers: the width (0 if unwrapped), the part of the name
+# that is repeated, and then each of its texts as a length and that many bytes.
+#
+# A mark is a byte of a name that is no letter or digit. A part is 0 for none. Or it is 1 + a · MARKS + b, for
+# what follows the ath mark and comes before the bth, where 0 stands for the name's start and its end.
+
+from libc.stdint cimport uint8_t
 
 cdef enum:
     AFTER_NAME
@@ -16,3 +21,8 @@ cdef enum:
 
 cdef enum:
     NO_STYLE = 0  # the shape of a note: text between records. A record's shape is its style's number, from 1.
+    MARKS = 64
+
+
+cdef inline bint is_mark(uint8_t byte) noexcept nogil:
+    return not (c"0" <= byte <= c"9" or c"a" <= byte | 0x20 <= c"z")

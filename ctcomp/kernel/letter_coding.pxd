@@ -1,0 +1,36 @@
+# Codes a letter of a small alphabet in one go. A plane is a vector of 16 letters' chances.
+
+from libc.stdint cimport uint32_t
+
+from ctcomp.kernel.arithmetic cimport LANES
+from ctcomp.kernel.coder cimport Coder, narrow
+from ctcomp.kernel.lanes cimport (
+    Lanes, Words, above_signed, all_lanes, all_words, count_ones, float_bits, from_bits, mask_bits, permute,
+    running_totals, truncate_lanes,
+)
+
+cdef enum:
+    MOST_PLANES = 6
+    ROUNDING_SLOTS = 16  # of the coder's, held back since single precision may hand out too many
+
+
+cdef inline int code_letter(
+    Coder* coder, int letter, const Lanes* chances, int size, int planes
+) noexcept nogil:
+    """Write `letter`, or read one, and return it. Each has one slot whatever its chance."""
+    cdef Words[MOST_PLANES + 1] edges  # a vector of zeros, then where each letter's slots stop
+    cdef const uint32_t* stops = <const uint32_t*>&edges[1]
+    cdef Lanes shared_slots = all_lanes(<int>coder.width - size - ROUNDING_SLOTS)
+    cdef Words reached = all_words(coder.slot - coder.low + 1)
+    cdef int plane, passed = 0
+    edges[0] = all_words(0)
+    for plane in range(planes):
+        edges[plane + 1] = running_totals(truncate_lanes(chances[plane] * shared_slots) + all_words(1))
+        if plane:
+            edges[plane + 1] += float_bits(permute(from_bits(edges[plane]), all_words(LANES - 1)))
+    if coder.decoding:
+        for plane in range(planes):
+            passed += count_ones(mask_bits(above_signed(reached, edges[plane + 1])))
+        letter = min(passed, size - 1)
+    narrow(coder, stops[letter - 1], stops[letter] if letter < size - 1 else coder.width)
+    return letter

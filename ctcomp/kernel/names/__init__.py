@@ -1,0 +1,1 @@
+"""Names of records, a field at a time."""

@@ -1,0 +1,1 @@
+"""The `full` model on quality scores: weighted context trees whose nodes are one vector each."""

@@ -1,0 +1,7 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+def record_ends(text: bytearray, is_whole: bool) -> tuple[NDArray[np.int64], bool]: ...
+def gather(texts: Sequence[bytearray], stretches: NDArray[np.int64]) -> NDArray[np.uint8]: ...

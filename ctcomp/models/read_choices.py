@@ -1,0 +1,19 @@
+"""How much time and memory each preset spends on reads. These are the encoder's alone."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReadChoices:
+    """Blocks of reads are cut at these sizes, if the block size is not given and the window is as long."""
+
+    short_block: int = 8 << 20
+    # Noisy long reads overlap too loosely for long copies, so only the model, within a block, gains by it.
+    long_block: int = 64 << 20
+    # Names and qualities go through both their models, and the last block is also tried without the graph.
+    thorough: bool = False
+
+
+NO_EARLY_CUT = 1 << 30
+BEST = ReadChoices(NO_EARLY_CUT, NO_EARLY_CUT, thorough=True)
+READ_CHOICES = {"quick": ReadChoices(), "fast": ReadChoices(), "default": ReadChoices(), "best": BEST}

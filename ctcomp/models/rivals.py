@@ -1,0 +1,56 @@
+"""Names and qualities each have a quick model, and a slower one that suits a few streams better."""
+
+from dataclasses import replace
+
+from ctcomp.kernel.machine import IeeeFloats
+from ctcomp.kernel.predictor import Predictor
+from ctcomp.models import byte_model, range_coding
+from ctcomp.models.parameters import Settings
+from ctcomp.models.streams import Guide, Kind, Symbols
+from ctcomp.progress import Progress, scaled
+
+QUICK_MARK = b"\0"  # follows the words, so that a stream's length tells which model made it
+SHORT = 1 << 16  # bytes of names, on which the byte model takes little time
+PATTERNED = 1 / 8  # of their size; names that fields shrink to this need no trial
+SAMPLE_SHARE = 64
+CLEAR_GAIN = 0.9  # fields learn sooner, and take a twentieth of the time
+
+
+def apply_to(kind: Kind, settings: Settings) -> bool:
+    shape = settings.byte_shape
+    return bool(shape.name_fields if kind is Kind.NAMES else kind is Kind.QUALITIES and shape.score_trees)
+
+
+def encode(kind: Kind, symbols: Symbols, guide: Guide, settings: Settings, progress: Progress) -> bytes:
+    def coded(some: Symbols, chosen: Settings, share: float) -> bytes:
+        predictor = _predictor(kind, len(some), guide, chosen)
+        return range_coding.encode(predictor, some, scaled(progress, share))
+
+    both = settings.read_choices.thorough or (kind is Kind.NAMES and len(symbols) <= SHORT)
+    quick = coded(symbols, settings, 0.5 if both else 1) + QUICK_MARK
+    if both:
+        return min(quick, coded(symbols, slower(settings), 0.5), key=len)
+    if kind is Kind.NAMES and len(quick) > PATTERNED * len(symbols):
+        sample = symbols[: max(len(symbols) // SAMPLE_SHARE, SHORT // 4)]
+        if len(coded(sample, slower(settings), 0)) < CLEAR_GAIN * len(coded(sample, settings, 0)):
+            return min(quick, coded(symbols, slower(settings), 0), key=len)
+    return quick
+
+
+def decode(
+    kind: Kind, coded: bytes, count: int, guide: Guide, settings: Settings, progress: Progress
+) -> Symbols:
+    if len(coded) % range_coding.WORD.itemsize and coded.endswith(QUICK_MARK):
+        coded = coded[: -len(QUICK_MARK)]
+    else:
+        settings = slower(settings)
+    return range_coding.decode(_predictor(kind, count, guide, settings), coded, count, progress)
+
+
+def slower(settings: Settings) -> Settings:
+    return replace(settings, byte_shape=replace(settings.byte_shape, name_fields=0, score_trees=0))
+
+
+def _predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
+    with IeeeFloats():
+        return byte_model.predictor(kind, count, guide, settings)

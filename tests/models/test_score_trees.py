@@ -1,0 +1,79 @@
+"""Quality scores under weighted context trees."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ctcomp.kernel.simd import available_forms
+from ctcomp.models import choice, range_coding
+from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.models.streams import Guide, Kind
+from ctcomp.progress import ignore_progress
+
+COUNT, LENGTH = 200_000, 100
+CHANCE = np.random.default_rng(0)
+GUIDE = Guide(np.arange(0, COUNT, LENGTH, np.uint32), CHANCE.integers(4, size=COUNT, dtype=np.uint8))
+NOISE = CHANCE.integers(2, size=COUNT)
+
+
+def encoded(scores, level=6, guide=GUIDE, **chosen):
+    settings, scores = resolve(Parameters(level=level, **chosen)), np.asarray(scores).astype(np.uint8)
+    words = range_coding.encode(choice.predictor(Kind.QUALITIES, len(scores), guide, settings), scores)
+    decoder = choice.predictor(Kind.QUALITIES, len(scores), guide, settings)
+    assert np.array_equal(range_coding.decode(decoder, words, len(scores)), scores)
+    return words
+
+
+@pytest.mark.parametrize("level", [0, 6, 9])
+@pytest.mark.parametrize(
+    "scores",
+    [40 + np.cumsum(NOISE) % 12, 40 + 2 * GUIDE.bases + NOISE, 33 + np.cumsum(NOISE) % 45],
+    ids=["the score before", "the base", "more scores than grades"],
+)
+def test_one_bit_of_chance_costs_about_one_bit(scores, level):
+    assert 8 * len(encoded(scores, level)) / COUNT < 1.3
+
+
+def test_the_default_learns_the_place_in_the_read_and_which_mate_it_is():
+    places = np.arange(COUNT)
+    scores = 40 + 2 * (places % LENGTH * 7 % 5 + places // LENGTH % 2) + NOISE
+    assert 8 * len(encoded(scores)) / COUNT < 1.1
+
+
+def test_a_changed_base_foretells_a_low_score():
+    changed = CHANCE.random(COUNT) < 0.1
+    scores, marked = np.where(changed, 35, 70), replace(GUIDE, bases=GUIDE.bases | 4 * changed)
+    assert len(encoded(scores, 0, marked)) < 0.05 * len(encoded(scores, 0))
+
+
+@pytest.mark.parametrize("level", [0, 6])
+def test_a_node_splits_once_the_data_have_raised_its_g(level):
+    """Only the scores before the last say which way a walk is going. At α near 1, g stays at its prior."""
+    scores = 40 + np.abs(np.arange(COUNT) % 22 - 11)
+    learning, fixed = (len(encoded(scores, level, Guide(), g=0.01, alpha=alpha)) for alpha in (0.001, 0.999))
+    assert learning < 0.5 * fixed
+
+
+@pytest.mark.parametrize("distinct", [1, 2, 16, 17, 94, 241, 256])
+def test_any_bytes_come_back_the_same_in_every_form(distinct, monkeypatch):
+    scores = (CHANCE.random(20_000) ** 3 * distinct).astype(int) * (256 // distinct)
+    archives = set()
+    for form in available_forms():
+        monkeypatch.setenv("CTCOMP_SIMD", form)
+        archives.add(tuple(encoded(scores, level, Guide()) for level in (0, 6, 9)))
+    assert len(archives) == 1
+
+
+def test_the_best_level_keeps_the_smaller_of_its_two_models():
+    best = resolve(Parameters(level=9))
+    released = replace(best, byte_shape=replace(best.byte_shape, score_trees=0))
+    scores = (33 + np.abs(np.cumsum(CHANCE.integers(-3, 4, size=COUNT)) % 180 - 90)).astype(np.uint8)
+    either, older = (
+        choice.encode(Kind.QUALITIES, scores, GUIDE, one, ignore_progress) for one in (best, released)
+    )
+    assert len(either) == min(len(older), len(encoded(scores, 9)) + 1)
+    for coded in either, older:
+        assert np.array_equal(
+            choice.decode(Kind.QUALITIES, coded, COUNT, GUIDE, best, ignore_progress), scores
+        )
