@@ -16,7 +16,7 @@ from benchmarks.rig import REPEATS, Rig
 from benchmarks.sizes import TARGETS
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP, PRESETS, ctcomp_with
-from ctcomp.formats.records import read_records
+from ctcomp.formats.records import read_records, residues_of
 from ctcomp.jobs.machine import usable_cores
 
 _, DEFAULT, _ = PRESETS
@@ -116,7 +116,7 @@ def made_up_reads(genome: bytes, count: int) -> bytes:
 
 
 def _small_window(rig: Rig) -> Data:
-    genome = read_records(rig.specimen("ecoli").path.read_bytes())[0][1].tobytes()
+    genome = residues_of(read_records(rig.specimen("ecoli").path.read_bytes())[0]).tobytes()
     name = f"{COVERAGE}× of made-up reads of ecoli"
     rig.add(name, made_up_reads(genome, int(rig.scale * COVERAGE * len(genome)) // READ_LENGTH))
     small, whole = (

@@ -16,6 +16,14 @@ from ctcomp.errors import (
 from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ctcomp.access.library import (
+        MemberInfo,
+        RecordInfo,
+        list_members,
+        list_records,
+        read_member,
+        read_region,
+    )
     from ctcomp.api import compress, decompress, open
     from ctcomp.models.parameters import Parameters
     from ctcomp.segments.change_patterns import segment
@@ -25,14 +33,20 @@ __all__ = [
     "Error",
     "InputError",
     "LimitError",
+    "MemberInfo",
     "NotAnArchiveError",
     "ParameterError",
     "Parameters",
+    "RecordInfo",
     "UnsupportedError",
     "WrongReferenceError",
     "compress",
     "decompress",
+    "list_members",
+    "list_records",
     "open",
+    "read_member",
+    "read_region",
     "segment",
 ]
 
@@ -43,6 +57,12 @@ _HOMES = {
     "open": "api",
     "Parameters": "models.parameters",
     "segment": "segments.change_patterns",
+    "MemberInfo": "access.library",
+    "RecordInfo": "access.library",
+    "list_members": "access.library",
+    "list_records": "access.library",
+    "read_member": "access.library",
+    "read_region": "access.library",
 }
 
 if not TYPE_CHECKING:

@@ -8,6 +8,8 @@ UNITS = {"GiB": 1 << 30, "MiB": 1 << 20, "KiB": 1 << 10}
 def printable(text: str | bytes | os.PathLike[str]) -> str:
     """Escape control characters and stray bytes, so that a name cannot steer a terminal."""
     decoded = text.decode("utf-8", "surrogateescape") if isinstance(text, bytes) else os.fspath(text)
+    if decoded.isprintable():
+        return decoded
     return "".join(letter if letter.isprintable() else _escape(letter) for letter in decoded)
 
 

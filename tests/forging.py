@@ -10,9 +10,12 @@ from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import MAGIC, VERSION, Header, write_header
 from ctcomp.container.wire import Chain, Source, counted, number
 from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Part
 from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.pipeline.writer import Writer
+
+OUTLINE = [part for part in Part if part.in_outline]
 
 
 def archive_with(text, settings, reference=None):
@@ -76,6 +79,6 @@ def seal(fields, blocks=(), version=VERSION):
 def block(size, streams, found=Format.PLAIN):
     """One that claims `size` bytes. `streams` gives each part's count and its bytes in the archive."""
     entries = {part: Entry(count, len(data)) for part, (count, data) in streams.items()}
-    outline = b"".join(data for part, (_, data) in streams.items() if part <= 4)
-    body = b"".join(data for part, (_, data) in streams.items() if part > 4)
+    outline = b"".join(data for part, (_, data) in streams.items() if part in OUTLINE)
+    body = b"".join(data for part, (_, data) in streams.items() if part not in OUTLINE)
     return Head(found, False, size, 0, zlib.crc32(body), entries, outline), body

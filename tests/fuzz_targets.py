@@ -3,6 +3,7 @@
 import io
 import os
 import struct
+import tarfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -19,16 +20,20 @@ import samples
 import ctcomp
 from ctcomp.access.extract import fetch
 from ctcomp.access.index import records
+from ctcomp.access.members import members
 from ctcomp.container.block_head import parse_head
 from ctcomp.container.header import Header, read_header
 from ctcomp.container.wire import Chain, Source
-from ctcomp.formats import detect
+from ctcomp.formats import detect, mixture
 from ctcomp.formats.cutting import Chunk, cut_all
 from ctcomp.formats.detect import Format
 from ctcomp.formats.mates import Interleaver, MateError, Separator
+from ctcomp.formats.mixture import SECTIONS
 from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES
-from ctcomp.formats.records import read_piece
+from ctcomp.formats.records import read_piece, read_records
+from ctcomp.formats.sorting import Sorter
+from ctcomp.formats.tar import CHECKSUM_BYTES, ROW, checksum
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.long_copies.copy_list import read_copies
 from ctcomp.kernel.long_copies.expansion import expand
@@ -68,6 +73,12 @@ TEXTS = [
 RELATIVES = samples.fasta(*samples.strains(4, 6000))
 READS = samples.interleaved(*samples.pairs(20, samples.random_bases(400), length=60))
 LONG_READS = b"@r 1\n%b\n+r\n%b\n" % (BASES * 4, b"I" * 600) * 4
+MIXED = TEXTS[0] + TEXTS[2] + TEXTS[4]
+ALIGNED = samples.fasta(*((b"%d" % row, b"..A-C--GT-A-C"[row % 2 :] * 9) for row in sorted([0, 1] * 9)))
+TARS = [
+    samples.tar([("a.fa", TEXTS[0]), ("d/" * 55 + "r.fq", TEXTS[2]), ("t", TEXTS[6])])[:5000],
+    samples.tar([("λ", MIXED), ("l", {"type": tarfile.LNKTYPE, "linkname": "λ"})], tarfile.PAX_FORMAT)[:5000],
+]
 FAST = resolve(Parameters(level=1))
 STRIPED, STRIPED_BASES = replace(FAST, dna_shape=replace(FAST.dna_shape, stripe_bits=17)), 1 << 17
 
@@ -105,8 +116,11 @@ def check_container(data: bytes) -> None:
             blocks.append((replace(head, body_checksum=zlib.crc32(body)), body))
         archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, None, MOST_MEMORY)
         with suppress(ctcomp.Error):
-            for record in list(records(Source(archive), decoding))[-1:]:
+            for record in list(records(io.BytesIO(archive), decoding))[-1:]:
                 list(fetch(io.BytesIO(archive), list(record.between(0, 99)), decoding, ignore_progress))
+        with suppress(ctcomp.Error):
+            for stored in members(Source(archive), decoding)[:2]:
+                list(fetch(io.BytesIO(archive), stored.stretches(), decoding, ignore_progress))
         list(decode(Source(archive), decoding))
 
 
@@ -122,6 +136,7 @@ def container_seeds() -> Iterator[bytes]:
     cases += [(READS, Parameters(level=0, block_size=2000, window=window)) for window in (1024, 1 << 20)]
     cases += [(LONG_READS, Parameters(level=0, block_size=3000))]
     cases += [(RELATIVES, Parameters(level=1, block_size=9000, window=window)) for window in (4096, 1 << 20)]
+    cases += [(text, Parameters(level=0, block_size=2500)) for text in [*TARS, MIXED, ALIGNED]]
     for text, parameters in cases:
         archive = ctcomp.compress(text, parameters=parameters)
         pieces = [piece for head, body in forging.blocks_of(archive) for piece in (head.to_bytes(), body)]
@@ -144,7 +159,7 @@ def stream_source(streams: dict[Part, bytes]) -> StreamSource:
 def check_joins(data: bytes) -> None:
     """A format, a size and a piece for each part, as if a model had decoded them."""
     choices = Choices(data)
-    found, size = choices.pick(list(Format)), choices.pick(range(1, LARGEST_BLOCK))
+    found, size = choices.pick(SECTIONS), choices.pick(range(1, LARGEST_BLOCK))
     streams = dict(zip(Part, choices.pieces(), strict=False))
     if len(streams.get(Part.ALPHABET, b"")) > 256:  # a block's head refuses it
         return
@@ -157,14 +172,14 @@ def check_joins(data: bytes) -> None:
 
 def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[Part, bytes]]:
     found, streams = detect.split(
-        np.frombuffer(text, np.uint8).copy(), dna_only=dna_only, finds_parts=not dna_only
+        np.frombuffer(text, np.uint8).copy(), dna_only=dna_only, has_window=not dna_only
     )
     return found, {part: stream.symbols.tobytes() for part, stream in streams.items()}
 
 
 def join_seeds() -> Iterator[bytes]:
     noisy = np.random.default_rng(0).bytes(17_000)
-    for text, dna_only in [*((text, False) for text in [*TEXTS, noisy]), (b"0110", True)]:
+    for text, dna_only in [*((text, False) for text in [*TEXTS, ALIGNED, noisy]), (b"0110", True)]:
         found, streams = split(text, dna_only)
         pieces = DIVIDER.join(streams.get(part, b"") for part in Part)
         yield struct.pack(">BH", found, len(text) - 1) + pieces
@@ -179,7 +194,7 @@ def check_splitters(data: bytes) -> None:
         source = stream_source(streams)
         assert detect.join(found, source, len(text)).tobytes() == text
         if found is not Format.PLAIN:
-            expected = read_piece(np.frombuffer(text, np.uint8))[0].records()
+            expected = read_piece(np.frombuffer(text, np.uint8), knows_maf=len(text) % 4 > 0)[0].records()
             assert detect.outline(found, source, len(text)).records() == expected
 
 
@@ -219,7 +234,7 @@ def pattern_seeds() -> Iterator[bytes]:
         ]
         for first in 0, 3, 6:
             chunk = Chunk(bytearray(samples.fasta(*family[first : first + 3])), False)
-            (draft,) = drafter.job_for([chunk], ignore_progress).args
+            ((_, draft),) = drafter.job_for([chunk], ignore_progress).args[0]
             streams = {part: stream.symbols.tobytes() for part, stream in draft.streams.items()}
             pieces += [*(streams.get(part, b"") for part in (Part.COPIES, *DIFFERENCES)), BASES + b"NN"]
         yield struct.pack(">HH", 3 * 600 - 1, 600 - 50) + DIVIDER.join(pieces)
@@ -324,6 +339,48 @@ def check_pairs(data: bytes) -> None:
         assert separated(b"".join(interleaver), interleaver.mended) == [first, second]
 
 
+def check_tars(data: bytes) -> None:
+    """Any text is woven back from its runs, in chunks of any size. Checksums of headers are made to fit."""
+    text, sorter, woven = bytearray(data[1:]), Sorter(thrifty=True), b""
+    for start in range(0, len(text) - ROW + 1, ROW):
+        if text[start + CHECKSUM_BYTES.stop - 2 : start + CHECKSUM_BYTES.stop] == b"\0 ":
+            row = memoryview(text)[start : start + ROW]
+            row[CHECKSUM_BYTES] = b"%06o\0 " % checksum(bytes(row))
+    for chunk in cut_all([bytes(text)], 256 + 31 * sum(data[:1])):
+        if (found := sorter.sort(chunk).mixture) is None:
+            woven += chunk.text
+            continue
+        streams, sections = mixture.split(chunk.text, found)
+        assert max(map(len, sections), default=0) <= len(chunk.text)
+        source = stream_source({part: stream.symbols.tobytes() for part, stream in streams.items()})
+        framed = mixture.read_frames(source, len(chunk.text))
+        assert framed.mixture == found
+        woven += mixture.weave(framed, [np.asarray(section) for section in sections]).tobytes()
+    assert woven == text
+    read_records(text)
+
+
+def check_listings(data: bytes) -> None:
+    """A size, and then a listing, frames and sections, as if a model had decoded them."""
+    choices = Choices(data)
+    size, pieces = choices.pick(range(1, LARGEST_BLOCK)), choices.pieces()
+    with suppress(ctcomp.DamagedError):
+        framed = mixture.read_frames(
+            stream_source(dict(zip([Part.LISTING, Part.FRAMES], pieces, strict=False))), size
+        )
+        assert len(mixture.weave(framed, [np.frombuffer(piece, np.uint8) for piece in pieces[2:]])) == size
+
+
+def listing_seeds() -> Iterator[bytes]:
+    for (chunk,) in (cut_all([text], LARGEST_BLOCK) for text in [*TARS, MIXED]):
+        streams, sections = mixture.split(chunk.text, Sorter(thrifty=True).sort(chunk).mixture)
+        lines = [
+            streams[part].symbols.tobytes() if part in streams else b""
+            for part in (Part.LISTING, Part.FRAMES)
+        ]
+        yield struct.pack(">H", len(chunk.text) - 1) + DIVIDER.join([*lines, *sections])
+
+
 def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
     model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
@@ -406,7 +463,9 @@ def decoder_seeds() -> Iterator[bytes]:
 TARGETS = {
     "container": Target(check_container, container_seeds),
     "joins": Target(check_joins, join_seeds),
-    "splitters": Target(check_splitters, lambda: iter(TEXTS)),
+    "splitters": Target(
+        check_splitters, lambda: iter([*TEXTS, ALIGNED, b"a\ns x.1 0 150 + 999 %b\n" % BASES])
+    ),
     "decoders": Target(check_decoders, decoder_seeds),
     "stripes": Target(check_stripes, stripe_seeds),
     "patterns": Target(check_patterns, pattern_seeds),
@@ -416,5 +475,7 @@ TARGETS = {
     "pairs": Target(
         check_pairs, lambda: (text + DIVIDER + text for text in [*TEXTS[:3], TEXTS[3][6:], TEXTS[2][:-1]])
     ),
+    "tars": Target(check_tars, lambda: (b"\7" + text for text in [*TARS, MIXED])),
+    "listings": Target(check_listings, listing_seeds),
     "parser": Target(check_parser, lambda: (np.random.default_rng(seed).bytes(300) for seed in range(9))),
 }

@@ -1,6 +1,8 @@
 """Seeded inputs that tests share."""
 
+import io
 import random
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -101,3 +103,16 @@ def strains(count, length=3000, rate=0.0015, seed=0):
             at, size = chance.choice([length // 3, chance.randrange(length)]), chance.choice([1, 5, 70])
             letters[at : at + size] = bytes([chance.choice(b"NNN-R")]) * size
         yield b"strain%d" % number, bytes(letters)
+
+
+def tar(files, dialect=tarfile.GNU_FORMAT):
+    """`files` has each member's name and bytes; or, for any other kind, its name and its header's fields."""
+    made = io.BytesIO()
+    with tarfile.open(fileobj=made, mode="w", format=dialect) as archive:
+        for number, (name, content) in enumerate(files):
+            info, is_file = tarfile.TarInfo(name), isinstance(content, bytes)
+            info.mtime = 1_700_000_000 + number / 8
+            for key, value in ({"size": len(content)} if is_file else content).items():
+                setattr(info, key, value)
+            archive.addfile(info, io.BytesIO(content) if is_file else None)
+    return made.getvalue()

@@ -17,6 +17,8 @@ ROUNDS = {
     "mapper": 200,
     "names": 600,
     "pairs": 2000,
+    "tars": 1000,
+    "listings": 2000,
 }
 
 

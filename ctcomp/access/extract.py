@@ -1,24 +1,24 @@
-"""Fetches regions of records, decoding only what they are made from."""
+"""Fetches stretches of records and members, decoding only what they are made from."""
 
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator, Iterator, Sequence
+from contextlib import closing
 from functools import partial
 from itertools import chain
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ctcomp.access import sources
-from ctcomp.access.index import Record, Stretch, records
-from ctcomp.access.regions import Region, parse_region, possible_names
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
 from ctcomp.formats import detect, residues
 from ctcomp.formats.alphabets import among
 from ctcomp.formats.cutting import whole_lines
-from ctcomp.formats.parts import StreamSource
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import Copies, Rows
-from ctcomp.formats.records import identifier, read_piece
+from ctcomp.formats.records import Layer, Stretch, Text
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.codec import Codec, Wanted, restore
@@ -27,38 +27,46 @@ from ctcomp.progress import Progress, ignore_progress
 
 BATCH_SIZE = 256 << 20  # residues that may wait for their turn; to hold no more, blocks are decoded again
 
-
-def locate(file: BinaryIO, spelled: list[bytes], decoding: Decoding) -> list[tuple[Region, Record]]:
-    """Of records that share a name, the first counts."""
-    wanted = {name for text in spelled for name in possible_names(text)}
-    found: dict[bytes, Record] = {}
-    for record in records(Source(file), decoding):
-        if (name := identifier(record.name)) in wanted:
-            found.setdefault(name, record)
-    regions = [parse_region(text, found) for text in spelled]
-    return [(region, found[region.name]) for region in regions]
+AnyStretch = Stretch[Block] | Stretch[Text]
 
 
 def fetch(
-    file: BinaryIO, stretches: list[Stretch], decoding: Decoding, progress: Progress
-) -> Iterator[bytes]:
-    """The residues of each stretch, in the order given. Progress is in bytes of the stretches' blocks."""
+    file: BinaryIO, stretches: Sequence[AnyStretch], decoding: Decoding, progress: Progress
+) -> Generator[bytes, None, None]:
+    """What each stretch holds, in the order given. Progress is in bytes of the stretches' blocks."""
+    in_blocks: list[Any] = [stretch for stretch in stretches if isinstance(stretch.holder, Block)]
+    with closing(_fetch_batches(file, in_blocks, decoding, progress)) as decoded:
+        for stretch in stretches:
+            yield (
+                next(decoded) if isinstance(stretch.holder, Block) else stretch.holder.cut(stretch).tobytes()
+            )
+
+
+def work_of(stretches: Sequence[AnyStretch]) -> int:
+    """What the progress of `fetch` comes to."""
+    holders = (stretch.holder for stretch in stretches)
+    return sum({block.number: block.head.size for block in holders if isinstance(block, Block)}.values())
+
+
+def _fetch_batches(
+    file: BinaryIO, stretches: list[Stretch[Block]], decoding: Decoding, progress: Progress
+) -> Generator[bytes, None, None]:
     for batch in _batches(stretches):
         yield from _fetch_batch(file, batch, decoding, progress)
 
 
-def _batches(stretches: list[Stretch]) -> Iterator[list[Stretch]]:
+def _batches(stretches: list[Stretch[Block]]) -> Iterator[list[Stretch[Block]]]:
     """Blocks are decoded in their own order, so stretches that come in that order make one batch."""
-    batch: list[Stretch] = []
+    batch: list[Stretch[Block]] = []
     furthest = out_of_order = in_furthest = 0
     for stretch in stretches:
-        if out_of_order + max(in_furthest - stretch.block.head.size, 0) >= BATCH_SIZE:
+        if out_of_order + max(in_furthest - stretch.holder.head.size, 0) >= BATCH_SIZE:
             yield batch
             batch, furthest, out_of_order = [], 0, 0
         batch.append(stretch)
-        if stretch.block.number > furthest:
-            furthest, in_furthest = stretch.block.number, 0
-        if stretch.block.number < furthest:
+        if stretch.holder.number > furthest:
+            furthest, in_furthest = stretch.holder.number, 0
+        if stretch.holder.number < furthest:
             out_of_order += stretch.end - stretch.start
         else:
             in_furthest += stretch.end - stretch.start
@@ -66,23 +74,23 @@ def _batches(stretches: list[Stretch]) -> Iterator[list[Stretch]]:
 
 
 def _fetch_batch(
-    file: BinaryIO, batch: list[Stretch], decoding: Decoding, progress: Progress
+    file: BinaryIO, batch: list[Stretch[Block]], decoding: Decoding, progress: Progress
 ) -> Iterator[bytes]:
-    by_block: dict[int, list[Stretch]] = {}
+    by_block: dict[int, list[Stretch[Block]]] = {}
     for stretch in batch:
-        by_block.setdefault(stretch.block.number, []).append(stretch)
+        by_block.setdefault(stretch.holder.number, []).append(stretch)
     jobs: OrderedJobs[dict[int, list[bytes]]] = decoding.jobs(lambda done: progress(done * share))
     try:
         fetches = [_Fetch(file, blocks, by_block, decoding, jobs) for blocks in _archives(file, by_block)]
-        share = sum(first.block.head.size for first, *_ in by_block.values()) / sum(
+        share = sum(first.holder.head.size for first, *_ in by_block.values()) / sum(
             one.work for one in fetches
         )
         results = chain(*(one.submit() for one in fetches), jobs.drain())
         ready: dict[int, deque[bytes]] = {}
         for stretch in batch:
-            while stretch.block.number not in ready:
+            while stretch.holder.number not in ready:
                 ready |= {number: deque(cut) for number, cut in next(results).items()}
-            yield ready[stretch.block.number].popleft()
+            yield ready[stretch.holder.number].popleft()
     finally:
         jobs.cancel()
 
@@ -109,7 +117,7 @@ class _Fetch:
         self,
         file: BinaryIO,
         blocks: list[Block],
-        wanted: dict[int, list[Stretch]],
+        wanted: dict[int, list[Stretch[Block]]],
         decoding: Decoding,
         jobs: OrderedJobs[dict[int, list[bytes]]],
     ) -> None:
@@ -155,6 +163,8 @@ class _Fetch:
 
     def _letters(self, block: Block) -> Rows:
         """The wanted residues, as stretches of the block's DNA."""
+        if _need_whole(block, self._wanted[block.number]):
+            return np.array([[0, block.head.step.letters]], np.int64)
         places = np.array([(stretch.start, stretch.end) for stretch in self._wanted[block.number]], np.uint32)
         body = self._body(block)
         with blame(block.number):
@@ -172,17 +182,26 @@ class _Fetch:
             return Source(self._file).take(block.head.body_size)
 
 
-def _cut_from_streams(block: Block, stretches: list[Stretch], source: StreamSource) -> dict[int, list[bytes]]:
+def _cut_from_streams(
+    block: Block, stretches: list[Stretch[Block]], source: StreamSource
+) -> dict[int, list[bytes]]:
     if not stretches:
         return {}
-    sequences = detect.sequences(block.head.format, source, block.head.size + block.head.within_name)
-    # If all of the block is right, it can be held to its checksum.
-    if block.head.is_placed or _cover(stretches, sequences.dna):
-        return _cut_from_text(lambda _: restore(block.head, source), stretches, ignore_progress)
-    return _cut(residues.read_residues(source, sequences), stretches)
+    if not _need_whole(block, stretches):
+        sequences = detect.sequences(block.head.format, source, block.head.size + block.head.within_name)
+        if not _cover(stretches, sequences.dna):
+            letters = residues.read_residues(source, sequences)
+            return {block.number: [letters[stretch.start : stretch.end].tobytes() for stretch in stretches]}
+    # All of the block is right, so it can be held to its checksum.
+    return _cut_from_text(lambda _: restore(block.head, source), stretches, ignore_progress)
 
 
-def _cover(stretches: list[Stretch], dna: list[slice]) -> bool:
+def _need_whole(block: Block, stretches: list[Stretch[Block]]) -> bool:
+    only_residues = all(stretch.layer is Layer.RESIDUES for stretch in stretches)
+    return block.head.is_placed or Part.GAPS in block.head.entries or not only_residues
+
+
+def _cover(stretches: list[Stretch[Block]], dna: list[slice]) -> bool:
     reached = 0
     for stretch in sorted(stretches, key=lambda stretch: stretch.start):
         reached = max(reached, stretch.end) if stretch.start <= reached else reached
@@ -190,12 +209,11 @@ def _cover(stretches: list[Stretch], dna: list[slice]) -> bool:
 
 
 def _cut_from_text(
-    decode: Job[Symbols], stretches: list[Stretch], progress: Progress
+    decode: Job[Symbols], stretches: list[Stretch[Block]], progress: Progress
 ) -> dict[int, list[bytes]]:
-    return _cut(read_piece(whole_lines(decode(progress), stretches[0].block.head.within_name))[1], stretches)
-
-
-def _cut(letters: Symbols, stretches: list[Stretch]) -> dict[int, list[bytes]]:
-    return {
-        stretches[0].block.number: [letters[stretch.start : stretch.end].tobytes() for stretch in stretches]
-    }
+    block, text = stretches[0].holder, decode(progress)
+    text = text if stretches[0].layer is Layer.BYTES else whole_lines(text, block.head.within_name)
+    holder = Text(
+        text, knows_maf=block.head.format is Format.PLAIN or block.header.settings.window is not None
+    )
+    return {block.number: [holder.cut(stretch).tobytes() for stretch in stretches]}

@@ -1,74 +1,120 @@
 """Where each record's residues lie among the blocks, from the outlines in their heads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from typing import BinaryIO
 
+from ctcomp.access import version_1
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
+from ctcomp.errors import InputError
 from ctcomp.formats.cutting import whole_lines
 from ctcomp.formats.detect import Format
+from ctcomp.formats.mixture import Mixture, check_sections
 from ctcomp.formats.parts import Outline
-from ctcomp.formats.records import read_piece
+from ctcomp.formats.records import Piece, Record, Stretch, Text, join_pieces, pieces_in, read_piece
+from ctcomp.formats.tar import STRAY
 from ctcomp.pipeline.codec import Codec
-from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.progress import ignore_progress
 
+CHUNK_SIZE = 256 << 20
 
-@dataclass(frozen=True)
-class Stretch:
-    """Some of a block's residues."""
-
-    block: Block
-    start: int
-    end: int
+AnyRecord = Record[Block] | Record[Text]
 
 
-@dataclass
-class Record:
-    name: bytes
-    stretches: list[Stretch] = field(default_factory=list)
-
-    @property
-    def length(self) -> int:
-        return sum(stretch.end - stretch.start for stretch in self.stretches)
-
-    def between(self, start: int, end: int) -> Iterator[Stretch]:
-        for stretch in self.stretches:
-            size = stretch.end - stretch.start
-            if max(start, 0) < min(end, size):
-                yield Stretch(stretch.block, stretch.start + max(start, 0), stretch.start + min(end, size))
-            start, end = start - size, end - size
+class _HiddenRecords(Exception):
+    """The outlines cannot be trusted from here on."""
 
 
-def records(source: Source, decoding: Decoding) -> Iterator[Record]:
-    current = None
-    for block in find_blocks(source):
+def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
+    """Where the outlines fail, the archive is decoded and its text is read."""
+    given = 0
+    try:
+        for record in join_pieces(_pieces(Source(file), decoding)):
+            given += 1
+            yield record
+        return
+    except _HiddenRecords:
+        if not file.seekable():
+            raise InputError(
+                "only decoding can find its other records, and that needs a file, not a pipe"
+            ) from None
+    file.seek(0)
+    with closing(decode(Source(file), decoding)) as texts:
+        yield from islice(join_pieces(pieces_in((text.data for text in texts), CHUNK_SIZE)), given, None)
+
+
+def _pieces(source: Source, decoding: Decoding) -> Iterator[Piece[Block]]:
+    items, before, in_tar = find_blocks(source), None, False
+    for block in items:
         if not isinstance(block, Block):
+            yield from [Piece(member=STRAY)] if in_tar else []
+            in_tar = False
             continue
-        outline = _outline(source, block, decoding)
-        if current:
-            current.stretches.append(Stretch(block, 0, outline.carried_over))
-        with blame(block.number):
-            found = outline.records()
-        for place, (name, start, end) in enumerate(found):
-            if current and place == 0 and block.head.within_name:
-                current.name += name
-            else:
-                yield from [current] if current else []
-                current = Record(name)
-            current.stretches.append(Stretch(block, start, end))
-        if current and outline.closed:
-            yield current
-            current = None
-    yield from [current] if current else []
+        decoding.check_memory(replace(block, window_memory=0))
+        if block.head.hides_records:
+            raise _HiddenRecords
+        if block.head.format is Format.MIXED:
+            with blame(block.number):
+                mixture = Codec(block.header).listing(block.head)
+            in_tar = in_tar or any(run.member for run in mixture.runs)
+            sections = (item for item in islice(items, block.head.sections) if isinstance(item, Block))
+            yield from _mixed_pieces(source, block, mixture, sections, decoding)
+        else:
+            yield _piece(source, block, before)
+        before = block
 
 
-def _outline(source: Source, block: Block, decoding: Decoding) -> Outline:
-    head, codec = block.head, Codec(block.header)  # only bases need the reference
-    decoding.check_memory(replace(block, window_memory=0))
+def _piece(source: Source, block: Block, before: Block | None) -> Piece[Block]:
+    is_old = block.header.settings.window is None
     with blame(block.number):
-        if head.format is not Format.PLAIN:
-            return codec.outline(head)
-        # A block too short or too odd to be split has no outline, but may hold records all the same.
-        text = codec.decode(head, source.take(head.body_size), ignore_progress)
-    return read_piece(whole_lines(text, head.within_name))[0]
+        body = source.take(block.head.body_size) if is_old or block.head.format is Format.PLAIN else b""
+        outline, text = _outline(block, body)
+        if is_old and version_1.hides_records(block, body, text, outline, before):
+            raise _HiddenRecords
+        return Piece.outlined(block, outline, block.head.within_name)
+
+
+def _outline(block: Block, body: bytes) -> tuple[Outline, bytes]:
+    """With the text, if it had to be decoded."""
+    head, codec = block.head, Codec(block.header)  # only bases need the reference
+    if head.format is not Format.PLAIN:
+        return codec.outline(head), b""
+    # A block too short or too odd to be split has no outline, but may hold records all the same.
+    text = codec.decode(head, body, ignore_progress)
+    return read_piece(whole_lines(text, head.within_name))[0], text.tobytes()
+
+
+def _mixed_pieces(
+    source: Source, mixed: Block, mixture: Mixture, sections: Iterator[Block], decoding: Decoding
+) -> Iterator[Piece[Block]]:
+    wholes: dict[Format, Piece[Block]] = {}
+    sizes, kinds = [], iter(mixture.sections)
+    for block in sections:
+        sizes.append(block.head.size)
+        if (section := next(kinds, Format.PLAIN)) is not Format.PLAIN:
+            decoding.check_memory(replace(block, window_memory=0))
+            with blame(block.number):
+                body = source.take(block.head.body_size) if block.head.format is Format.PLAIN else b""
+                wholes[section] = Piece.outlined(block, _outline(block, body)[0], block.head.within_name)
+    with blame(mixed.number):
+        check_sections(mixture, sizes)
+    for section, whole in wholes.items():
+        count = sum(run.records + run.opened for run in mixture.runs if run.section is section)
+        if count != len(whole.rows) or whole.are_reads != (section is Format.FASTQ):
+            raise _HiddenRecords
+    taken: dict[Format, int] = {}
+    for run in mixture.runs:
+        if run.section not in wholes:
+            yield from [Piece(member=run.member)] if run.size or run.member else []
+            continue
+        whole, is_first, start = wholes[run.section], run.section not in taken, taken.get(run.section, 0)
+        taken[run.section] = stop = start + run.opened + run.records
+        carried_over = whole.carried_over
+        if carried_over and not is_first:
+            carried_over = Stretch(carried_over.holder, *(whole.rows[start][1:] if run.opened else (0, 0)))
+        rows = whole.rows[start + run.opened : stop]
+        yield Piece(carried_over, rows, run.member, whole.within_name and is_first, whole.are_reads)

@@ -45,7 +45,10 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
         start, end = max(_position(numbers[1]) - 1, 0), _position(numbers[2]) or TO_THE_END
     if not numbers or start >= end:
         raise InputError(f"{printable(text)} is no region; write NAME:START-END, with START at most END")
-    return Region(name, start, end)
+    # samtools prints nothing for a range from 0.
+    return (
+        Region(name, 0, 0) if b"-" in bounds[1:] and not _position(numbers[1]) else Region(name, start, end)
+    )
 
 
 def _position(digits: bytes | None) -> int:

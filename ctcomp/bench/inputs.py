@@ -9,7 +9,9 @@ import numpy as np
 
 from ctcomp.container.wire import Source
 from ctcomp.formats import fastq
-from ctcomp.pipeline.unpack import packing_of, unpacked
+from ctcomp.formats.tar import ROW, is_header
+from ctcomp.pipeline.content import as_python_warning
+from ctcomp.pipeline.unpack import Warn, packing_of, unpacked
 from ctcomp.segments.sequences import read_sequences
 
 LAMBDA = Path(__file__).with_name("lambda.fa")  # credited in corpora/README.md
@@ -40,12 +42,12 @@ class Specimen:
         return self.path.with_name("bases")
 
 
-def prepare(name: str, file: BinaryIO, folder: Path) -> Specimen:
-    """Copies the file into the folder, unpacked if it is gzip, bzip2 or xz."""
+def prepare(name: str, file: BinaryIO, folder: Path, warn: Warn = as_python_warning) -> Specimen:
+    """Copies the file into the folder, unpacked if it is gzip, bzip2, xz or zstd."""
     source, path = Source(file), folder / "content"
     packing = packing_of(source)
     with path.open("w+b") as copy:
-        copy.writelines(unpacked(source))
+        copy.writelines(unpacked(source, warn))
         size = copy.tell()
         copy.seek(0)
         content = _content_of(copy.read(HEAD_SIZE))
@@ -55,6 +57,8 @@ def prepare(name: str, file: BinaryIO, folder: Path) -> Specimen:
 
 
 def _content_of(head: bytes) -> Content:
+    if is_header(head[:ROW]):
+        return Content.OTHER
     if head and fastq.read(np.frombuffer(head, np.uint8)):
         return Content.READS
     alphabet, records = read_sequences(bytearray(head))

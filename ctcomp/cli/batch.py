@@ -9,21 +9,21 @@ from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_outputs, remove_inputs
-from ctcomp.cli.messages import Failure, complain, concerning
+from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_outputs, read_list, remove_inputs
+from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.progress import progress_bar
 from ctcomp.jobs.workers import Threads, Workers
 from ctcomp.kernel.simd import chosen_form
 from ctcomp.pipeline import unpack
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference import load_reference
+from ctcomp.pipeline.reference_file import load_reference
 from ctcomp.progress import Progress
 
 SUFFIX = ".ctc"
-ADDED_SUFFIXES = f"({'|'.join(map(re.escape, (SUFFIX, *unpack.SUFFIXES)))})+$"
 
 Task = Callable[[Input, Progress], None]
 Need = Callable[[str], int | None]  # the memory that a regular file of one block takes; None for any other
@@ -44,6 +44,7 @@ class Batch:
     scheduler: str | None = None
     reference: str | None = None
     memory_limit: int | None = None
+    suffix: str = SUFFIX
 
     def __post_init__(self) -> None:
         if self.output and self.to_stdout:
@@ -52,6 +53,8 @@ class Batch:
             raise click.UsageError("-o takes one input file; -c joins several")
         if self.mate is not None and len(self.files) > 1:
             raise click.UsageError("--mate takes one input file")
+        if not self.suffix or "/" in self.suffix:
+            raise click.UsageError("-S takes a suffix such as .ctc")
 
     @property
     def names(self) -> Sequence[str]:
@@ -66,7 +69,8 @@ class Batch:
         """The workers and the reference."""
         chosen_form()  # a bad choice is no fault of any one file
         with concerning(self.reference):
-            reference = load_reference(self.reference) if self.reference is not None else None
+            warn = warning_about(self.reference or "", self.quiet)
+            reference = load_reference(self.reference, warn) if self.reference is not None else None
         if self.scheduler is not None:
             from ctcomp.jobs.cluster import Cluster
 
@@ -80,8 +84,10 @@ class Batch:
         return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
 
     @contextmanager
-    def destination(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> Iterator[list[Output]]:
-        """With --rm, the sources go once the outputs are whole and on disk."""
+    def destination(
+        self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Collection[str] = ()
+    ) -> Iterator[list[Output]]:
+        """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
         removing = self.remove and not self.keep and all(paths) and any(source.path for source in sources)
         for path in filter(self._is_reference, paths):
             raise Failure(f"{path}: is the reference; choose another output")
@@ -91,7 +97,9 @@ class Batch:
             source.check_removable(self.force)
         with open_outputs(paths, sources, self.force, sync=removing) as outputs:
             yield outputs
-        if removing:
+        if removing and doubted and not self.force:
+            complain(f"{' and '.join(doubted)}: may not be whole, so --rm removes nothing; -f overrides that")
+        elif removing:
             remove_inputs(sources)
 
     def _is_reference(self, path: Path | None) -> bool:
@@ -127,7 +135,12 @@ class Batch:
 
     def _side_by_side(self, need: Need, workers: Workers) -> tuple[Collection[str], int]:
         """The files too small to keep the workers busy alone, and how many of them fit at a time."""
-        if len(self.names) == 1 or self._uses_stdout or _related(self.names) or workers.width == 1:
+        if (
+            len(self.names) == 1
+            or self._uses_stdout
+            or _related(self.names, self.suffix)
+            or workers.width == 1
+        ):
             return [], 1
         small = {name: memory for name in self.names if (memory := need(name)) is not None}
         room = min(workers.memory, self.memory_limit or workers.memory)
@@ -145,9 +158,10 @@ def _attempt(task: Task, progress: Progress, name: str) -> bool:
     return True
 
 
-def _related(names: Sequence[str]) -> bool:
+def _related(names: Sequence[str], suffix: str) -> bool:
     """Whether two files may share an output, or one be the other's. Then the order matters."""
-    stems = {re.sub(ADDED_SUFFIXES, "", os.path.realpath(name)) for name in names}
+    added = f"(?i)({'|'.join(map(re.escape, (suffix, SUFFIX, '.tar', *unpack.SUFFIXES)))})+$"
+    stems = {re.sub(added, "", os.path.realpath(name)) for name in names}
     return len(stems) < len(names)
 
 
@@ -157,3 +171,16 @@ def regular_size(name: str) -> int | None:
     except OSError:
         return None
     return status.st_size if stat.S_ISREG(status.st_mode) else None
+
+
+def with_listed(given: dict[str, Any]) -> dict[str, Any]:
+    """The options, with the files that they list added to those that they name."""
+    lists = [(given.pop("files_from", None), None), (given.pop("files0", None), b"\0")]
+    if all(name is None for name, _ in lists):
+        return given
+    listed = [os.fsdecode(line) for name, end in lists if name is not None for line in read_list(name, end)]
+    if not (listed or given["files"]):
+        raise Failure("the list names no file")
+    return given | {
+        "files": [*given["files"], *(f"./{name}" if name == STANDARD else name for name in listed)]
+    }

@@ -16,7 +16,7 @@ from ctcomp.bench.processes import Scratch
 from ctcomp.bench.table import as_text
 from ctcomp.cli import options, signals
 from ctcomp.cli.files import open_input, open_output
-from ctcomp.cli.messages import Failure, complain
+from ctcomp.cli.messages import Failure, complain, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
@@ -104,7 +104,7 @@ def _compare_file(
         if source.file.isatty():
             raise Failure(f"{source.name}: is a terminal; name a file, or pipe one in")
         folder = scratch.new_folder()
-        specimen = prepare(printable(source.name), source.file, folder)
+        specimen = prepare(printable(source.name), source.file, folder, warning_about(source.name, False))
         if source.path == LAMBDA:
             specimen = replace(specimen, name="phage lambda")
         with progress_bar(specimen.name, specimen.size * len(chosen) * repeat, quiet) as progress:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ctcomp.cli import options
-from ctcomp.cli.batch import SUFFIX, Batch, regular_size
+from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.container.header import read_header, starts_as_archive
@@ -42,7 +42,7 @@ def decompress(**given: Any) -> None:
       ctcomp decompress pair.ctc -o R1.fq --mate R2.fq
       ctcomp decompress -c --ref k12.fa strain.fa.ctc | head
     """
-    decompress_files(Batch(**given))
+    decompress_files(Batch(**with_listed(given)))
 
 
 def decompress_files(batch: Batch) -> None:
@@ -51,7 +51,9 @@ def decompress_files(batch: Batch) -> None:
         def restore(source: Input, progress: Progress) -> None:
             batch.refuse_terminal(source)
             reader = Source(source.file)
-            paths = _paths(batch, batch.output_path(source, lambda path: _original_path(path, reader)))
+            paths = _paths(
+                batch, batch.output_path(source, lambda path: _original_path(path, reader, batch.suffix))
+            )
             with batch.destination([source], paths) as outputs, _telling_what_is_sound(outputs):
                 if batch.mate is not None:
                     _write_pair(reader, outputs, decoding, progress)
@@ -76,11 +78,12 @@ def one_block_memory(name: str) -> int | None:
     return None
 
 
-def _original_path(path: Path, reader: Source) -> Path:
-    if path.suffix != SUFFIX:
-        read_header(reader, Chain())  # not to be an archive at all is the more useful thing to hear
-        raise Failure(f"{path}: does not end in {SUFFIX}, so name the output with -o, or use -c")
-    return path.with_suffix("")
+def _original_path(path: Path, reader: Source, suffix: str) -> Path:
+    for known in suffix, SUFFIX:
+        if path.name.endswith(known) and path.name != known:
+            return path.with_name(path.name.removesuffix(known))
+    read_header(reader, Chain())  # not to be an archive at all is the more useful thing to hear
+    raise Failure(f"{path}: does not end in {suffix}, so name the output with -o, or use -c")
 
 
 def _paths(batch: Batch, first: Path | None) -> list[Path | None]:

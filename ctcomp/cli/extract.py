@@ -1,64 +1,166 @@
 """`ctcomp extract`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import click
 
-from ctcomp.access.extract import fetch, locate
-from ctcomp.access.regions import TO_THE_END
+from ctcomp.access.extract import AnyStretch, fetch, work_of
+from ctcomp.access.index import AnyRecord
+from ctcomp.access.locating import locate
+from ctcomp.access.members import find_member
+from ctcomp.access.regions import TO_THE_END, Region
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
-from ctcomp.cli.files import Output, open_input, open_output
+from ctcomp.cli.files import Input, Output, open_input, open_output, read_list
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.cli.progress import progress_bar
+from ctcomp.container.wire import Source
+from ctcomp.formats.records import Layer
+from ctcomp.pipeline.reader import Decoding
 
 LINE_WIDTH = 60
-LINES_AT_ONCE = 1 << 14
+LETTERS_AT_ONCE = 1 << 20
+COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
+STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
 
 
 @click.command()
 @click.argument("file", type=options.FILE)
-@click.argument("regions", nargs=-1, required=True, metavar="NAME[:START-END]...")
+@click.argument("regions", nargs=-1, metavar="[NAME[:START-END]]...")
+@click.option("--member", metavar="NAME", help="Look in this file of a tar; with no region, print it.")
+@click.option("-r", "--region-file", type=options.FILE, metavar="FILE", help="Regions, one to a line.")
+@click.option(
+    "-n",
+    "--length",
+    "width",
+    type=click.IntRange(min=0),
+    metavar="WIDTH",
+    help=f"Letters to a line; 0 for one line.  [default: {LINE_WIDTH}]",
+)
+@click.option("-i", "--reverse-complement", "reverse", is_flag=True, help="Print the other strand.")
+@click.option("--mark-strand", type=click.Choice(list(STRAND_MARKS)), help="In the name.  [default: rc]")
+@click.option("-f", "--fastq", is_flag=True, help="Print reads with their qualities, as samtools fqidx.")
 @options.reference
 @options.memory_limit
 @options.threads
 @options.quiet
-def extract(file: str, regions: list[str], **given: Any) -> None:
-    """Print records or parts of them, as `samtools faidx` does.
+def extract(
+    file: str,
+    regions: list[str],
+    member: str | None,
+    region_file: str | None,
+    width: int | None,
+    reverse: bool,
+    mark_strand: str | None,
+    fastq: bool,
+    **given: Any,
+) -> None:
+    """Print records or parts of them, as `samtools faidx` does; or one file of a tar.
 
     Positions count from 1, and END is included. Only what a region is made from is decoded.
 
     \b
-    Example:
+    Examples:
       ctcomp extract genome.fa.ctc chr2:10,001-12,000 chrM
+      ctcomp extract strains.tar.ctc --member strains/k12.fa > k12.fa
     """
-    batch, spelled = Batch(files=[file], **given), [os.fsencode(region) for region in regions]
+    by_regions = bool(regions) or region_file is not None
+    if not by_regions and member is None:
+        raise click.UsageError("name a region, or use -r or --member")
+    if not by_regions and (reverse or fastq or width is not None or mark_strand):
+        raise click.UsageError("-n, -i, --mark-strand and --fastq need a region")
+    listed = [] if region_file is None else read_list(region_file)
+    spelled = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
+    mark = STRAND_MARKS[mark_strand or "rc"][reverse].encode()
+    style = _Style((LINE_WIDTH if width is None else width) or TO_THE_END, reverse, mark, fastq)
+    batch, in_member = Batch(files=[file], **given), None if member is None else os.fsencode(member)
     with batch.start() as decoding, open_input(file) as source, open_output(None, source, False) as output:
         if source.size is None:
             raise Failure(f"{source.name}: extract needs a file, not a pipe")
-        located = locate(source.file, spelled, decoding)
-        plans = [list(record.between(region.start, region.end)) for region, record in located]
-        stretches = [stretch for plan in plans for stretch in plan]
-        total = sum({stretch.block.number: stretch.block.head.size for stretch in stretches}.values())
-        with progress_bar(file, total, batch.quiet or os.isatty(1)) as progress:
-            pieces = fetch(source.file, stretches, decoding, progress)
+        extraction = _Extraction(source, output, decoding, batch.quiet)
+        if in_member is not None and not by_regions:
+            extraction.write_member(in_member)
+        else:
+            extraction.write_regions(spelled, in_member, style)
+
+
+@dataclass(frozen=True)
+class _Style:
+    width: int
+    reverse: bool
+    mark: bytes
+    fastq: bool
+
+    def plan(self, region: Region, record: AnyRecord) -> list[list[AnyStretch]]:
+        """The stretches of its residues, and then of its qualities."""
+        stretches: list[Any] = [*record.between(region.start, region.end)][:: -1 if self.reverse else 1]
+        layers = [Layer.RESIDUES, Layer.QUALITIES] if self.fastq else [Layer.RESIDUES]
+        return [[replace(stretch, layer=layer) for stretch in stretches] for layer in layers]
+
+    def turned(self, piece: bytes, table: bytes | None) -> bytes:
+        return piece[::-1].translate(table) if self.reverse else piece
+
+
+@dataclass(frozen=True)
+class _Extraction:
+    source: Input
+    output: Output
+    decoding: Decoding
+    quiet: bool
+
+    def write_member(self, name: bytes) -> None:
+        with self._fetched(
+            [*find_member(Source(self.source.file), name, self.decoding).stretches()]
+        ) as pieces:
+            for piece in pieces:
+                self.output.write(piece)
+
+    def write_regions(self, spelled: list[bytes], member: bytes | None, style: _Style) -> None:
+        located = locate(self.source.file, spelled, member, self.decoding)
+        for region, record in located if style.fastq else ():
+            if not record.is_read:
+                raise Failure(
+                    f"{self.source.name}: {os.fsdecode(region.name)} is FASTA, so it has no qualities"
+                )
+        plans = [style.plan(region, record) for region, record in located]
+        with self._fetched([stretch for plan in plans for layer in plan for stretch in layer]) as pieces:
             for text, (region, record), plan in zip(spelled, located, plans, strict=True):
-                past_end = record.length < region.end < TO_THE_END or 0 < record.length <= region.start
-                if past_end and not batch.quiet:
-                    complain(f"{os.fsdecode(text)} reaches past the record's end, at {record.length:,}")
-                _write_record(output, text, islice(pieces, len(plan)))
+                self._warn(os.fsdecode(text), region, record)
+                headings = b"%b%b%b\n" % (b"@" if style.fastq else b">", text, style.mark), b"+\n"
+                for heading, table, layer in zip(headings, (COMPLEMENTS, None), plan, strict=False):
+                    letters = (style.turned(piece, table) for piece in islice(pieces, len(layer)))
+                    _write_lines(self.output, heading, letters, style.width)
+
+    @contextmanager
+    def _fetched(self, stretches: list[AnyStretch]) -> Iterator[Iterator[bytes]]:
+        with (
+            progress_bar(self.source.name, work_of(stretches), self.quiet or os.isatty(1)) as progress,
+            closing(fetch(self.source.file, stretches, self.decoding, progress)) as pieces,
+        ):
+            yield pieces
+
+    def _warn(self, text: str, region: Region, record: AnyRecord) -> None:
+        if self.quiet:
+            return
+        if not region.end:
+            complain(f"{text} is empty, since positions count from 1")
+        elif record.length < region.end < TO_THE_END or 0 < record.length <= region.start:
+            complain(f"{text} reaches past the record's end, at {record.length:,}")
 
 
-def _write_record(output: Output, name: bytes, pieces: Iterable[bytes]) -> None:
-    heading, rest = b">%b\n" % name, b""  # held back, so that a block which fails leaves no bare name
+def _write_lines(output: Output, heading: bytes, pieces: Iterable[bytes], width: int) -> None:
+    """The heading is held back, so that a block which fails leaves no bare name."""
+    column = 0
     for piece in pieces:
-        for at in range(0, len(piece), LINE_WIDTH * LINES_AT_ONCE):
-            letters = rest + piece[at : at + LINE_WIDTH * LINES_AT_ONCE]
-            whole = len(letters) // LINE_WIDTH * LINE_WIDTH
-            lines = [letters[start : start + LINE_WIDTH] + b"\n" for start in range(0, whole, LINE_WIDTH)]
-            output.write(heading + b"".join(lines))
-            heading, rest = b"", letters[whole:]
-    output.write(heading + rest + b"\n" * bool(rest))
+        for at in range(0, len(piece), LETTERS_AT_ONCE):
+            letters = piece[at : at + LETTERS_AT_ONCE]
+            ends = range(width - column, len(letters) + 1, width)
+            lines = [letters[max(end - width, 0) : end] for end in ends]
+            output.write(heading + b"\n".join([*lines, letters[ends[-1] if ends else 0 :]]))
+            heading, column = b"", (column + len(letters)) % width
+    output.write(heading + b"\n" * bool(column))

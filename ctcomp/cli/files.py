@@ -5,6 +5,7 @@ import io
 import os
 import select
 import stat
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from typing import BinaryIO
 
 from ctcomp.cli import signals
 from ctcomp.cli.messages import Failure, concerning
+from ctcomp.container.wire import Source
 
 STANDARD = "-"
 # A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
@@ -39,6 +41,10 @@ class Input:
         """In place of `file`, before anything has been read from that."""
         return io.FileIO(self.file.fileno(), closefd=False)
 
+    def has_changed(self) -> bool:
+        """Or has been replaced, since it was opened."""
+        return self.path is not None and _identity(self.path.stat()) != _identity(self.status)
+
     def check_removable(self, force: bool) -> None:
         if self.path is None:
             return
@@ -51,9 +57,9 @@ class Input:
 def remove_inputs(sources: Sequence[Input]) -> None:
     """None goes if any has changed."""
     files = [(source, source.path) for source in sources if source.path]
-    for source, path in files:
+    for source in sources:
         with concerning(source.name):
-            if _identity(path.stat()) != _identity(source.status):
+            if source.has_changed():
                 raise Failure(f"{source.name}: changed while it was read, so it is not removed")
     for source, path in files:
         with concerning(source.name):
@@ -70,6 +76,23 @@ def open_input(name: str) -> Iterator[Input]:
     path, label = (None, "(stdin)") if name == STANDARD else (Path(name), name)
     with concerning(label), open(name if path else 0, "rb", closefd=bool(path)) as file:
         yield Input(label, path, file, os.fstat(file.fileno()))
+
+
+def read_list(name: str, ending: bytes | None = None) -> list[bytes]:
+    """The lines of a file, or what `ending` parts, but for empty ones."""
+    with open_input(name) as listed:
+        text = b"".join(iter(Source(listed.file).read, b""))
+    if not ending and b"\0" in text:
+        raise Failure(f"{listed.name}: has zero bytes, so it is no list of lines")
+    return [*filter(None, text.split(ending) if ending else text.removeprefix(BOM_UTF8).splitlines())]
+
+
+def status_of(path: Path | None) -> os.stat_result | None:
+    """Of an output, if it exists. None stands for standard output."""
+    try:
+        return os.fstat(1) if path is None else path.stat()
+    except FileNotFoundError:
+        return None
 
 
 @dataclass
@@ -120,7 +143,7 @@ def _open(
 ) -> Iterator[Output]:
     name = str(path or "(stdout)")
     with concerning(name):
-        existing = os.fstat(1) if path is None else _status(path)
+        existing = status_of(path)
     is_file = existing is not None and stat.S_ISREG(existing.st_mode)
     if existing and is_file and any(os.path.samestat(existing, source.status) for source in sources):
         raise Failure(f"{name}: is the input too; choose another output")
@@ -140,13 +163,6 @@ def _open(
     else:
         with _new_file(path, next(iter(sources), None), sync, partial_files) as output:
             yield output
-
-
-def _status(path: Path) -> os.stat_result | None:
-    try:
-        return path.stat()
-    except FileNotFoundError:
-        return None
 
 
 def _exists(path: Path) -> Failure:

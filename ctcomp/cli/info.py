@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ctcomp.access.index import records
+from ctcomp.access.members import members
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input
@@ -20,52 +21,71 @@ from ctcomp.pipeline.reader import Decoding
 from ctcomp.pipeline.reference import describe
 from ctcomp.progress import Progress
 
+Row = dict[str, str | int]
+
 
 @click.command()
 @options.files
 @options.as_json
 @click.option("--records", "list_records", is_flag=True, help="List each record's name and length.")
-def info(files: list[str], as_json: bool, list_records: bool) -> None:
+@click.option("--members", "list_members", is_flag=True, help="List the name and size of each file in a tar.")
+@options.reference
+def info(files: list[str], reference: str | None, **listing: bool) -> None:
     """Describe each FILE without decoding it.
+
+    With both --records and --members, each record is listed with its member.
 
     \b
     Examples:
       ctcomp info genome.fa.ctc
       ctcomp info --records genome.fa.ctc
+      ctcomp info --members strains.tar.ctc
       ctcomp info --json *.ctc
     """
-    describe_files(Batch(files=files, quiet=True), as_json, list_records)
+    describe_files(Batch(files=files, quiet=True, reference=reference), **listing)
 
 
-def describe_files(batch: Batch, as_json: bool = False, list_records: bool = False) -> None:
+def describe_files(
+    batch: Batch, as_json: bool = False, list_records: bool = False, list_members: bool = False
+) -> None:
     with batch.start() as decoding:
 
         def show(source: Input, _progress: Progress) -> None:
             batch.refuse_terminal(source)
+            lists = {"members": _members(source, decoding)} if list_members else {}
+            lists |= {"records": _records(source, decoding, list_members)} if list_records else {}
             if as_json:
-                listing = {"records": _record_facts(source, decoding)} if list_records else {}
-                print(json.dumps(_facts(source.name, summarise(Source(source.file))) | listing))
-            elif list_records:
-                for name, length in _lengths(source, decoding):
-                    print(f"{name}\t{length}")
+                listed = {key: _read_whole(source, key, rows) for key, rows in lists.items()}
+                print(json.dumps(_facts(source.name, summarise(Source(source.file))) | listed))
+            elif lists:
+                for row in lists["records" if list_records else "members"]:
+                    print("\t".join(map(str, row.values())))
             else:
                 print(_table(source.name, summarise(Source(source.file))))
 
         batch.run(show, decoding.workers)
 
 
-def _lengths(source: Input, decoding: Decoding) -> Iterator[tuple[str, int]]:
-    for record in records(Source(source.file), decoding):
-        yield printable(identifier(record.name)), record.length
+def _members(source: Input, decoding: Decoding) -> Iterator[Row]:
+    for stored in members(Source(source.file), decoding):
+        yield {"name": printable(stored.member.name), "size": stored.member.size}
 
 
-def _record_facts(source: Input, decoding: Decoding) -> list[dict[str, Any]]:
+def _records(source: Input, decoding: Decoding, with_members: bool) -> Iterator[Row]:
+    for record in records(source.file, decoding):
+        row: Row = {"name": printable(identifier(record.name)), "length": record.length}
+        yield (
+            row | {"member": printable(record.member.name if record.member else "")} if with_members else row
+        )
+
+
+def _read_whole(source: Input, option: str, rows: Iterator[Row]) -> list[Row]:
     """Leaves the file at its start again."""
     if not source.file.seekable():
-        raise Failure(f"{source.name}: --records with --json needs a file, not a pipe")
-    facts = [{"name": name, "length": length} for name, length in _lengths(source, decoding)]
+        raise Failure(f"{source.name}: --{option} with --json needs a file, not a pipe")
+    listed = list(rows)
     source.file.seek(0)
-    return facts
+    return listed
 
 
 def _facts(name: str, summary: Summary) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What the command says. All of it goes to standard error, so that standard output carries only data."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from ctcomp.display import printable
@@ -23,6 +23,10 @@ def complain(message: str) -> None:
             bar.write(line, file=sys.stderr)
         else:
             sys.stderr.write(line + "\n")
+
+
+def warning_about(name: str, quiet: bool) -> Callable[[str], None]:
+    return lambda message: None if quiet else complain(f"{name}: {message}")
 
 
 def explain(error: BaseException, name: object = None) -> str:

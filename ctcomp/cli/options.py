@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from ctcomp.jobs.machine import usable_memory
 from ctcomp.models.parameters import DEFAULT_LEVEL, MODELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,6 +21,15 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic
         if not match:
             self.fail(f"{value!r} is not a size such as 65536, 512K, 16MiB or 1G", param, ctx)
         return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
+
+
+class MemoryLimit(Size):
+    """As xz spells it: a size, a share of the machine's memory, or max."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if share := re.fullmatch(r"(100|[1-9]\d?)%", str(value)):
+            return usable_memory() * int(share[1]) // 100
+        return 0 if value == "max" else super().convert(value, param, ctx)
 
 
 class OutputPath(click.Path):
@@ -53,7 +63,7 @@ reference = click.option(
     "--ref", "reference", type=FILE, metavar="FASTA", help="A related genome to copy from."
 )
 memory_limit = click.option(
-    "-M", "--memlimit", "memory_limit", type=Size(), help="Decode within this much memory."
+    "-M", "--memlimit", "--memory", "memory_limit", type=MemoryLimit(), help="Decode within this much memory."
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run the blocks on this Dask cluster.")
 
@@ -65,6 +75,10 @@ destination = together(
         "-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."
     ),
     click.option("--mate", type=FILE, metavar="FILE", help="The second file of a pair of reads."),
+    click.option("-S", "--suffix", default=".ctc", metavar=".SUF", help="Of archives.  [default: .ctc]"),
+    click.option(
+        "--files-from", type=FILE, metavar="LIST", help="Also the files in this list, one to a line."
+    ),
     force,
     click.option("-k", "--keep", is_flag=True, help="Keep the input, as is the default; overrides --rm."),
     click.option("--rm", "remove", is_flag=True, help="Remove the input once the output is on disk."),
@@ -98,6 +112,7 @@ compression = together(
     prior,
     click.option("--block-size", type=Size(), help="Input per block.  [default: by preset and content]"),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
-    click.option("--unpack", is_flag=True, help="Compress the content of .gz, .bz2 and .xz input."),
+    click.option("--unpack", is_flag=True, help="Compress the content of gzip, bzip2, xz and zstd input."),
+    click.option("--tar", is_flag=True, help="Put all the files and folders in one archive, as a tar."),
     click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),
 )

@@ -69,7 +69,12 @@ def _command_for(arguments: list[str]) -> tuple[click.Command, list[str]]:
         return _load("xz_flags") if has_flags else root, arguments
     if not arguments and os.isatty(0):
         return root, ["--help"]
-    return root if arguments and arguments[0] in COMMANDS + OWN_FLAGS else _load("xz_flags"), arguments
+    if arguments and arguments[0] in COMMANDS + OWN_FLAGS:
+        return root, arguments
+    # As in xz, these take a list only after "=".
+    ended = arguments.index("--") if "--" in arguments else len(arguments)
+    flags = [f"{word}=-" if word in ("--files", "--files0") else word for word in arguments[:ended]]
+    return _load("xz_flags"), flags + arguments[ended:]
 
 
 def run() -> NoReturn:

@@ -14,7 +14,7 @@ import click
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import STANDARD, Input, Output, open_output
-from ctcomp.cli.messages import Failure
+from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
@@ -39,6 +39,7 @@ LINES_AT_ONCE = 4096
     metavar="N",
     help="The width of a local window.  [default: 1000; less in a short record]",
 )
+@click.option("--member", metavar="NAME", help="Only this file of a tar.")
 @click.option("-f", "--force", is_flag=True, help="Overwrite files.")
 @options.quiet
 def segment(
@@ -47,13 +48,14 @@ def segment(
     bedgraph: Path | None,
     plot: Path | None,
     window: int | None,
+    member: str | None,
     force: bool,
     quiet: bool,
     **chosen: Any,
 ) -> None:
     """Find where each record of FILE changes character.
 
-    Prints the likeliest change pattern as BED: record, start, end, GC share and bits per base. FILE may be
+    Prints the likeliest change pattern as BED3+2: record, start, end, GC share and bits per base. FILE may be
     gzipped. A lower --alpha gives fewer intervals, and a lower --depth gives more.
 
     \b
@@ -74,7 +76,7 @@ def segment(
             table = outputs.enter_context(open_output(None, unnamed, force))
             graph = bedgraph and outputs.enter_context(open_output(bedgraph, unnamed, force))
             picture = plot and outputs.enter_context(open_output(plot, unnamed, force))
-            result = _segment_input(source, parameters, window, quiet)
+            result = _segment_input(source, parameters, window, member, quiet)
             if graph:
                 _write_lines(graph, _bedgraph(result.records))
             if picture and draw:
@@ -95,11 +97,13 @@ def _check_outputs(files: list[str], bedgraph: Path | None, plot: Path | None) -
         raise click.UsageError("--bedgraph and --plot name the same file")
 
 
-def _segment_input(source: Input, parameters: Parameters, window: int | None, quiet: bool) -> Segmentation:
+def _segment_input(
+    source: Input, parameters: Parameters, window: int | None, member: str | None, quiet: bool
+) -> Segmentation:
     """Records without a name take the file's, as BED needs one."""
-    text = read_content(source.file)
+    text = read_content(source.file, warning_about(source.name, quiet))
     with progress_bar(source.name, len(text), quiet) as progress:
-        result = segment_text(text, parameters, window, progress)
+        result = segment_text(text, parameters, window, progress, member)
     stand_in = re.sub(r"\s", "_", source.path.name) if source.path else "stdin"
     records = (replace(record, name=record.name or stand_in) for record in result.records)
     return replace(result, records=tuple(records))

@@ -7,12 +7,15 @@ from typing import Any
 import click
 
 from ctcomp.cli import options
-from ctcomp.cli.batch import Batch
+from ctcomp.cli.batch import Batch, with_listed
 from ctcomp.cli.compress import compress_files
 from ctcomp.cli.decompress import decompress_files
 from ctcomp.cli.info import describe_files
 from ctcomp.cli.root import COMMANDS
 from ctcomp.cli.test import check_files
+from ctcomp.version import __version__
+
+CHECKS = ["none", "crc32", "crc64", "sha256"]  # an archive has CRC-32 whichever is asked for
 
 
 @click.command()
@@ -22,6 +25,10 @@ from ctcomp.cli.test import check_files
 @click.option("-t", "--test", "action", flag_value="test", help="Check archives.")
 @click.option("-l", "--list", "action", flag_value="list", help="Describe archives.")
 @click.option("-e", "--extreme", is_flag=True, expose_value=False, hidden=True)
+@click.option("-C", "--check", type=click.Choice(CHECKS), expose_value=False, hidden=True)
+@click.option("--files", "files_of_xz", hidden=True)
+@click.option("--files0", hidden=True)
+@click.version_option(__version__, "-V", "--version", message="ctcomp %(version)s", hidden=True)
 @options.destination
 @options.compression
 @options.reference
@@ -29,7 +36,7 @@ from ctcomp.cli.test import check_files
 @options.threads
 @options.scheduler
 @options.verbosity
-def xz_flags(action: str | None, **given: Any) -> None:
+def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
     """Compress or restore each FILE. Unlike xz, this keeps the input unless --rm is given.
 
     \b
@@ -38,6 +45,7 @@ def xz_flags(action: str | None, **given: Any) -> None:
       ctcomp -dc genome.fa.ctc | head
     """
     _refuse_stray_command(next(iter(given["files"]), "-"))
+    given = with_listed(given | {"files_from": files_of_xz or given["files_from"]})
     if action in (None, "compress"):
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.

@@ -10,6 +10,7 @@ from ctcomp.container.header import Header, read_header, starts_as_archive
 from ctcomp.container.window_step import WindowSize
 from ctcomp.container.wire import Chain, Source, counted
 from ctcomp.errors import DamagedError, LimitError, ParameterError
+from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
 
 
@@ -22,6 +23,7 @@ class Block:
     memory: int  # to decode it
     start: int  # the place of its first letter in the window
     window_memory: int  # once it has been added
+    is_section: bool = False  # of the mixed block before it
 
 
 class BlockPlacer:
@@ -31,6 +33,7 @@ class BlockPlacer:
         self.header = header
         self._window = WindowSize(header)
         self._parts_seen: set[Part] = set()
+        self.sections_due = self._mixed_memory = self._mixed_size = 0
 
     def place(self, spelled_head: bytes, number: int, body_offset: int) -> Block:
         head = parse_head(spelled_head, self.header)
@@ -44,7 +47,17 @@ class BlockPlacer:
             cause = str(error).partition("; ")[0]  # the way out is for those who compress
             raise LimitError(f"block {number} asks for too much work ({cause})") from None
         window_need = memory.of_window(self._window, self._parts_seen)
-        return Block(number, self.header, head, body_offset, need, start, window_need)
+        is_section = self.sections_due > 0
+        if is_section:
+            if head.format is Format.MIXED or head.size > 2 * self._mixed_size:
+                raise DamagedError("it cannot be a section of the mixed block before it")
+            # What has been decoded of the mixture waits for its last section.
+            need = self._mixed_memory + max(need, head.size + self._mixed_size)
+            self.sections_due, self._mixed_memory = self.sections_due - 1, self._mixed_memory + head.size
+        else:
+            self.sections_due, self._mixed_size = head.sections, head.size
+            self._mixed_memory = memory.of_frames(head)
+        return Block(number, self.header, head, body_offset, need, start, window_need, is_section)
 
 
 @contextmanager
@@ -80,6 +93,8 @@ def _next_block(source: Source, chain: Chain, placer: BlockPlacer, number: int) 
     with blame(number):
         data = source.counted(largest_head(placer.header))
         chain.check(counted(data), source)
+        if placer.sections_due and not data:
+            raise DamagedError("it is missing")
         return placer.place(data, number, source.position) if data else None
 
 

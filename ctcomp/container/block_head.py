@@ -4,18 +4,20 @@ The head also holds the outline streams, so the heads together are an index of b
 """
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ctcomp.container.header import Header, needs_newer
 from ctcomp.container.window_step import NO_STEP, WindowStep, read_step
 from ctcomp.container.wire import CHECKSUM, Source, number
 from ctcomp.errors import DamagedError
 from ctcomp.formats.detect import Format
+from ctcomp.formats.mixture import SECTIONS
 from ctcomp.formats.parts import Part
 
 SLACK = 64  # what the streams of a tiny block may take beyond its size
 LARGEST_LISTING = 1024
-HAS_STEP, MENDED = 64, 128  # flags beside the format
+MIXED_SLACK = 20 << 10  # for the name of a member whose header was in the block before
+HIDES_RECORDS, HAS_STEP, MENDED = 32, 64, 128  # flags beside the format
 
 
 def counts_fit(counts: list[int], size: int) -> bool:
@@ -24,8 +26,7 @@ def counts_fit(counts: list[int], size: int) -> bool:
 
 
 def largest_head(header: Header) -> int:
-    settings = header.settings
-    return settings.block_size * (1 if settings.window is None else 3) + SLACK + LARGEST_LISTING
+    return 3 * header.settings.block_size + MIXED_SLACK + LARGEST_LISTING
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Head:
     step: WindowStep = NO_STEP
     cells: int = 0  # in the graph of reads after this block, if it has placements
     mended: bool = False  # it ends a pair whose first file has no line end after its last read
+    sections: int = 0  # the blocks that follow a mixed one, and that its text is woven from
+    hides_records: bool = False  # the outlines do not tell all of them, or not truly
 
     @property
     def is_placed(self) -> bool:
@@ -61,8 +64,9 @@ class Head:
 
     def to_bytes(self) -> bytes:
         has_step = self.step != NO_STEP
+        flags = MENDED * self.mended + HAS_STEP * has_step + HIDES_RECORDS * self.hides_records
         pieces = [
-            number(MENDED * self.mended + HAS_STEP * has_step + self.format * 2 + self.within_name),
+            number(flags + self.format * 2 + self.within_name),
             number(self.size),
             CHECKSUM.pack(self.checksum),
             CHECKSUM.pack(self.body_checksum),
@@ -72,12 +76,16 @@ class Head:
         for part, entry in self.entries.items():
             pieces += [number(part * 2 + entry.stored), number(entry.count)]
             pieces += [] if entry.stored else [number(entry.size)]
-        return b"".join([*pieces, number(self.cells) if self.is_placed else b"", self.outline])
+        pieces += [number(self.cells)] if self.is_placed else []
+        pieces += [number(self.sections)] if self.format is Format.MIXED else []
+        return b"".join([*pieces, self.outline])
 
     def coded(self, part: Part, body: bytes) -> bytes:
-        start = sum(entry.size for earlier, entry in self.entries.items() if earlier < part)
-        section, start = (self.outline, start) if part.in_outline else (body, start - len(self.outline))
-        return section[start : start + self.entries[part].size]
+        beside = {
+            other: entry for other, entry in self.entries.items() if other.in_outline == part.in_outline
+        }
+        start = sum(entry.size for other, entry in beside.items() if other < part)
+        return (self.outline if part.in_outline else body)[start : start + beside[part].size]
 
     def check_body(self, body: bytes) -> None:
         if zlib.crc32(body) != self.body_checksum:
@@ -90,7 +98,8 @@ def parse_head(data: bytes, header: Header) -> Head:
     flags = source.number()
     has_step = header.settings.window is not None and bool(flags & HAS_STEP)
     mended = header.paired and bool(flags & MENDED)
-    format_number, within_name = divmod(flags - MENDED * mended - HAS_STEP * has_step, 2)
+    hides_records = bool(flags & HIDES_RECORDS)
+    format_number, within_name = divmod((flags & ~HIDES_RECORDS) - MENDED * mended - HAS_STEP * has_step, 2)
     if format_number > max(Format):
         raise needs_newer(f"block format {format_number}")
     size, checksum, body_checksum = source.number(), source.checksum(), source.checksum()
@@ -100,9 +109,22 @@ def parse_head(data: bytes, header: Header) -> Head:
     entries = _read_entries(source)
     is_placed = Part.PLACEMENTS in entries
     cells = source.number() if is_placed else 0
+    found = Format(format_number)
+    sections = source.number() if found is Format.MIXED else 0
     counts, sizes = [entry.count for entry in entries.values()], [entry.size for entry in entries.values()]
-    # A block that has entered the window can no longer be stored whole, should its streams not shrink.
-    if not counts_fit(counts, size) or (sum(sizes) > size + SLACK and not (step.letters or is_placed)):
+    if found is Format.MIXED:
+        if (
+            has_step
+            or within_name
+            or sections > len(SECTIONS)
+            or entries.keys() - {Part.LISTING, Part.FRAMES}
+        ):
+            raise DamagedError("its head is malformed")
+        fits = max(counts, default=0) <= 3 * size + MIXED_SLACK
+    else:
+        # A block that has entered the window can no longer be stored whole, should its streams not shrink.
+        fits = counts_fit(counts, size) and bool(sum(sizes) <= size + SLACK or step.letters or is_placed)
+    if not fits:
         raise DamagedError("its streams are past their limit")
     outline = source.take(sum(entry.size for part, entry in entries.items() if part.in_outline))
     if not source.at_end() or entries.get(Part.ALPHABET, Entry(0, 0)).count > 256:
@@ -111,10 +133,8 @@ def parse_head(data: bytes, header: Header) -> Head:
         raise DamagedError("it adds to the window, and has no sequence")
     if is_placed and (has_step or format_number != Format.FASTQ or header.settings.window is None):
         raise DamagedError("it has placements, and is no block of short reads")
-    found = Format(format_number)
-    return Head(
-        found, bool(within_name), size, checksum, body_checksum, entries, outline, step, cells, mended
-    )
+    head = Head(found, bool(within_name), size, checksum, body_checksum, entries, outline, step, cells)
+    return replace(head, mended=mended, sections=sections, hides_records=hides_records)
 
 
 def _read_entries(source: Source) -> dict[Part, Entry]:

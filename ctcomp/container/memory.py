@@ -6,7 +6,9 @@ from ctcomp.container.block_head import Head
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import WindowSize, length_of
 from ctcomp.formats.detect import Format
+from ctcomp.formats.mixture import most_runs
 from ctcomp.formats.parts import Part
+from ctcomp.formats.tar import ROW
 from ctcomp.kernel.reads.graph import CELL_BASES, CELL_SIZE
 from ctcomp.models import choice
 from ctcomp.models.dna_model import LONGEST_PRIMER
@@ -17,6 +19,8 @@ LIMIT = 16 << 30  # for a block; above all that a preset needs, with the longest
 RECORD_OVERHEAD = 24  # the lists of lengths, styles and starts, for each FASTQ record
 PLACES_PER_BYTE = 4  # in each plane of the window, and in the reference
 COPY_OVERHEAD = 12  # for each byte of a list of copies, which has two or more for each row of 24
+GAP_OVERHEAD = 2  # the marks of gaps and of dots, for each residue
+RUN_OVERHEAD, SHORTEST_LINE = 400, 10  # the objects for a line of a listing, and its bytes
 
 
 def predictors(counts: dict[Part, int], distinct_bytes: int, primer_length: int, header: Header) -> int:
@@ -38,7 +42,7 @@ def to_decode(head: Head, header: Header) -> int:
     decoding = symbols + primer + predictors(modelled, alphabet.count if alphabet else 256, primed, header)
     if head.entries.keys() == {Part.CONTENT}:  # the one stream is the body, and its symbols are the text
         return head.body_size + decoding
-    joining = symbols + head.size
+    joining = symbols + head.size + of_frames(head) + GAP_OVERHEAD * head.size * (Part.GAPS in head.entries)
     if Part.COPIES in head.entries:
         joining += head.step.letters + COPY_OVERHEAD * head.entries[Part.COPIES].count
     if head.format is Format.FASTQ and Part.SHAPES in head.entries:
@@ -47,6 +51,14 @@ def to_decode(head: Head, header: Header) -> int:
         decoding, joining = decoding + letters + records, joining + letters + records
     largest_stream = max((entry.size for entry in head.entries.values()), default=0)  # copied out of the body
     return head.body_size + largest_stream + max(decoding, joining)
+
+
+def of_frames(head: Head) -> int:
+    """What a mixed block holds once it is decoded. Its frames are reckoned as one header for each line."""
+    if head.format is not Format.MIXED or Part.LISTING not in head.entries:
+        return 0
+    runs = min(most_runs(head.size), head.entries[Part.LISTING].count // SHORTEST_LINE)
+    return RUN_OVERHEAD * runs + min(ROW * runs, head.size)
 
 
 def of_window(window: WindowSize, parts_seen: Set[Part]) -> int:

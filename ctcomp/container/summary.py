@@ -22,7 +22,7 @@ class Summary:
 
     def add(self, block: Block) -> None:
         self.blocks += 1
-        self.original_bytes += block.head.size
+        self.original_bytes += 0 if block.is_section else block.head.size
         self.memory_bytes = max(
             self.memory_bytes, memory.with_overhead(block.memory + block.window_memory, block.header)
         )

@@ -55,6 +55,9 @@ class Source:
         self.position += len(data)
         return data
 
+    def put_back(self, data: bytes) -> None:
+        self._ahead, self.position = data + self._ahead, self.position - len(data)
+
     def take(self, size: int) -> bytes:
         """In pieces, so that a size which is only claimed takes no memory."""
         taken = io.BytesIO()

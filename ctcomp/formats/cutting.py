@@ -1,4 +1,4 @@
-"""Cuts a stream of input into blocks, between records or lines where it can.
+"""Cuts a stream of input into blocks, between members, records or lines where it can.
 
 A cut anywhere is lossless. A good one keeps a name or a read in one piece, for the models and the index.
 """
@@ -10,6 +10,7 @@ from operator import itemgetter
 import numpy as np
 
 from ctcomp.formats.fastq import LONG_READ
+from ctcomp.formats.tar import Span, Walker
 from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.kernel.text.repetition import distinct_share
 from ctcomp.models.read_choices import ReadChoices
@@ -29,6 +30,8 @@ Look = tuple[int, Callable[[bytearray], bool]]  # a block is cut at this size if
 class Chunk:
     text: bytearray
     within_name: bool  # it starts in the middle of a FASTA name that is too long for a block
+    spans: list[Span] | None = None  # of its members, if it is part of a tar
+    is_last: bool = False
 
 
 class Cutter:
@@ -38,7 +41,9 @@ class Cutter:
     repeat one another, would only take memory and leave cores idle. So those are cut early.
     """
 
-    def __init__(self, block_size: int, window: int = 0, reads: ReadChoices | None = None) -> None:
+    def __init__(
+        self, block_size: int, window: int = 0, reads: ReadChoices | None = None, *, knows_tar: bool = True
+    ) -> None:
         looks: list[Look] = (
             [(reads.short_block, _is_short_reads), (reads.long_block, _is_reads)] if reads else []
         )
@@ -50,34 +55,43 @@ class Cutter:
         self._looked = 0  # at this block, so many times
         self._held = bytearray()
         self._within_name = False
+        self._walker, self._knows_tar = Walker(), knows_tar
 
     def feed(self, data: bytes | memoryview) -> Iterator[Chunk]:
         rest = memoryview(data).cast("B")
         while len(rest) > (room := self._looks[self._looked][0] - len(self._held)):
-            self._held += rest[:room]
+            self._hold(rest[:room])
             rest = rest[room:]
             if self._looks[self._looked][1](self._held):
-                yield self._cut(_best_cut(self._held))
+                border = self._walker.last_border
+                yield self._cut(border if 2 * border >= len(self._held) else _best_cut(self._held))
                 self._looked = sum(size <= len(self._held) for size, _ in self._looks)
             else:
                 self._looked += 1
-        self._held += rest
+        self._hold(rest)
 
     def finish(self) -> Iterator[Chunk]:
         if self._held:
-            yield self._cut(len(self._held))
+            yield self._cut(len(self._held), is_last=True)
 
-    def _cut(self, cut: int) -> Chunk:
-        chunk = Chunk(self._held, self._within_name)
+    def _hold(self, data: memoryview) -> None:
+        self._held += data
+        if self._knows_tar:
+            self._walker.feed(data)
+
+    def _cut(self, cut: int, is_last: bool = False) -> Chunk:
+        spans = self._walker.take(cut)
+        chunk = Chunk(self._held, self._within_name, spans if self._walker.is_tar else None, is_last)
         self._held = chunk.text[cut:]
         del chunk.text[cut:]
-        line_start = _last_line_start(chunk.text)
-        self._within_name = chunk.text.startswith(b">", line_start) or (self._within_name and not line_start)
+        self._within_name = ends_within_name(chunk.text, 0, self._within_name)
         return chunk
 
 
-def cut_all(pieces: Iterable[bytes], block_size: int) -> Iterator[Chunk]:
-    cutter = Cutter(block_size)
+def cut_all(
+    pieces: Iterable[bytes | memoryview], block_size: int, *, knows_tar: bool = True
+) -> Iterator[Chunk]:
+    cutter = Cutter(block_size, knows_tar=knows_tar)
     for piece in pieces:
         yield from cutter.feed(piece)
     yield from cutter.finish()
@@ -86,6 +100,11 @@ def cut_all(pieces: Iterable[bytes], block_size: int) -> Iterator[Chunk]:
 def whole_lines(text: Symbols, within_name: bool) -> Symbols:
     """A block's text as a format should see it: the rest of a name is given a '>' of its own."""
     return np.insert(text, 0, ord(">")) if within_name else text
+
+
+def ends_within_name(text: bytearray, start: int, starts_within_name: bool) -> bool:
+    line_start = _last_line_start(text, start)
+    return text.startswith(b">", line_start) or (starts_within_name and line_start == start)
 
 
 def _is_reads(text: bytearray) -> bool:
@@ -104,8 +123,8 @@ def _is_collection(text: bytearray) -> bool:
     return distinct_share(text) < REPETITIVE
 
 
-def _last_line_start(text: bytearray) -> int:
-    after_line_feed = text.rfind(b"\n") + 1
+def _last_line_start(text: bytearray, start: int = 0) -> int:
+    after_line_feed = max(text.rfind(b"\n", start) + 1, start)
     return max(after_line_feed, text.rfind(b"\r", after_line_feed) + 1)
 
 

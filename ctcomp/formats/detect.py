@@ -14,16 +14,20 @@ class Format(IntEnum):
     PLAIN = 0
     FASTA = 1
     FASTQ = 2
+    MIXED = 3  # it has no text of its own: see mixture.py
 
 
 def split(
-    text: Symbols, *, dna_only: bool = False, take_copies: TakeCopies | None = None, finds_parts: bool = False
+    text: Symbols, *, dna_only: bool = False, take_copies: TakeCopies | None = None, has_window: bool = False
 ) -> tuple[Format, Streams]:
-    """With `dna_only`, all that is not DNA is left whole, as the paper's models want it."""
+    """With `dna_only`, all that is not DNA is left whole, as the paper's models want it.
+
+    Only an archive that `has_window` gets the streams that version 1's release cannot read.
+    """
     narrow, high_bytes = utf16.narrow(text)
-    if streams := fastq.split(narrow, take_copies, finds_parts=finds_parts):
+    if streams := fastq.split(narrow, take_copies, finds_parts=has_window):
         found = Format.FASTQ
-    elif streams := fasta.split(narrow, take_copies):
+    elif streams := fasta.split(narrow, take_copies, knows_alignments=has_window):
         found = Format.FASTA
     else:
         found, streams = Format.PLAIN, Streams() if dna_only else plain.split(narrow)

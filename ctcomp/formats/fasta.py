@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcomp.formats import alphabets, residues
+from ctcomp.formats.gaps import remove_gaps
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.assemble import assemble, record_starts
 from ctcomp.kernel.text.scan import scan
@@ -34,31 +35,38 @@ class Spans(NamedTuple):
         )
 
 
-def _recognise(spans: Spans, size: int) -> Numbers | None:
-    """The runs of DNA and protein; None if the text is not sequence."""
+def _recognise(spans: Spans, size: int) -> tuple[Outline, Numbers] | None:
+    """With the runs of DNA and protein; None if the text is not sequence."""
     named = len(spans.names) > 0 and len(spans.notes) <= MOST_NOTES * size
     if not named and len(spans.residues) <= LEAST_DNA * size:
         return None
-    least_share = NAMED_DNA if len(spans.names) else BARE_DNA
-    runs = alphabets.find_runs(spans.residues, spans.outline(size).starts, least_share)
+    records = spans.outline(size)
+    runs = _find_runs(spans.residues, records.starts)
     dna = alphabets.stretches(runs, len(spans.residues))[0]
-    return runs if named or alphabets.length_of(dna) >= LEAST_DNA * size else None
+    return (records, runs) if named or alphabets.length_of(dna) >= LEAST_DNA * size else None
+
+
+def _find_runs(letters: Symbols, starts: Numbers) -> Numbers:
+    return alphabets.find_runs(letters, starts, NAMED_DNA if len(starts) else BARE_DNA)
 
 
 def read(text: Symbols) -> tuple[Outline, Symbols] | None:
     spans = Spans(*scan(text))
-    return None if _recognise(spans, len(text)) is None else (spans.outline(len(text)), spans.residues)
+    found = _recognise(spans, len(text))
+    return (found[0], spans.residues) if found else None
 
 
-def read_regardless(text: Symbols) -> tuple[Outline, Symbols]:
-    spans = Spans(*scan(text))
+def read_regardless(text: Symbols, knows_maf: bool) -> tuple[Outline, Symbols]:
+    spans = Spans(*scan(text, knows_maf))
     return spans.outline(len(text)), spans.residues
 
 
-def split(text: Symbols, take_copies: TakeCopies | None = None) -> Streams | None:
-    spans = Spans(*scan(text))
-    runs = _recognise(spans, len(text))
-    if runs is None:
+def split(
+    text: Symbols, take_copies: TakeCopies | None = None, *, knows_alignments: bool = False
+) -> Streams | None:
+    spans = Spans(*scan(text, knows_alignments))
+    found = _recognise(spans, len(text))
+    if found is None:
         return None
     streams = Streams()
     streams.add(Part.NAMES, spans.names)
@@ -70,7 +78,15 @@ def split(text: Symbols, take_copies: TakeCopies | None = None) -> Streams | Non
     streams.add(
         Part.SEPARATORS, np.insert(spans.separators, spans.separator_ends[1:].astype(np.intp), ord(","))
     )
-    residues.add_residues(streams, spans.residues, spans.outline(len(text)).starts, runs, take_copies)
+    letters, starts, runs = spans.residues, found[0].starts, found[1]
+    if knows_alignments:
+        if len(spans.notes):
+            starts = record_starts(
+                len(starts), spans.shapes, spans.widths, spans.counts, len(text), with_rows=True
+            )[0]
+        letters, starts = remove_gaps(streams, letters, starts)
+        runs = _find_runs(letters, starts) if Part.GAPS in streams else runs
+    residues.add_residues(streams, letters, starts, runs, take_copies)
     return streams
 
 
@@ -86,13 +102,15 @@ def outline(source: StreamSource, size: int) -> Outline:
 
 def sequences(source: StreamSource, size: int) -> residues.Sequences:
     shapes, widths, counts = map(source.numbers, (Part.SHAPES, Part.WIDTHS, Part.COUNTS))
-    starts, total = record_starts(source.counts.get(Part.NAMES, 0), shapes, widths, counts, size)
+    starts, total = record_starts(
+        source.counts.get(Part.NAMES, 0), shapes, widths, counts, size, with_rows=True
+    )
     return residues.find_sequences(source, total, starts)
 
 
 def join(source: StreamSource, size: int) -> Symbols:
     names, shapes, widths, counts = _layout(source)
-    starts, total = record_starts(len(names), shapes, widths, counts, size)
+    starts, total = record_starts(len(names), shapes, widths, counts, size, with_rows=True)
     letters = residues.read_residues(source, residues.find_sequences(source, total, starts))
     listed = source.symbols(Part.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))

@@ -47,6 +47,11 @@ def read(text: Symbols) -> tuple[Outline, Symbols] | None:
     return (reads.outline(), reads.bases) if reads else None
 
 
+def read_qualities(text: Symbols) -> Symbols:
+    reads = _recognise(text)
+    return reads.qualities if reads else no_symbols()
+
+
 def are_long(starts: Numbers, count: int) -> bool:
     return count > LONG_READ * len(starts)
 

@@ -41,6 +41,10 @@ class Part(IntEnum):
     SITE_CHANGES = 22
     EDGES = 23
     PLACEMENTS = 24
+    GAPS = 25
+    DOTS = 26
+    LISTING = 27
+    FRAMES = 28
 
     @property
     def kind(self) -> Kind:
@@ -48,8 +52,8 @@ class Part(IntEnum):
 
     @property
     def in_outline(self) -> bool:
-        """Whether it is one of the few that say which records a block holds, and how long they are."""
-        return self <= Part.COUNTS
+        """Whether it is one of the few that say which records or members a block holds, and their lengths."""
+        return self <= Part.COUNTS or self is Part.LISTING
 
 
 _KINDS = {
@@ -62,6 +66,8 @@ _KINDS = {
     Part.CHANGES: Kind.CHANGES,
     Part.SITE_CHANGES: Kind.SITE_CHANGES,
     Part.PLACEMENTS: Kind.PLACEMENTS,
+    Part.LISTING: Kind.FIELDS,
+    Part.FRAMES: Kind.FIELDS,
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats import alphabets
+from ctcomp.formats.gaps import Gaps, read_gaps
 from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.bare_bases import from_bases, mark_others, remove_variant, restore_variant, to_bases
 from ctcomp.models.streams import Guide, Symbols
@@ -16,11 +17,15 @@ THYMINE_OR_URACIL = b"T", b"U"
 
 
 class Sequences(NamedTuple):
-    """Where a block's DNA and protein lie among its residues, and where its records start."""
+    """Where a block's DNA and protein lie among its residues, and where its records start.
+
+    Gaps that are listed by columns do not count.
+    """
 
     dna: list[slice]
     protein: list[slice]
     starts: Numbers
+    gaps: Gaps | None = None
 
     @property
     def dna_count(self) -> int:
@@ -47,7 +52,8 @@ def add_residues(
 
 
 def find_sequences(source: StreamSource, count: int, starts: Numbers) -> Sequences:
-    return Sequences(*alphabets.stretches(source.numbers(Part.PROTEIN_RUNS), count), starts)
+    found, count, starts = read_gaps(source, count, starts)
+    return Sequences(*alphabets.stretches(source.numbers(Part.PROTEIN_RUNS), count), starts, found)
 
 
 def read_residues(source: StreamSource, sequences: Sequences) -> Symbols:
@@ -61,7 +67,7 @@ def read_residues(source: StreamSource, sequences: Sequences) -> Symbols:
         alphabets.scatter(nucleotides, sequences.dna, residues)
         alphabets.scatter(amino_acids, sequences.protein, residues)
     _restore_variant(source, Part.LOWER_CASE, residues, CASES)
-    return residues
+    return sequences.gaps.put_back(residues) if sequences.gaps else residues
 
 
 def read_protein(source: StreamSource, sequences: Sequences) -> Symbols:

@@ -70,7 +70,7 @@ def protein_plan(count: int, shape: ByteShape) -> ProteinPlan:
 def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predictor:
     """For a stream of exactly `count` symbols."""
     shape = settings.byte_shape
-    if kind is Kind.NAMES and shape.name_fields:
+    if kind is Kind.FIELDS or (kind is Kind.NAMES and shape.name_fields):
         return field_model.FieldPredictor(count)
     if kind is Kind.QUALITIES and shape.score_trees:
         model = load_model("score_trees").TreePredictor(count, guide, settings)
@@ -86,7 +86,7 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
 def memory(kind: Kind, count: int, settings: Settings) -> int:
     """The bytes of table that a stream of `count` symbols may come to touch."""
     shape = settings.byte_shape
-    if kind is Kind.NAMES and shape.name_fields:
+    if kind is Kind.FIELDS or (kind is Kind.NAMES and shape.name_fields):
         return field_model.MODEL_SIZE
     if kind is Kind.QUALITIES and shape.score_trees:
         return int(load_model("score_trees").memory(shape.score_trees))

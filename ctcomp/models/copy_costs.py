@@ -26,11 +26,12 @@ class CopyCosts:
     # listed as such only after a block of which copies cover this share.
     site_share: float = 0
     # For which of its copies are kept: kernel/long_copies/thinning.pxd.
-    worth: float = 1.0  # of the model's time on a base
+    worth: float = 0.8  # of the model's time on a base
     early_worth: float = 0.35  # until the model has had so many letters, as no one waits long for those
     early_letters: int = 16 << 20
     copy_loss: float = 120
     switch_loss: float = 600
+    hole_loss: float = 12
 
 
 # The quick level's model finds no repeats, so every copy that pays is taken.
@@ -50,4 +51,4 @@ QUICK = CopyCosts(
     switch_loss=0,
 )
 BEST = CopyCosts(worth=0.45, early_worth=0.25)
-COPY_COSTS = {"quick": QUICK, "fast": CopyCosts(), "default": CopyCosts(), "best": BEST}
+COPY_COSTS = {"quick": QUICK, "fast": CopyCosts(worth=1.0), "default": CopyCosts(), "best": BEST}

@@ -25,6 +25,7 @@ class Kind(Enum):
     CHANGES = auto()
     SITE_CHANGES = auto()
     PLACEMENTS = auto()  # the list of numbers that spells short reads
+    FIELDS = auto()  # lines that must be read quickly, and are mostly numbers
 
 
 PATTERN_KINDS = (Kind.COPIES, Kind.CHANGES, Kind.SITE_CHANGES)

@@ -15,7 +15,7 @@ from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import NO_STEP, WindowStep
 from ctcomp.errors import DamagedError
-from ctcomp.formats import detect, residues
+from ctcomp.formats import detect, mixture, residues
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
 from ctcomp.formats.pattern import DIFFERENCES, Copies, copies_of
@@ -38,6 +38,8 @@ class Draft(NamedTuple):
     step: WindowStep = NO_STEP
     cells: int = 0
     unplaced: Streams | None = None  # the same block without the graph, if it may do without
+    sections: int = 0
+    hides_records: bool = False
 
 
 class Wanted(NamedTuple):
@@ -87,9 +89,9 @@ class Codec:
         found, step = draft.format, draft.step
         counts = {part: len(streams[part].symbols) for part in sorted(streams)}
         coded = {
-            part: done.get(part) or self._encode_stream(part, streams[part], per_symbol) for part in counts
+            part: done.get(part) or self.encode_stream(part, streams[part], per_symbol) for part in counts
         }
-        stands_alone = not (step.letters or Part.PLACEMENTS in streams)
+        stands_alone = not (step.letters or Part.PLACEMENTS in streams or found is Format.MIXED)
         if sum(map(len, coded.values())) + ENTRY_SIZE * (len(coded) - 1) > draft.size and stands_alone:
             source = StreamSource(counts, lambda part, _guide: streams[part].symbols)
             text = detect.join(found, source, draft.size + draft.within_name)
@@ -100,7 +102,8 @@ class Codec:
         body = b"".join(data for part, data in coded.items() if not part.in_outline)
         cells = draft.cells if Part.PLACEMENTS in coded else 0
         checksums = draft.checksum, zlib.crc32(body)
-        return Head(found, draft.within_name, draft.size, *checksums, entries, outline, step, cells), body
+        head = Head(found, draft.within_name, draft.size, *checksums, entries, outline, step, cells)
+        return replace(head, sections=draft.sections, hides_records=draft.hides_records), body
 
     def _smaller_bases(
         self, draft: Draft, progress: Progress
@@ -112,11 +115,11 @@ class Codec:
         for streams in draft.streams, draft.unplaced:
             parts = sorted(streams.keys() & {Part.BASES, Part.PLACEMENTS})
             trials.append(
-                (streams, {part: self._encode_stream(part, streams[part], progress) for part in parts})
+                (streams, {part: self.encode_stream(part, streams[part], progress) for part in parts})
             )
         return min(trials, key=lambda trial: sum(map(len, trial[1].values())))
 
-    def _encode_stream(self, part: Part, stream: Stream, progress: Progress) -> bytes | memoryview:
+    def encode_stream(self, part: Part, stream: Stream, progress: Progress) -> bytes | memoryview:
         """Its words, or else its symbols if they are no longer."""
         count = len(stream.symbols)
         if part is Part.NOISE or count <= WORD_SIZE:
@@ -129,7 +132,7 @@ class Codec:
     def decode(self, head: Head, body: bytes, progress: Progress) -> Symbols:
         """A block that adds nothing to the window."""
         head.check_body(body)
-        return restore(head, self._source(head, body, progress))
+        return restore(head, self.source(head, body, progress))
 
     def decode_streams(
         self, head: Head, body: bytes, block_start: int, wanted: Wanted, progress: Progress
@@ -137,7 +140,7 @@ class Codec:
         """A block that adds to the window."""
         head.check_body(body)
         streams: dict[Part, Symbols] = {}
-        source = self._source(head, body, progress, streams)
+        source = self.source(head, body, progress, streams)
         sequences = _sequences(head, source)
         copies = wanted.copies or copies_of(source, sequences, block_start)
         novel_starts = copies.among_novel(sequences.dna_starts)
@@ -155,7 +158,7 @@ class Codec:
     def decode_placements(self, head: Head, body: bytes, progress: Progress) -> Unplaced:
         head.check_body(body)
         streams: dict[Part, Symbols] = {}
-        source = self._source(head, body, progress, streams)
+        source = self.source(head, body, progress, streams)
         sequences = detect.sequences(head.format, source, head.size + head.within_name)
         layout = dict(streams)
         return Unplaced(
@@ -177,22 +180,30 @@ class Codec:
         dna, placed = (
             None if bases is None else np.require(bases, requirements="W") for bases in (dna, placed)
         )
-        return use(replace(self._source(head, body, progress, streams), dna=dna, placed=placed))
+        return use(replace(self.source(head, body, progress, streams), dna=dna, placed=placed))
+
+    def decode_frames(self, head: Head, body: bytes, progress: Progress) -> mixture.Framed:
+        head.check_body(body)
+        return mixture.read_frames(self.source(head, body, progress), head.size)
+
+    def listing(self, head: Head) -> mixture.Mixture:
+        """Of a mixed block, without its body."""
+        return mixture.read_listing(self.source(head, b"", ignore_progress), head.size)
 
     def sequences(self, head: Head, body: bytes) -> residues.Sequences:
         head.check_body(body)
-        return _sequences(head, self._source(head, body, ignore_progress))
+        return _sequences(head, self.source(head, body, ignore_progress))
 
     def copies(self, head: Head, body: bytes, block_start: int) -> Copies:
         head.check_body(body)
-        source = self._source(head, body, ignore_progress)
+        source = self.source(head, body, ignore_progress)
         return copies_of(source, _sequences(head, source), block_start)
 
     def outline(self, head: Head, progress: Progress = ignore_progress) -> Outline:
         """The records of a FASTA or FASTQ block, without its body."""
-        return detect.outline(head.format, self._source(head, b"", progress), head.size + head.within_name)
+        return detect.outline(head.format, self.source(head, b"", progress), head.size + head.within_name)
 
-    def _source(
+    def source(
         self, head: Head, body: bytes, progress: Progress, kept: dict[Part, Symbols] | None = None
     ) -> StreamSource:
         """All that it decodes, but for the bases, is `kept`."""
@@ -224,9 +235,20 @@ def _sequences(head: Head, source: StreamSource) -> residues.Sequences:
     return sequences
 
 
+def encode_in_turn(drafts: list[tuple[Codec, Draft]], progress: Progress) -> list[tuple[Head, bytes]]:
+    """The blocks that one chunk has become."""
+    weights = [0 if draft.sections else draft.size for _, draft in drafts]
+    return [
+        codec.encode(draft, scaled(progress, weight / sum(weights)))
+        for (codec, draft), weight in zip(drafts, weights, strict=True)
+    ]
+
+
 def restore(head: Head, source: StreamSource) -> Symbols:
-    """The block's text, held to its checksum."""
-    text = detect.join(head.format, source, head.size + head.within_name)[head.within_name :]
+    return checked(head, detect.join(head.format, source, head.size + head.within_name)[head.within_name :])
+
+
+def checked(head: Head, text: Symbols) -> Symbols:
     if len(text) != head.size or zlib.crc32(text.data) != head.checksum:
         raise DamagedError("what it decodes to has the wrong checksum")
     return text

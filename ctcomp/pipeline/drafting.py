@@ -9,23 +9,23 @@ import numpy as np
 from ctcomp.container.block_head import Head, counts_fit
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import NO_STEP, WindowStep
-from ctcomp.formats import detect, fastq, plain
+from ctcomp.formats import detect, fastq, mixture, plain
 from ctcomp.formats.cutting import Chunk, whole_lines
 from ctcomp.formats.detect import Format
 from ctcomp.formats.fastq import LONG_READ
 from ctcomp.formats.parts import Numbers, Part, Streams
-from ctcomp.formats.pattern import Copies, add_pattern
+from ctcomp.formats.sorting import Sorter
 from ctcomp.jobs.workers import Job
-from ctcomp.kernel.long_copies.parser import Parser
-from ctcomp.kernel.long_copies.window import PAGE_SIZE, Window
+from ctcomp.kernel.long_copies.window import PAGE_SIZE
 from ctcomp.kernel.reads.graph import CELL_BASES
 from ctcomp.kernel.reads.mapper import Mapper
 from ctcomp.models.dna_model import LONGEST_PRIMER
 from ctcomp.models.streams import Symbols, no_symbols
-from ctcomp.pipeline.codec import ENTRY_SIZE, WORD_SIZE, Codec, Draft
-from ctcomp.pipeline.page_choice import Pages
+from ctcomp.pipeline.codec import ENTRY_SIZE, WORD_SIZE, Codec, Draft, encode_in_turn
+from ctcomp.pipeline.copy_finder import CopyFinder
 from ctcomp.pipeline.reference import Reference, packed_bases
-from ctcomp.progress import Progress, scaled
+from ctcomp.pipeline.trial import plain_is_smaller
+from ctcomp.progress import Progress, ignore_progress, scaled
 
 DEAREST_BASE = 0.3  # bytes; above what the model pays for noise
 
@@ -33,6 +33,7 @@ DEAREST_BASE = 0.3  # bytes; above what the model pays for noise
 class Drafter:
     def __init__(self, header: Header, reference: Reference | None) -> None:
         self._header, self._reference = header, reference
+        self._sorter = Sorter(thrifty=True)
         self._finder: CopyFinder | None = None  # made for the first DNA, as indexing a reference takes time
         self._mapper: Mapper | None = None  # likewise, for the first short reads
 
@@ -44,15 +45,36 @@ class Drafter:
     def longest_primer(self) -> int:
         return self._finder.longest_primer if self._finder else 0
 
-    def job_for(
-        self, chunks: list[Chunk], progress: Progress, is_last: bool = False
-    ) -> Job[tuple[Head, bytes]]:
+    def job_for(self, chunks: list[Chunk], progress: Progress) -> Job[list[tuple[Head, bytes]]]:
         """The one chunk is taken out of the list, so that its text can go before the model's tables come."""
-        chunk = chunks.pop()
-        text = whole_lines(np.asarray(chunk.text), chunk.within_name)
-        found, streams, step = self._split(text, len(chunk.text), progress)
-        draft = Draft(found, chunk.within_name, len(chunk.text), zlib.crc32(chunk.text), streams, step)
-        del chunk, text
+        found, size, is_last = self._sorter.sort(chunks[0]), len(chunks[0].text), chunks[0].is_last
+        if found.mixture is None:
+            drafts = [self._draft([chunks.pop().text], found.within_name, is_last, progress)]
+        else:
+            streams, texts = mixture.split(chunks[0].text, found.mixture)
+            mixed = Draft(
+                Format.MIXED, False, size, zlib.crc32(chunks.pop().text), streams, sections=len(texts)
+            )
+            drafts = [(Codec(self._header), mixed)]
+            for section in found.mixture.sections:
+                within_name, share = found.within_name and section is Format.FASTA, len(texts[0]) / size
+                drafts.append(self._draft(texts, within_name, is_last, scaled(progress, share)))
+        codec, first = drafts[0]
+        drafts[0] = codec, first._replace(hides_records=found.cuts_read or found.hides_records)
+        return partial(encode_in_turn, drafts)
+
+    def _draft(
+        self, texts: list[bytearray], within_name: bool, is_last: bool, progress: Progress
+    ) -> tuple[Codec, Draft]:
+        """Of the first text, which likewise is taken out."""
+        size, checksum = len(texts[0]), zlib.crc32(texts[0])
+        text = whole_lines(np.asarray(texts.pop(0)), within_name)
+        if self._header.settings.window is not None and plain_is_smaller(text, self._header, self._try_split):
+            found, streams, step = Format.PLAIN, plain.split(text), NO_STEP
+        else:
+            found, streams, step = self._split(text, size, progress)
+        draft = Draft(found, within_name, size, checksum, streams, step)
+        del text
         primer = no_symbols()
         if self._suits_graph(draft):
             draft = self._place(draft, is_last, progress)
@@ -64,7 +86,10 @@ class Drafter:
                 draft = draft._replace(step=WindowStep(primer=((0, len(primer)),)))
             else:
                 primer = primer[: self._reference.label.length]
-        return partial(Codec(self._header, primer).encode, draft)
+        return Codec(self._header, primer), draft
+
+    def _try_split(self, sample: Symbols) -> tuple[Format, Streams]:
+        return Drafter(self._header, None)._split(sample, len(sample), ignore_progress)[:2]
 
     def _suits_graph(self, draft: Draft) -> bool:
         """The graph cannot take a block back, so it gets only those that are sure to fit and to shrink."""
@@ -104,7 +129,7 @@ class Drafter:
             steps.append(step)
             return novel, starts
 
-        found, streams = detect.split(text, take_copies=take_copies, finds_parts=True)
+        found, streams = detect.split(text, take_copies=take_copies, has_window=True)
         if not (self._finder and steps):
             return *_or_plain(found, streams, text, paper=False), NO_STEP
         if _fit(streams, text) and _dearest_size(streams) <= size:
@@ -115,7 +140,7 @@ class Drafter:
 
     def _split_alone(self, text: Symbols) -> tuple[Format, Streams]:
         paper, has_window = self._header.settings.model != "full", self._header.settings.window is not None
-        return _or_plain(*detect.split(text, dna_only=paper, finds_parts=has_window), text, paper=paper)
+        return _or_plain(*detect.split(text, dna_only=paper, has_window=has_window), text, paper=paper)
 
 
 def _fit(streams: Streams, text: Symbols) -> bool:
@@ -134,46 +159,3 @@ def _dearest_size(streams: Streams) -> float:
         len(stream.symbols) * (DEAREST_BASE if part is Part.BASES else 1) for part, stream in streams.items()
     ]
     return sum(sizes) + ENTRY_SIZE * len(sizes) + 2 * WORD_SIZE
-
-
-class CopyFinder:
-    """The encoder's window."""
-
-    def __init__(self, header: Header, reference: Reference | None, progress: Progress) -> None:
-        self.window = Window(packed_bases(reference))
-        self._parser = Parser(self.window, header.settings.copy_costs, progress)
-        self._pages = Pages(self.window.origin, header.settings)
-        self._block_start = self.window.size
-
-    @property
-    def memory(self) -> int:
-        return self.window.memory + self._parser.memory
-
-    @property
-    def longest_primer(self) -> int:
-        return min(self.window.size, self._pages.longest_primer * PAGE_SIZE)
-
-    def add(
-        self, streams: Streams, letters: Symbols, starts: Numbers, progress: Progress
-    ) -> tuple[WindowStep, Symbols, Numbers]:
-        """Returns the step, the novel letters and the starts among them. Progress is in letters copied."""
-        self._parser.drop(self._pages.make_room())
-        self._block_start, count = self.window.size, len(letters)
-        rows, differences, likenesses = self._parser.parse(letters, starts, self._pages.novel, progress)
-        copies = Copies(rows, self._block_start)
-        add_pattern(streams, copies, differences, count, starts)
-        novel = letters[: count - copies.covered]
-        alike = likenesses[copies.are_novel(likenesses[:, 0])]
-        primer = self._pages.primer(alike, len(novel))
-        self._pages.add(copies, count)
-        # A copy lets the memory of the copied letters go.
-        novel = novel.copy() if 2 * len(novel) < count else novel
-        return WindowStep(self._pages.dropped, primer, count), novel, copies.among_novel(starts)
-
-    def keep(self) -> None:
-        self._pages.dropped = ()
-
-    def take_back(self) -> None:
-        """What was dropped for the block stays dropped, and the next step says so."""
-        self._parser.drop(((self._block_start, self.window.size),))
-        self._pages.cut(self._block_start)

@@ -1,6 +1,5 @@
 """Decodes the archive of a pair to its two files."""
 
-from collections import deque
 from collections.abc import Generator
 from contextlib import closing
 
@@ -10,7 +9,7 @@ from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
 from ctcomp.formats.mates import Separator
 from ctcomp.models.streams import Symbols
-from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.pipeline.reader import Decoding, decode_blocks
 from ctcomp.progress import Progress
 
 
@@ -18,18 +17,9 @@ def decode_pair(
     source: Source, decoding: Decoding, progress: Progress
 ) -> Generator[tuple[Symbols, Symbols], None, None]:
     """A piece of each file at a time. Joined archives give joined files."""
-    blocks: deque[Block] = deque()
-
-    def meet(item: Header | Block) -> None:
-        if isinstance(item, Block):
-            blocks.append(item)
-        elif not item.paired:
-            raise InputError("it was not made with --mate, so it holds one file")
-
     separator, last = Separator(), None
-    with closing(decode(source, decoding, progress, meet)) as texts:
-        for text in texts:
-            block = blocks.popleft()
+    with closing(decode_blocks(source, decoding, progress, _require_pair)) as texts:
+        for block, text in texts:
             if last and block.header is not last.header:
                 yield _end(separator, last)
                 separator = Separator()
@@ -40,6 +30,11 @@ def decode_pair(
                 yield pieces
     if last:
         yield _end(separator, last)
+
+
+def _require_pair(header: Header) -> None:
+    if not header.paired:
+        raise InputError("it was not made with --mate, so it holds one file")
 
 
 def _end(separator: Separator, last: Block) -> tuple[Symbols, Symbols]:

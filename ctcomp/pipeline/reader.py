@@ -1,8 +1,10 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from math import inf
+from operator import itemgetter
 from typing import Any
 
 from ctcomp.container import memory
@@ -15,9 +17,8 @@ from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reference import Reference, reference_for
 from ctcomp.pipeline.replay import Replay
+from ctcomp.pipeline.weaving import Restored, Weaver
 from ctcomp.progress import Progress, ignore_progress
-
-Meet = Callable[[Header | Block], object]
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,19 @@ class Decoding:
 
 
 def decode(
-    source: Source, decoding: Decoding, progress: Progress = ignore_progress, meet: Meet = bool
+    source: Source, decoding: Decoding, progress: Progress = ignore_progress
 ) -> Generator[Symbols, None, None]:
-    """The original, block by block. Progress is in bytes of the archive.
+    """The original, block by block. Progress is in bytes of the archive."""
+    with closing(decode_blocks(source, decoding, progress)) as texts:
+        yield from map(itemgetter(1), texts)
 
-    `meet` is told of each header and block, in order, before any text of it comes out.
-    """
-    jobs: OrderedJobs[Symbols] = decoding.jobs(progress)
-    blocks, last = _read_blocks(source, decoding, jobs, meet), None
+
+def decode_blocks(
+    source: Source, decoding: Decoding, progress: Progress, meet: Callable[[Header], object] = bool
+) -> Generator[tuple[Block, Symbols], None, None]:
+    """Each text with its last block. `meet` is told of each header before any text of its archive comes."""
+    jobs: OrderedJobs[Restored] = decoding.jobs(progress)
+    blocks, last, weaver = _read_blocks(source, decoding, jobs, meet), None, Weaver()
     try:
         while True:
             try:
@@ -63,24 +69,25 @@ def decode(
             except StopIteration:
                 break
             except Error:
-                yield from jobs.drain()  # the blocks before the fault are still good
+                yield from weaver.texts(jobs.drain())  # the blocks before the fault are still good
                 raise
             if replay is not last and decoding.memory_limit:  # the archive before has its own window
-                yield from jobs.drain()
+                yield from weaver.texts(jobs.drain())
             last = replay
-            yield from jobs.make_room(block.memory + block.window_memory)
+            yield from weaver.texts(jobs.make_room(block.memory + block.window_memory))
+            weaver.expect(block)
             replay.restore(block, body)
-        yield from jobs.drain()
+        yield from weaver.texts(jobs.drain())
     finally:
         jobs.cancel()
 
 
 def _read_blocks(
-    source: Source, decoding: Decoding, jobs: OrderedJobs[Symbols], meet: Meet
+    source: Source, decoding: Decoding, jobs: OrderedJobs[Restored], meet: Callable[[Header], object]
 ) -> Iterator[tuple[Replay, Block, bytes]]:
     for item in find_blocks(source):
-        meet(item)
         if isinstance(item, Header):
+            meet(item)
             replay = decoding.replay(item, jobs)
             continue
         decoding.check_memory(item)

@@ -1,33 +1,18 @@
 """A reference: bases to copy from, which stand first in the window."""
 
-import hashlib
-import os
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-
-import numpy as np
 
 from ctcomp.container.header import (
-    DIGEST_SIZE,
-    LONGEST_REFERENCE,
     LONGEST_REFERENCE_NAME,
     Header,
     ReferenceLabel,
 )
 from ctcomp.container.window_step import whole_pages
-from ctcomp.container.wire import Source
 from ctcomp.display import printable
-from ctcomp.errors import InputError, LimitError, WrongReferenceError
-from ctcomp.formats import alphabets, residues
-from ctcomp.formats.cutting import cut_all, whole_lines
-from ctcomp.formats.fasta import NAMED_DNA
-from ctcomp.formats.records import read_piece
-from ctcomp.kernel.long_copies.window import pack_bases, unpack_bases
+from ctcomp.errors import WrongReferenceError
+from ctcomp.kernel.long_copies.window import unpack_bases
 from ctcomp.models.streams import Symbols, no_symbols
-from ctcomp.pipeline.unpack import unpacked
-
-PIECE_SIZE = 64 << 20
 
 
 @dataclass(frozen=True)
@@ -43,27 +28,6 @@ class Reference:
 
 def packed_bases(reference: Reference | None) -> Symbols:
     return reference.packed if reference else no_symbols()
-
-
-def load_reference(path: str | os.PathLike[str]) -> Reference:
-    """Only its A, C, G and T count, so any layout, case or packing of the same sequence serves."""
-    packed, length, digest, name = bytearray(), 0, hashlib.sha256(), b""
-    with Path(path).open("rb") as file:
-        for chunk in cut_all(unpacked(Source(file)), PIECE_SIZE):
-            outline, letters = read_piece(whole_lines(np.asarray(chunk.text), chunk.within_name))
-            name = name or outline.names[:LONGEST_REFERENCE_NAME].tobytes().partition(b"\n")[0]
-            if alphabets.nucleotide_share(letters) < NAMED_DNA:
-                continue
-            bases = residues.bare_bases(letters)
-            if length + len(bases) > LONGEST_REFERENCE:
-                raise LimitError(f"a reference may have at most {LONGEST_REFERENCE:,} bases")
-            digest.update(bases.data)
-            packed += bytes(whole_pages(length + len(bases)) // 4 - len(packed))
-            pack_bases(bases, packed, length)
-            length += len(bases)
-    if not length:
-        raise InputError("a reference must be DNA, in FASTA")
-    return Reference(ReferenceLabel(name, length, digest.digest()[:DIGEST_SIZE]), np.asarray(packed))
 
 
 def describe(label: ReferenceLabel) -> str:

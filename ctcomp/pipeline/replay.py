@@ -44,8 +44,11 @@ class Replay:
         self._passed: list[Block] = []
 
     def restore(self, block: Block, body: bytes) -> None:
-        """The result is the block's text."""
-        if block.head.step.letters:
+        """The result is the block's text, or the frames of a mixed one."""
+        if block.head.format is Format.MIXED:
+            job = partial(blamed, block.number, partial(Codec(self._header).decode_frames, block.head, body))
+            self._jobs.submit(job, block.memory, 0 if self._by_original else self._weight(block))
+        elif block.head.step.letters:
             self.expand(block, body, partial(restore, block.head))
         elif block.head.is_placed:
             self.place(block, body, partial(restore, block.head))

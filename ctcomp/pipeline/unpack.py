@@ -1,4 +1,4 @@
-"""Reads the content of gzip (BGZF too), bzip2 and xz files.
+"""Reads the content of gzip (BGZF too), bzip2, xz and zstd files.
 
 The standard file classes pass over junk after a bzip2 or xz stream, and cannot see a BGZF file cut between
 two members. Either would lose data silently, so the members are walked here.
@@ -7,6 +7,7 @@ two members. Either would lose data silently, so the members are walked here.
 import bz2
 import lzma
 import re
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Protocol
@@ -14,10 +15,21 @@ from typing import Protocol
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
 
+Warn = Callable[[str], object]
+
 # What each becomes in the name of the content.
-SUFFIXES = {".gz": "", ".bgz": "", ".bz2": "", ".xz": "", ".tgz": ".tar", ".tbz2": ".tar", ".txz": ".tar"}
-OTHER_SUFFIXES = (".zst", ".zip", ".lz4", ".7z", ".bam", ".bcf")  # that --unpack cannot take off
-_MAGICS = {"gzip": rb"\x1f\x8b\x08", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\0"}
+SUFFIXES = {
+    **dict.fromkeys([".gz", ".gzip", ".bgz", ".bgzf", ".bgzip", ".bz", ".bz2", ".bzip2"], ""),
+    **dict.fromkeys([".xz", ".zst", ".zstd"], ""),
+    **dict.fromkeys([".tgz", ".tbz", ".tbz2", ".tb2", ".tz2", ".txz", ".tzst"], ".tar"),
+}
+OTHER_SUFFIXES = (".zip", ".lz4", ".7z", ".bam", ".bcf")  # that --unpack cannot take off
+_MAGICS = {
+    "gzip": rb"\x1f\x8b\x08",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\0",
+    "zstd": rb"\(\xb5/\xfd|[P-_]\*M\x18",  # pzstd starts with a frame that is to be skipped
+}
 _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\0", re.DOTALL)
 _LONGEST_MAGIC = 16
 _PACKED_READ_SIZE = 1 << 16  # what is left after a member gets copied, and BGZF has many
@@ -47,10 +59,21 @@ class _GzipMember:
         return content
 
 
+def _zstd_frame() -> _Decompressor:
+    if sys.version_info >= (3, 14):
+        from compression import zstd
+    else:
+        from backports import zstd
+
+    widest = zstd.DecompressionParameter.window_log_max  # as `zstd --long=31` needs
+    return zstd.ZstdDecompressor(options={widest: widest.bounds()[1]})
+
+
 _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
     "gzip": _GzipMember,
     "bzip2": bz2.BZ2Decompressor,
     "xz": lzma.LZMADecompressor,
+    "zstd": _zstd_frame,
 }
 
 
@@ -59,33 +82,54 @@ def packing_of(source: Source) -> str | None:
     return next((name for name, magic in _MAGICS.items() if re.match(magic, start)), None)
 
 
-def unpacked(source: Source) -> Iterator[bytes]:
-    """The content in pieces. Input that is not packed is its own content."""
+def content_name(name: str) -> str:
+    """The name without its packed suffix, if it has one."""
+    stem, dot, suffix = name.rpartition(".")
+    has_stem = stem.rpartition("/")[2].strip(".")
+    return stem + SUFFIXES[dot + suffix.lower()] if has_stem and dot + suffix.lower() in SUFFIXES else name
+
+
+def unpacked(source: Source, warn: Warn, *, ignores_rest: bool = False) -> Iterator[bytes]:
+    """The content in pieces. Input that is not packed is its own content.
+
+    `warn` hears why the content may not be whole. With `ignores_rest`, other bytes after it are no error.
+    """
     packing = packing_of(source)
     if packing is None:
         yield from iter(source.read, b"")
         return
-    try:
-        yield from _members(source, packing)
-    except (zlib.error, lzma.LZMAError, OSError) as error:
-        if getattr(error, "errno", None):  # from the disk; bz2 raises OSError without one
-            raise
-        raise InputError(f"the {packing} data is damaged ({error})") from None
-
-
-def _members(source: Source, packing: str) -> Iterator[bytes]:
-    is_bgzf = bool(_BGZF.match(source.peek(_LONGEST_MAGIC)))
-    data, member_size = b"", 0
-    while data := data or source.read(_PACKED_READ_SIZE):
-        if not (data := data.lstrip(b"\0")):  # padding
-            continue
-        member, member_size = _DECOMPRESSORS[packing](), 0
-        while not member.eof:
-            if member.needs_input and not (data := data or source.read(_PACKED_READ_SIZE)):
-                raise InputError(f"the {packing} data is cut short")
-            content, data = member.decompress(data, READ_SIZE), b""
-            member_size += len(content)
+    was_bgzf, size = bool(_BGZF.match(source.peek(_LONGEST_MAGIC))), 0
+    while _pass_padding(source) and packing_of(source) == packing:
+        was_bgzf, size = was_bgzf or bool(_BGZF.match(source.peek(_LONGEST_MAGIC))), 0
+        for content in _member(source, packing):
+            size += len(content)
             yield content
-        data = member.unused_data
-    if is_bgzf and member_size:
-        raise InputError("the gzip data is cut short (BGZF ends with an empty member, and this has none)")
+    if not source.at_end():
+        fault = f"the {packing} data is followed by other bytes, or by a member that is cut short"
+        if not ignores_rest:
+            raise InputError(fault)
+        warn(f"{fault}; those are ignored")
+    elif was_bgzf and size:
+        warn("lacks the empty block that ends BGZF, so it may be cut short")
+
+
+def _pass_padding(source: Source) -> bool:
+    """False if the input ends."""
+    while source.peek(1) == b"\0":
+        source.put_back(source.read(_PACKED_READ_SIZE).lstrip(b"\0"))
+    return not source.at_end()
+
+
+def _member(source: Source, packing: str) -> Iterator[bytes]:
+    member = _DECOMPRESSORS[packing]()
+    while not member.eof:
+        if not (data := source.read(_PACKED_READ_SIZE) if member.needs_input else b"") and member.needs_input:
+            raise InputError(f"the {packing} data is cut short")
+        try:
+            content = member.decompress(data, READ_SIZE)
+        except MemoryError:
+            raise
+        except Exception as error:  # each library has its own
+            raise InputError(f"the {packing} data is damaged ({error})") from None
+        yield content
+    source.put_back(member.unused_data)

@@ -9,9 +9,9 @@ from ctcomp.container.block_head import Head
 from ctcomp.container.header import Header
 from ctcomp.errors import DamagedError, Error
 from ctcomp.jobs.workers import OrderedJobs, Workers
-from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reference import Reference
 from ctcomp.pipeline.replay import Replay
+from ctcomp.pipeline.weaving import Restored, Weaver
 from ctcomp.progress import Progress
 
 Coded = tuple[Head, bytes]
@@ -23,13 +23,14 @@ class Verifier:
     def __init__(
         self, header: Header, reference: Reference | None, workers: Workers, progress: Progress
     ) -> None:
-        self._jobs: OrderedJobs[Symbols] = OrderedJobs(workers, progress)
+        self._jobs: OrderedJobs[Restored] = OrderedJobs(workers, progress)
         self._placer, self._replay = (
             BlockPlacer(header),
             Replay(header, reference, self._jobs, by_original=True),
         )
         self._texts: deque[bytearray] = deque()
         self._blocks: deque[Coded] = deque()
+        self._weaver = Weaver()
 
     def expect(self, text: bytearray) -> None:
         self._texts.append(text)
@@ -39,6 +40,7 @@ class Verifier:
         with _as_failure():
             block = self._placer.place(head.to_bytes(), 0, 0)
             self._blocks.append((head, body))
+            self._weaver.expect(block)
             self._replay.restore(block, body)
             yield from self._passed(self._jobs.make_room(block.memory + block.window_memory))
 
@@ -49,11 +51,12 @@ class Verifier:
     def cancel(self) -> None:
         self._jobs.cancel()
 
-    def _passed(self, texts: Iterable[Symbols]) -> Iterator[Coded]:
-        for text in texts:
+    def _passed(self, results: Iterable[Restored]) -> Iterator[Coded]:
+        for _, text in self._weaver.texts(results):
             if self._texts.popleft() != text.data:
                 raise DamagedError
-            yield self._blocks.popleft()
+            for _ in range(1 + self._blocks[0][0].sections):
+                yield self._blocks.popleft()
 
 
 @contextmanager

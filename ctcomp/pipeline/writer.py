@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from ctcomp.container import memory
 from ctcomp.container.block_head import Head
@@ -45,7 +46,7 @@ class Writer:
         progress = scaled(progress, 1 / 2) if verify else progress
         self._cutter = Cutter(settings.block_size, settings.window or 0, settings.read_choices)
         self._drafter = Drafter(header, reference)
-        self._jobs: OrderedJobs[tuple[Head, bytes]] = OrderedJobs(workers, progress)
+        self._jobs: OrderedJobs[list[tuple[Head, bytes]]] = OrderedJobs(workers, progress)
         self._verifier = Verifier(header, reference, workers, progress) if verify else None
         self._chain = Chain()
         # Held back until a block is ready, so that input which is refused leaves no output at all.
@@ -56,9 +57,10 @@ class Writer:
 
     def finish(self, mended: bool = False) -> None:
         """`mended` is for a pair whose first file was given a last line end."""
-        self._submit(self._cutter.finish(), is_last=True)
+        self._submit(self._cutter.finish())
         self._write_blocks(self._jobs.drain(leaving=mended))
-        self._write_blocks((replace(head, mended=True), body) for head, body in self._jobs.drain())
+        for *earlier, (head, body) in self._jobs.drain():
+            self._write_blocks([[*earlier, (replace(head, mended=True), body)]])
         if self._verifier:
             self._write_checked(self._verifier.finish())
         self._write_frame(b"")  # the end marker is a head with nothing in it
@@ -70,19 +72,17 @@ class Writer:
         # A closed file object may live on, and these hold the window.
         self._drafter, self._verifier = Drafter(self._header, None), None
 
-    def _submit(self, chunks: Iterable[Chunk], is_last: bool = False) -> None:
+    def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
             need = memory.to_encode(len(chunk.text), self._header, self._drafter.longest_primer)
             self._write_blocks(self._jobs.make_room(need + self._drafter.memory))
             if self._verifier:
                 self._verifier.expect(chunk.text)
-            self._jobs.prepare_and_submit(
-                partial(self._drafter.job_for, [chunk], is_last=is_last), need, len(chunk.text)
-            )
+            self._jobs.prepare_and_submit(partial(self._drafter.job_for, [chunk]), need, len(chunk.text))
             del chunk  # or it would stay in memory while the next is read
 
-    def _write_blocks(self, blocks: Iterable[tuple[Head, bytes]]) -> None:
-        for head, body in blocks:
+    def _write_blocks(self, of_chunks: Iterable[list[tuple[Head, bytes]]]) -> None:
+        for head, body in chain.from_iterable(of_chunks):
             self._write_checked(self._verifier.check(head, body) if self._verifier else [(head, body)])
 
     def _write_checked(self, blocks: Iterable[tuple[Head, bytes]]) -> None:

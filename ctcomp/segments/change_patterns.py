@@ -100,28 +100,30 @@ def segment(
     *,
     window: int | None = None,
     progress: Progress = ignore_progress,
+    member: str | None = None,
 ) -> Segmentation:
     """Find the likeliest change pattern of each record in a path, in bytes or in a binary file.
 
-    gzip, bzip2, xz and ctcomp data is unpacked first.
+    gzip, bzip2, xz, zstd and ctcomp data is unpacked first.
     The model is `pruned` unless `parameters` asks for `exact`. `window` is the width of each record's
-    local windows. `progress` is called with the number of symbols just done.
+    local windows. `progress` is called with the number of symbols just done. `member` chooses one file of
+    a tar.
     """
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
             text = read_content(file)
     else:
         text = read_content(BytesIO(source) if isinstance(source, bytes | bytearray | memoryview) else source)
-    return segment_text(text, parameters or Parameters(), window, progress)
+    return segment_text(text, parameters or Parameters(), window, progress, member)
 
 
 def segment_text(
-    text: bytearray, parameters: Parameters, window: int | None, progress: Progress
+    text: bytearray, parameters: Parameters, window: int | None, progress: Progress, member: str | None
 ) -> Segmentation:
     settings = resolve(replace(parameters, model="pruned") if parameters.model == "full" else parameters)
     if window is not None and window < 1:
         raise ParameterError(f"the window must be at least 1, not {window}")
-    alphabet, sequences = read_sequences(text)
+    alphabet, sequences = read_sequences(text, member)
     if sequences:  # refuse before any work is done
         longest = max(alphabet.count_symbols(letters) for _, letters in sequences)
         interval_model.check(longest, alphabet.size, settings)

@@ -1,22 +1,24 @@
 """A text as the paper's models see it: named sequences over one alphabet, and the way back to positions."""
 
-from contextlib import closing
+import os
+from collections import defaultdict
 from dataclasses import dataclass
+from posixpath import normpath
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.container.header import starts_as_archive
 from ctcomp.container.wire import Source
+from ctcomp.display import printable
+from ctcomp.errors import InputError
 from ctcomp.formats.alphabets import GAPS, NUCLEOTIDES
 from ctcomp.formats.fasta import NAMED_DNA
-from ctcomp.formats.records import identifier, read_records
-from ctcomp.jobs.workers import Threads
+from ctcomp.formats.records import Record, Text, identifier, read_records, residues_of, shared_name
 from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.models.streams import Symbols
-from ctcomp.pipeline.reader import Decoding, decode
-from ctcomp.pipeline.unpack import unpacked
+from ctcomp.pipeline.content import as_python_warning, content_of
+from ctcomp.pipeline.unpack import Warn
 
 Indices = NDArray[np.int64]
 
@@ -59,19 +61,16 @@ class Alphabet:
         return self.symbol_of[letters[modelled]], Positions(modelled)
 
 
-def read_content(file: BinaryIO) -> bytearray:
-    """All of a file, unpacked if it is gzip, bzip2, xz or an archive of ours."""
-    source, text = Source(file), bytearray()
-    with closing(Threads()) as workers:
-        restored = (block.data for block in decode(source, Decoding(workers)))
-        for piece in restored if starts_as_archive(source) else unpacked(source):
-            text += piece
+def read_content(file: BinaryIO, warn: Warn = as_python_warning) -> bytearray:
+    text = bytearray()
+    for piece in content_of(Source(file), warn):
+        text += piece
     return text
 
 
-def read_sequences(text: bytearray) -> tuple[Alphabet, list[tuple[str, Symbols]]]:
+def read_sequences(text: bytearray, member: str | None = None) -> tuple[Alphabet, list[tuple[str, Symbols]]]:
     """The records of FASTA or FASTQ. Any other text is one sequence without a name."""
-    records = read_records(text)
+    records = _named(read_records(text), member)
     counts = sum((count_bytes(letters) for _, letters in records), np.zeros(256, np.int64))
     is_dna = bool(records) and bool(
         counts[NUCLEOTIDES].sum() >= NAMED_DNA * (counts.sum() - counts[GAPS].sum())
@@ -83,5 +82,25 @@ def read_sequences(text: bytearray) -> tuple[Alphabet, list[tuple[str, Symbols]]
     symbol_of, modelled = np.zeros(256, np.uint8), np.zeros(256, bool)
     for symbol, spelling in enumerate(spellings):
         symbol_of[list(spelling)], modelled[list(spelling)] = symbol, True
-    named = [(identifier(name).decode("utf-8", "surrogateescape"), letters) for name, letters in records]
+    named = [(name.decode("utf-8", "surrogateescape"), letters) for name, letters in records]
     return Alphabet(is_dna, max(len(spellings), 1), symbol_of, modelled), named
+
+
+def _named(records: list[Record[Text]], member: str | None) -> list[tuple[bytes, Symbols]]:
+    """In a tar, residues under no name take their member's. No two members may share a name."""
+    if member is not None:
+        wanted = normpath(os.fsencode(member))
+        records = [record for record in records if record.member and normpath(record.member.name) == wanted]
+        if not records:
+            raise InputError(f"it has no member {printable(member)} that holds sequence")
+    lasts = {record.member.name: record.member_number for record in records if record.member}
+    named, owners = [], defaultdict[bytes, list[bytes]](list)
+    for record in records:
+        owner = record.member.name if record.member else b""
+        if record.member_number == lasts.get(owner, 0):  # a later member of the same name replaces it
+            name = identifier(record.name) or b"_".join(owner.split())
+            owners[name] += [owner] * (owner not in owners[name][-1:])
+            named.append((name, residues_of(record)))
+    for name in (name for name, members in owners.items() if len(members) > 1):
+        raise shared_name(name, owners[name])
+    return named

@@ -43,8 +43,8 @@ def packed(text, block_size=None):
     return write("x.ctc", ctcomp.compress(text, parameters=ctcomp.Parameters(level=1, block_size=block_size)))
 
 
-def faidx(*arguments):
-    return subprocess.run(["samtools", "faidx", "x", *arguments], capture_output=True, check=True).stdout
+def faidx(*arguments, command="faidx"):
+    return subprocess.run(["samtools", command, "x", *arguments], capture_output=True, check=True).stdout
 
 
 def random_regions(lengths, count):
@@ -66,6 +66,49 @@ def test_the_output_is_that_of_samtools(kind, block_size):
     lengths = [(name, int(length)) for name, length, *_ in index]
     regions = [name for name, _ in lengths] + list(random_regions(lengths, 400))
     assert output_of("extract", "-q", packed(FILES[kind], block_size), *regions) == faidx(*regions)
+
+
+@needs_samtools
+@pytest.mark.parametrize("block_size", [256, None])
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("genome", ["-n", "7"]),
+        ("genome", ["-i"]),
+        ("crlf", ["--reverse-complement", "--length", "1000", "--mark-strand", "sign"]),
+        ("fastq", ["--fastq"]),
+        ("wrapped fastq", ["--fastq", "-i", "-n", "1"]),
+    ],
+)
+def test_the_options_are_those_of_samtools(kind, options, block_size):
+    write("x", FILES[kind])
+    command = "fqidx" if "--fastq" in options else "faidx"
+    faidx(command=command)
+    index = map(str.split, Path("x.fai").read_text().splitlines())
+    lengths = [(name, int(length)) for name, length, *_ in index]
+    write("list", "\r\n".join(random_regions(lengths, 60)).encode())
+    arguments = [
+        *options,
+        "-r",
+        "list",
+        *(lengths[0][0] + bounds for bounds in ["", ":0-0", ":0", ":-0", ":2-0"]),
+    ]
+    assert output_of("extract", "-q", packed(FILES[kind], block_size), *arguments) == faidx(
+        *arguments, command=command
+    )
+
+
+def test_one_line_and_a_range_from_0():
+    done = run("extract", packed(GENOME, 256), "-n", "0", "chr1", "chr1:0-5")
+    assert done.stdout == b">chr1\n%b\n>chr1:0-5\n" % RECORDS[0][1]
+    assert done.stderr == b"ctcomp: chr1:0-5 is empty, since positions count from 1\n"
+
+
+def test_fasta_has_no_qualities():
+    assert (
+        complaint_of("extract", packed(GENOME), "--fastq", "one")
+        == "x.ctc: one is FASTA, so it has no qualities"
+    )
 
 
 def test_regions_across_blocks_and_past_the_end():

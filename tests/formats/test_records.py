@@ -2,7 +2,7 @@
 
 import pytest
 
-from ctcomp.formats.records import read_records
+from ctcomp.formats.records import read_records, residues_of
 
 FILLER = b">filler\n" + b"MKVLLAGEWQ" * 20 + b"\n"
 
@@ -17,5 +17,5 @@ FILLER = b">filler\n" + b"MKVLLAGEWQ" * 20 + b"\n"
     ],
 )
 def test_residues(lines, residues):
-    name, letters = read_records(b">one\n" + lines + FILLER)[0]
-    assert (name, letters.tobytes()) == (b"one", residues)
+    record = read_records(b">one\n" + lines + FILLER)[0]
+    assert (record.name, residues_of(record).tobytes()) == (b"one", residues)

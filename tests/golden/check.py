@@ -12,7 +12,7 @@ from ctcomp.container.header import read_header
 from ctcomp.container.wire import Chain, Source
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms
-from ctcomp.pipeline.reference import load_reference
+from ctcomp.pipeline.reference_file import load_reference
 from ctcomp.pipeline.writer import Writer
 
 FOLDER = Path(__file__).parent

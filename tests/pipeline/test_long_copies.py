@@ -30,7 +30,7 @@ from ctcomp.models import range_coding
 from ctcomp.models.parameters import resolve
 from ctcomp.pipeline.codec import EVERYTHING, Codec
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference import load_reference
+from ctcomp.pipeline.reference_file import load_reference
 from ctcomp.progress import ignore_progress
 
 FAMILY = list(strains(30, 9000))
@@ -166,7 +166,7 @@ def test_hard_inputs_are_copied_at_once(name):
 def extracted(archive, wanted, reference=None):
     with closing(Threads(2)) as workers:
         decoding = Decoding(workers, reference and load_reference(reference))
-        found = list(records(Source(archive), decoding))
+        found = list(records(io.BytesIO(archive), decoding))
         plans = [list(found[record].between(start, end)) for record, start, end in wanted]
         pieces = fetch(io.BytesIO(archive), [*chain(*plans)], decoding, ignore_progress)
         return [b"".join(next(pieces) for _ in plan) for plan in plans]

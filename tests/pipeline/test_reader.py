@@ -26,7 +26,7 @@ TEXTS = {
     Format.PLAIN: b"0110" * 64 + b"01" * 128 + random.Random(0).randbytes(12),
 }
 every_model_and_format = pytest.mark.parametrize(
-    ("model", "found"), [pytest.param(m, f, id=f"{m} {f.name}") for m in MODELS for f in Format]
+    ("model", "found"), [pytest.param(m, f, id=f"{m} {f.name}") for m in MODELS for f in TEXTS]
 )
 
 

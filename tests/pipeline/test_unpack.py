@@ -16,7 +16,7 @@ pytestmark = pytest.mark.parametrize("module", [gzip, bz2, lzma])
 
 
 def content(packed):
-    return b"".join(unpacked(Source(packed)))
+    return b"".join(unpacked(Source(packed), pytest.fail))
 
 
 def test_every_cut_after_the_magic(module):
@@ -41,5 +41,5 @@ def test_a_flipped_bit(module):
 
 
 def test_the_pieces_stay_small_however_well_it_was_packed(module):
-    sizes = [len(piece) for piece in unpacked(Source(module.compress(bytes(3 * READ_SIZE))))]
+    sizes = [len(piece) for piece in unpacked(Source(module.compress(bytes(3 * READ_SIZE))), pytest.fail)]
     assert (sum(sizes), max(sizes)) == (3 * READ_SIZE, READ_SIZE)

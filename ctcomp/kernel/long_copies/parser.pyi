@@ -15,5 +15,6 @@ class Parser:
         letters: NDArray[np.uint8],
         starts: NDArray[np.uint32],
         novel_pages: NDArray[np.bool_],
+        has_gaps: bool,
         progress: Callable[[float], object],
     ) -> tuple[NDArray[np.int64], list[NDArray[np.uint8]], NDArray[np.uint32]]: ...

@@ -41,7 +41,7 @@ cdef class Parser:
     cdef Differences differences
     cdef Buffer change_points, path, choices, copies, changes, site_changes, edges, likenesses
     cdef int64_t settled  # the end of the last copy
-    cdef bint has_holes
+    cdef bint has_holes, has_gaps
     cdef int64_t stale  # entries of the index whose text has gone
     cdef double site_share
     cdef double last_covered  # the share of the last block that copies cover
@@ -58,7 +58,7 @@ cdef class Parser:
             sixteenths(costs.slack), costs.effort, costs.tries,
         )
         self.losses.miss, self.losses.copy = sixteenths(costs.miss), sixteenths(costs.copy_loss)
-        self.losses.switch = sixteenths(costs.switch_loss)
+        self.losses.switch, self.losses.hole = sixteenths(costs.switch_loss), sixteenths(costs.hole_loss)
         self.early_worth, self.late_worth = sixteenths(costs.early_worth), sixteenths(costs.worth)
         self.early_letters, self.site_share = costs.early_letters, costs.site_share
         self.search.glance = costs.glance
@@ -113,11 +113,12 @@ cdef class Parser:
             renumber(&self.search.index, &shifts[0], PAGE)
         self.window.drop(stretches)
 
-    def parse(self, uint8_t[::1] letters, const uint32_t[::1] starts, novel_pages, progress):
+    def parse(self, uint8_t[::1] letters, const uint32_t[::1] starts, novel_pages, bint has_gaps, progress):
         """Add a block. Its novel letters are moved to the front, and progress is in letters copied.
 
         Returns the copies, the three lists of differences, and for letters that are like some in one of the
-        `novel_pages`, rows of the letter's number and that page.
+        `novel_pages`, rows of the letter's number and that page. The model keeps step badly with the rows
+        of an alignment, so if the letters have gaps, every copy that is found is kept.
         """
         cdef int64_t count = letters.shape[0], record = 0, start = 0, stop, copied
         cdef int64_t block_start = self.window.size
@@ -127,6 +128,7 @@ cdef class Parser:
         cdef uint64_t[::1] holes = np.zeros(count // WORD + 4, np.uint64)
         cdef const uint8_t[::1] page_flags = novel_pages.view(np.uint8)
         self.viterbi.best, self.search.novel_pages = &best[0], &page_flags[0]
+        self.has_gaps = has_gaps
         self.begin_block(letters, &holes[0])
         while start < count:
             stop = stretch_end(starts, &record, start, count)
@@ -204,6 +206,8 @@ cdef class Parser:
         cdef int64_t i, source, covered = 0, place = self.viterbi.start
         cdef int64_t count = self.path.size // sizeof(Copy)
         self.losses.base = self.early_worth if self.early_letters > 0 else self.late_worth
+        if self.has_gaps:
+            self.losses.base = max(self.losses.base, self.losses.miss)
         self.choices.size = 0
         cdef uint8_t* choices = <uint8_t*>self.choices.extend(count + 1)
         thin(&self.viterbi, self.losses, path, count, choices)

@@ -3,10 +3,10 @@
 # The model hears all of a stretch's relatives at once, and a copy only one. After a copy, the model must also
 # find its place again. So a copy loses bits, and is kept only if the time that it saves is worth them.
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from ctcomp.kernel.long_copies.text cimport WORD, Copy, count_places, first_places
-from ctcomp.kernel.long_copies.viterbi cimport Viterbi, misses
+from ctcomp.kernel.long_copies.viterbi cimport Viterbi, bases_at, misses
 
 cdef enum:
     GIVEN_BACK, KEPT
@@ -15,16 +15,20 @@ cdef enum:
 cdef struct Losses:  # in sixteenths of a bit
     int base  # what the model's time on one is worth
     int miss
+    int hole  # to the model, which never sees a run of N or of gaps, and so falls out of step there
     int copy
     int switch  # from copies to the model, or back
 
 
 cdef inline int64_t loss_of(const Viterbi* state, Losses losses, Copy copy) noexcept nogil:
-    cdef int64_t place = copy.start, missed = 0
+    cdef int64_t place = copy.start, missed = 0, runs = 0
+    cdef uint64_t span, bases
     while place < copy.stop:
-        missed += count_places(misses(state, copy.diagonal, place) & first_places(copy.stop - place))
+        span, bases = first_places(copy.stop - place), bases_at(state, place)
+        missed += count_places(misses(state, copy.diagonal, place) & span)
+        runs += count_places(bases << 2 & ~bases & span)
         place += WORD
-    return losses.copy + losses.miss * missed - losses.base * (copy.stop - copy.start)
+    return losses.copy + losses.miss * missed - losses.hole * runs - losses.base * (copy.stop - copy.start)
 
 
 cdef inline void thin(

@@ -5,7 +5,7 @@ _Bytes = NDArray[np.uint8]
 _Numbers = NDArray[np.uint32]
 
 def record_starts(
-    most_names: int, shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int
+    most_names: int, shapes: _Numbers, widths: _Numbers, counts: _Numbers, size: int, with_rows: bool = False
 ) -> tuple[_Numbers, int]: ...
 def assemble(
     residues: _Bytes,

@@ -6,7 +6,7 @@ from libc.string cimport memchr, memcpy
 
 from ctcomp.kernel.text.numbers cimport Numbers
 from ctcomp.kernel.text.spans cimport (
-    COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
+    FULL_LINE, KINDS, LABEL, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
 )
 from ctcomp.kernel.text.styles cimport (
     AFTER_BASES, AFTER_NAME, AFTER_PLUS, AFTER_QUALITIES, LINE_BREAK, MARKS, NO_STYLE, TEXTS, is_mark,
@@ -61,7 +61,7 @@ cdef class Runs:
             return False
         cdef uint32_t shape = self.shapes[self.shapes_read]
         self.shapes_read += 1
-        require(shape // 2 % KINDS <= COUNTER)
+        require(shape // 2 % KINDS <= LABEL)
         run[0] = Run(<Kind>(shape // 2 % KINDS), 0, shape // 2 // KINDS, 1)
         if has_width(run.kind):
             require(self.widths_read < self.widths.shape[0])
@@ -78,11 +78,14 @@ cdef class Runs:
         return True
 
 
-def record_starts(uint64_t most_names, shapes, widths, counts, uint64_t size):
-    """How many residues come before each name, and how many there are in all, in a text of this size."""
+def record_starts(uint64_t most_names, shapes, widths, counts, uint64_t size, bint with_rows=False):
+    """How many residues come before each name, and how many there are in all, in a text of this size.
+
+    `with_rows` counts a label as a name.
+    """
     cdef Runs runs = Runs(shapes, widths, counts)
     cdef Numbers starts = Numbers()
-    cdef uint64_t residues = 0
+    cdef uint64_t residues = 0, names = 0
     cdef uint32_t _
     cdef Run run
     while runs.read(&run):
@@ -90,9 +93,12 @@ def record_starts(uint64_t most_names, shapes, widths, counts, uint64_t size):
             residues += <uint64_t>run.width * run.count
             require(residues <= size)
         elif run.kind == NAME:
-            require(<uint64_t>starts.count + run.count <= most_names)
+            names += run.count
+            require(names <= most_names)
             for _ in range(run.count):
                 starts.add(<uint32_t>residues)
+        elif run.kind == LABEL and with_rows:
+            starts.add(<uint32_t>residues)
     return starts.array(), residues
 
 
@@ -129,7 +135,7 @@ def assemble(residues, names, notes, const uint8_t[::1] separators, const uint32
                     take_name(&names_left, &name)
                     put(&out, b">", 1)
                     put(&out, name.at, name.left)
-                elif run.kind == NOTE:
+                elif run.kind == NOTE or run.kind == LABEL:
                     put(&out, take(&notes_left, run.width), run.width)
                 else:
                     coordinate = run.width if run.kind == NUMBER else coordinate

@@ -229,6 +229,23 @@ def last_read_end(const uint8_t[::1] text, Py_ssize_t position):
     return end
 
 
+def find_reads(const uint8_t[::1] text):
+    """Rows of start, stop and count, for each stretch of records with nothing between them."""
+    cdef Finder found = Finder(text, 0)
+    cdef Numbers rows = Numbers()
+    cdef const uint8_t* last_stop = NULL
+    with nogil:
+        while found.find_next():
+            if found.record.start != last_stop:
+                rows.add(found.record.start - found.text.start)
+                rows.add(0)
+                rows.add(0)
+            last_stop = found.record.stop
+            rows.values[rows.count - 2] = last_stop - found.text.start
+            rows.values[rows.count - 1] += 1
+    return rows.array().reshape(-1, 3)
+
+
 def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint finds_parts):
     """Names, bases, qualities, notes and styles; then the shape and width of each record or note.
 

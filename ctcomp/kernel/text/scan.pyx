@@ -1,12 +1,12 @@
 """Takes FASTA-like text apart into spans (see spans.pxd). Any bytes at all can be taken apart so."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memchr, memcmp, memcpy
 
 from ctcomp.kernel.byte_matching cimport eight_bytes
 from ctcomp.kernel.text.numbers cimport Numbers
 from ctcomp.kernel.text.spans cimport (
-    COUNTER, FULL_LINE, KINDS, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
+    COUNTER, FULL_LINE, KINDS, LABEL, NAME, NOTE, NUMBER, RESIDUES, Kind, Run, has_width,
 )
 
 import numpy as np
@@ -19,10 +19,12 @@ cdef enum Line:
     WORD_LINE  # one unbroken run of residues, as nearly every line is
     SPACED_LINE  # nucleotides or capitals in groups, perhaps with coordinates
     NOTE_LINE
+    ROW_LINE  # of an alignment in MAF: its label, and then its residues
 
 cdef enum:
     REMEMBERED_SEPARATORS = 1024
     MOST_DIGITS = 9
+    LABEL_WORDS = 6
     NUCLEOTIDES_PER_OTHER = 4  # with more, a line is sequence wherever it stands
 
 cdef uint8_t is_nucleotide[256]
@@ -73,6 +75,7 @@ cdef class Scanner:
     cdef Run run
     cdef uint32_t full_width
     cdef uint64_t coordinate
+    cdef bint knows_maf
 
     cdef inline const uint8_t* word_end(self, const uint8_t* at) noexcept nogil:
         while at + 8 <= self.end and all_graphic(eight_bytes(at)):
@@ -91,6 +94,17 @@ cdef class Scanner:
             at += 1
         return at
 
+    cdef const uint8_t* label_end(self, const uint8_t* at, const uint8_t* stop) noexcept nogil:
+        """NULL unless one word follows it in the line."""
+        cdef const uint8_t* following = at
+        cdef int _
+        for _ in range(LABEL_WORDS):
+            at = self.word_end(following)
+            following = self.separator_end(at)
+            if following >= stop:
+                return NULL
+        return at if self.word_end(following) == stop else NULL
+
     cdef Line classify(self, const uint8_t* at, bint after_note, const uint8_t** stop) noexcept nogil:
         """The line whose first mark is `at`. `stop` gets the end of its one word, or else of the line."""
         cdef const uint8_t* word_end = self.word_end(at)
@@ -101,6 +115,8 @@ cdef class Scanner:
             return NAME_LINE
         if at[0] == c";":
             return NOTE_LINE
+        if at[0] == c"s" and word_end == at + 1 and self.knows_maf and self.label_end(at, stop[0]):
+            return ROW_LINE
         if not (indented or after_note) and (word_end == stop[0] or self.separator_end(word_end) >= stop[0]):
             stop[0] = word_end
             return WORD_LINE
@@ -189,6 +205,7 @@ cdef class Scanner:
     cdef int scan(self) except -1 nogil:
         cdef const uint8_t* at = self.start
         cdef const uint8_t* stop
+        cdef const uint8_t* label_end
         cdef Line line
         if not is_graphic(at[0]):
             at = self.add_residues(at, at)
@@ -203,16 +220,20 @@ cdef class Scanner:
                 at = self.add_span(NAME, 0, stop)
             elif line == NOTE_LINE:
                 at = self.add_notes(at, stop)
+            elif line == ROW_LINE:
+                label_end = self.label_end(at, stop)
+                self.notes.add(at, label_end)
+                at = self.add_residues(self.add_span(LABEL, label_end - at, label_end), stop)
             else:
                 while at < stop:
                     at = self.add_word(at)
         return self.write_run()
 
 
-def scan(const uint8_t[::1] text):
+def scan(const uint8_t[::1] text, bint knows_maf=True):
     """Residues, names, notes, the separators and where each ends, and the runs' shapes, widths and counts."""
     cdef Scanner scanner = Scanner()
-    scanner.start = &text[0]
+    scanner.start, scanner.knows_maf = &text[0], knows_maf
     scanner.end = scanner.start + text.shape[0]
     scanner.residues, scanner.names, scanner.notes, scanner.separators = [Pile(len(text)) for _ in range(4)]
     scanner.shapes, scanner.widths, scanner.counts, scanner.separator_ends = [Numbers() for _ in range(4)]
@@ -225,3 +246,20 @@ def scan(const uint8_t[::1] text):
         scanner.separator_ends.array(),
         scanner.shapes.array(), scanner.widths.array(), scanner.counts.array(),
     )
+
+
+def count_names(const uint8_t[::1] text):
+    """As many as `scan` finds: the lines whose first mark is '>'."""
+    cdef const uint8_t* start = &text[0]
+    cdef const uint8_t* end = start + text.shape[0]
+    cdef const uint8_t* at = start
+    cdef const uint8_t* before
+    cdef Py_ssize_t count = 0
+    with nogil:
+        while at < end and (at := <const uint8_t*>memchr(at, c">", end - at)):
+            before = at
+            while before > start and not (is_graphic((before - 1)[0]) or ends_line((before - 1)[0])):
+                before -= 1
+            count += before == start or ends_line((before - 1)[0])
+            at += 1
+    return count

@@ -13,6 +13,7 @@ cdef enum Kind:
     NOTE  # has a width: comments, titles, annotation
     NUMBER  # a coordinate in the margin; its width is its value
     COUNTER  # a coordinate that is the last one plus the residues since
+    LABEL  # a note that starts a row of an alignment
     KINDS = 8
 
 cdef struct Run:
@@ -23,4 +24,4 @@ cdef struct Run:
 
 
 cdef inline bint has_width(Kind kind) noexcept nogil:
-    return kind == RESIDUES or kind == NOTE or kind == NUMBER
+    return kind == RESIDUES or kind == NOTE or kind == NUMBER or kind == LABEL

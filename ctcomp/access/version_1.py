@@ -1,0 +1,48 @@
+"""Version 1's release took a tar, or FASTA and FASTQ together, for one file. This tells such blocks."""
+
+import numpy as np
+
+from ctcomp.container.block_finder import Block
+from ctcomp.formats.detect import Format
+from ctcomp.formats.parts import Outline, Part, StreamSource
+from ctcomp.formats.tar import ROW
+from ctcomp.kernel.text.reads import find_reads
+from ctcomp.kernel.text.scan import count_names
+from ctcomp.models.streams import Guide
+from ctcomp.pipeline.codec import Codec
+from ctcomp.progress import ignore_progress
+
+PADDING = bytes(8)  # a tar's header has more
+RUNS_PER_RECORD = 4  # well-formed FASTA has fewer
+
+
+def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, before: Block | None) -> bool:
+    """`text` is that of a plain block."""
+    after_read = before is not None and before.head.format is Format.FASTQ
+    if not outline.closed and after_read and outline.carried_over:  # one that is too long for a block
+        return True
+    if block.head.format is Format.PLAIN:
+        reads = find_reads(np.frombuffer(text, np.uint8))
+        is_mixed = len(reads) > 0 and len(outline.starts) > 0 and reads[0, 1] - reads[0, 0] < len(text)
+        return is_mixed or (before is None and PADDING in text[:ROW] and b"0\0" in text[:ROW])
+    block.head.check_body(body)
+    source = Codec(block.header).source(block.head, body, ignore_progress)
+    if block.head.format is Format.FASTQ:
+        notes = source.symbols(Part.NOTES)
+        return (
+            count_names(notes) > 0 or PADDING in notes.tobytes() or (after_read and b"@" in notes.tobytes())
+        )
+    return _has_header(source) or _has_reads(source, outline)
+
+
+def _has_header(source: StreamSource) -> bool:
+    first_notes = source.symbols(Part.NOTES, Guide(wanted=np.array([[0, ROW]], np.uint32))).tobytes()[:ROW]
+    return PADDING in first_notes or PADDING in source.symbols(Part.SEPARATORS).tobytes()
+
+
+def _has_reads(source: StreamSource, outline: Outline) -> bool:
+    """Their scores have become other letters, or protein."""
+    is_ragged = len(source.numbers(Part.SHAPES)) > RUNS_PER_RECORD * (len(outline.starts) + 1)
+    if is_ragged and Part.PROTEIN in source.counts:
+        return True
+    return {*b"@+"} <= {*np.unique(source.table(Part.OTHER_LETTERS, columns=3)[:, 1]).tolist()}

@@ -1,0 +1,139 @@
+"""Files and folders as one tar, which is made as it is read."""
+
+import grp
+import os
+import pwd
+import stat
+import tarfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ctcomp.cli.files import STANDARD, Input, open_input
+from ctcomp.cli.messages import Failure, concerning
+from ctcomp.container.wire import Source
+from ctcomp.pipeline import unpack
+
+MOST_HELD = 64 << 20  # of a packed file's content; its size comes first, so a larger one is unpacked twice
+
+
+class Entry(NamedTuple):
+    path: str
+    name: str  # in the tar
+    status: os.stat_result
+    is_packed: bool = False  # and is to be stored as its content
+
+
+class Bundle:
+    """Iterate over it for the tar. All names are checked before any file is read."""
+
+    def __init__(
+        self,
+        paths: Sequence[str],
+        unpacks: bool,
+        output: os.stat_result | None,
+        warn: Callable[[str], object],
+    ) -> None:
+        self._unpacks, self._output, self._warn = unpacks, output, warn
+        self._entries: dict[str, Entry] = {}
+        self.position = 0  # in the files, packed or not
+        for path in paths:
+            if path == STANDARD:
+                raise Failure("--tar takes files and folders, not standard input")
+            with concerning(path):
+                self._add(path, Path(path).stat())
+
+    @property
+    def size(self) -> int:
+        return sum(
+            status.st_size for _, _, status, _ in self._entries.values() if stat.S_ISREG(status.st_mode)
+        )
+
+    def _add(self, path: str, status: os.stat_result) -> None:
+        if self._output and os.path.samestat(status, self._output):
+            self._warn(f"{path}: is the archive itself, and is left out")
+            return
+        if not any(test(status.st_mode) for test in (stat.S_ISREG, stat.S_ISDIR, stat.S_ISLNK)):
+            raise Failure(f"{path}: is neither a file nor a folder")
+        entry = self._entry(path, status)
+        earlier = self._entries.setdefault(entry.name, entry)
+        if earlier is not entry and not os.path.samestat(earlier.status, status):
+            raise Failure(f"{earlier.path} and {path} would both be stored as {entry.name}")
+        if stat.S_ISDIR(status.st_mode):
+            with os.scandir(path) as listing:
+                children = sorted(listing, key=lambda child: os.fsencode(child.name))
+            for child in children:
+                with concerning(child.path):  # a link to a file stands for that file's data
+                    self._add(child.path, child.stat(follow_symlinks=child.is_file()))
+
+    def _entry(self, path: str, status: os.stat_result) -> Entry:
+        name = "/".join(part for part in os.path.normpath(path).split("/") if part not in ("", ".", ".."))
+        if self._unpacks and stat.S_ISREG(status.st_mode) and (shorter := unpack.content_name(name)) != name:
+            with open_input(path) as source:
+                if unpack.packing_of(Source(source.file)):
+                    return Entry(path, shorter, status, is_packed=True)
+        return Entry(path, name, status)
+
+    def __iter__(self) -> Iterator[bytes]:
+        size = 0
+        for entry in self._entries.values():
+            for piece in self._stored(entry) if entry.name else ():
+                size += len(piece)
+                yield piece
+        size += 2 * tarfile.BLOCKSIZE
+        yield bytes(2 * tarfile.BLOCKSIZE + -size % tarfile.RECORDSIZE)
+
+    def _stored(self, entry: Entry) -> Iterator[bytes]:
+        if not stat.S_ISREG(entry.status.st_mode):
+            with concerning(entry.path):
+                yield _header(entry, entry.status, 0)
+            return
+        with open_input(entry.path) as source:
+            size, pieces = self._content(source, entry.is_packed)
+            yield _header(entry, source.status, size)
+            left, start = size, self.position
+            for piece in pieces:
+                if (left := left - len(piece)) < 0:
+                    break
+                self.position = start + source.status.st_size * (size - left) // max(size, 1)
+                yield piece
+            if left or source.has_changed():
+                raise Failure(f"{entry.path}: changed while it was read")
+        yield bytes(-size % tarfile.BLOCKSIZE)
+
+    def _content(self, source: Input, is_packed: bool) -> tuple[int, Iterator[bytes]]:
+        if not is_packed:
+            return source.status.st_size, iter(Source(source.file).read, b"")
+        size, held = 0, []
+        for piece in unpack.unpacked(
+            Source(source.file), lambda doubt: self._warn(f"{source.name}: {doubt}")
+        ):
+            size += len(piece)
+            held += [piece] if size <= MOST_HELD else []
+        source.file.seek(0)
+        return size, iter(held) if size <= MOST_HELD else unpack.unpacked(Source(source.file), bool)
+
+
+def _header(entry: Entry, status: os.stat_result, size: int) -> bytes:
+    """Times are in whole seconds, as fractions would cost more than all the rest of a header."""
+    info = tarfile.TarInfo(entry.name)
+    info.size, info.mtime, info.mode = size, status.st_mtime_ns // 10**9, stat.S_IMODE(status.st_mode)
+    info.uid, info.gid = status.st_uid, status.st_gid
+    info.uname, info.gname = _owners(status.st_uid, status.st_gid)
+    if stat.S_ISDIR(status.st_mode):
+        info.type = tarfile.DIRTYPE
+    elif stat.S_ISLNK(status.st_mode):
+        info.type, info.linkname = tarfile.SYMTYPE, os.readlink(entry.path)  # noqa: PTH115
+    return info.tobuf(tarfile.PAX_FORMAT)
+
+
+@cache
+def _owners(user: int, group: int) -> tuple[str, str]:
+    user_name = group_name = ""
+    with suppress(KeyError):
+        user_name = pwd.getpwuid(user).pw_name
+    with suppress(KeyError):
+        group_name = grp.getgrgid(group).gr_name
+    return user_name, group_name

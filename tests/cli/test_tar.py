@@ -1,0 +1,150 @@
+"""`--tar`, `info --members` and `extract --member`."""
+
+import gzip
+import io
+import json
+import os
+import subprocess
+import tarfile
+from pathlib import Path
+
+import pytest
+import samples
+from command import ENVIRONMENT, command_line, complaint_of, listing, output_of, run, write
+
+import ctcomp
+
+A, B = b">a1\nACGTACGTAC\n>a2\nGGGGGGGGGG\n>both\nAA\n", b">b1\nTTTTTTTTTT\n>both\nCCC\n"
+PACKED_B = gzip.compress(B)
+TAR = ["compress", "-1", "--tar", "-o", "set.ctc"]
+
+
+@pytest.fixture(autouse=True)
+def genomes(folder):
+    Path("g/empty").mkdir(parents=True)
+    write("g/b.fa.gz", PACKED_B)
+    write("g/a.fa", A)
+
+
+def unpacked(archive="set.ctc"):
+    with tarfile.open(fileobj=io.BytesIO(ctcomp.decompress(Path(archive).read_bytes()))) as tar:
+        return [(info.name, tar.extractfile(info).read() if info.isfile() else info.type) for info in tar]
+
+
+def test_from_a_folder_and_back():
+    output_of(*TAR, "--unpack", "--verify", "g/")
+    assert unpacked() == [("g", b"5"), ("g/a.fa", A), ("g/b.fa", B), ("g/empty", b"5")]
+    assert output_of("info", "--members", "set.ctc") == b"g/a.fa\t%d\ng/b.fa\t%d\n" % (len(A), len(B))
+    facts = json.loads(output_of("info", "--members", "--json", "set.ctc"))
+    assert facts["members"] == [{"name": "g/a.fa", "size": len(A)}, {"name": "g/b.fa", "size": len(B)}]
+    assert facts["original_bytes"] == tarfile.RECORDSIZE
+    assert output_of("extract", "set.ctc", "--member", "./g/b.fa") == B
+    Path("out").mkdir()
+    subprocess.run(
+        ["tar", "-I", " ".join(command_line()), "-xf", "set.ctc", "-C", "out"], env=ENVIRONMENT, check=True
+    )
+    assert Path("out/g/b.fa").read_bytes() == B
+    assert Path("out/g/a.fa").stat().st_mtime == int(Path("g/a.fa").stat().st_mtime)
+
+
+def test_records_of_members():
+    output_of(*TAR, "--unpack", "g")
+    assert output_of("extract", "set.ctc", "a2", "b1:1-2") == b">a2\nGGGGGGGGGG\n>b1:1-2\nTT\n"
+    assert output_of("extract", "set.ctc", "--member", "g/b.fa", "both") == b">both\nCCC\n"
+    assert output_of("info", "--records", "--members", "set.ctc").splitlines()[-1] == b"both\t3\tg/b.fa"
+    shared = "set.ctc: several members have a record named both: g/a.fa, g/b.fa; choose with --member"
+    assert complaint_of("extract", "set.ctc", "both") == complaint_of("segment", "set.ctc") == shared
+    bed = output_of("segment", "--member", "g/b.fa", "set.ctc")
+    assert [line.split()[:3] for line in bed.splitlines()] == [[b"b1", b"0", b"10"], [b"both", b"0", b"3"]]
+    assert "no record is named a1" in complaint_of("extract", "set.ctc", "--member", "g/b.fa", "a1")
+    assert "no member is named g/c.fa" in complaint_of("extract", "set.ctc", "--member", "g/c.fa")
+
+
+def test_an_archive_of_no_tar_has_no_members():
+    write("a.ctc", ctcomp.compress(A))
+    assert complaint_of("info", "--members", "a.ctc").startswith("a.ctc: it lists no members")
+
+
+def test_a_list_keeps_its_order_and_names_stay_within_the_tar():
+    write(
+        "list",
+        b"g/b.fa.gz\r\n\n%b\n../%b/g/a.fa\ng/b.fa.gz"
+        % (bytes(Path("g/a.fa").resolve()), Path.cwd().name.encode()),
+    )
+    output_of(*TAR, "--files-from", "list")
+    absolute = str(Path("g/a.fa").resolve())[1:]
+    assert unpacked() == [("g/b.fa.gz", PACKED_B), (absolute, A), (f"{Path.cwd().name}/g/a.fa", A)]
+
+
+def test_links_to_files_are_followed_and_others_kept():
+    Path("g/empty/file").symlink_to("../a.fa")
+    Path("g/empty/up").symlink_to("..")
+    write("g/empty/x.bam", PACKED_B)
+    output_of(*TAR, "--unpack", "g/empty")
+    assert unpacked()[1:] == [("g/empty/file", A), ("g/empty/up", b"2"), ("g/empty/x.bam", PACKED_B)]
+
+
+def test_the_archive_is_not_its_own_member():
+    output_of("compress", "--tar", "-o", "g/set.ctc", "g")
+    first = unpacked("g/set.ctc")
+    again = run("compress", "--tar", "-f", "-o", "g/set.ctc", "g")
+    assert (again.returncode, again.stderr) == (
+        0,
+        b"ctcomp: g/set.ctc: is the archive itself, and is left out\n",
+    )
+    with Path("g/set.ctc").open("wb") as output:
+        assert run("compress", "--tar", "-c", "g", stdout=output).returncode == 0
+    assert unpacked("g/set.ctc") == first
+    assert [name for name, _ in first] == ["g", "g/a.fa", "g/b.fa.gz", "g/empty"]
+
+
+def test_a_large_packed_member_is_read_twice():
+    genome = samples.fasta((b"x", samples.random_bases(50_000)))
+    write("g/b.fa.gz", gzip.compress(genome))
+    output_of(*TAR, "--unpack", "g/b.fa.gz", prelude="import ctcomp.cli.bundle as b; b.MOST_HELD = 100")
+    assert unpacked() == [("g/b.fa", genome)]
+
+
+CHANGE = """
+import ctcomp.cli.bundle as bundle, os
+header = bundle._header
+def changing(entry, *rest):
+    if entry.name == "g/a.fa":
+        %s
+    return header(entry, *rest)
+bundle._header = changing
+"""
+
+
+@pytest.mark.parametrize(
+    "change", ["os.truncate(entry.path, 3)", "os.truncate(entry.path, 999)", "os.utime(entry.path, (1, 1))"]
+)
+def test_a_file_that_changes(change):
+    assert complaint_of(*TAR, "g", prelude=CHANGE % change) == "g/a.fa: changed while it was read"
+    assert listing() == ["g"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "arguments", "complaint"),
+    [
+        (bool, ["g", "gone"], "gone: No such file or directory"),
+        (
+            lambda: write("g/b.fa", B),
+            ["--unpack", "g"],
+            "g/b.fa and g/b.fa.gz would both be stored as g/b.fa",
+        ),
+        (
+            lambda: write("g/b.fa.gz", PACKED_B[:-3]),
+            ["--unpack", "g"],
+            "g/b.fa.gz: the gzip data is cut short",
+        ),
+        (lambda: os.mkfifo("g/pipe"), ["g"], "g/pipe: is neither a file nor a folder"),
+        (bool, ["--rm", "g"], "--tar goes with neither --mate nor --rm"),
+        (bool, [], "--tar needs files or folders"),
+        (bool, ["--files-from", "-"], "the list names no file"),
+    ],
+)
+def test_a_refusal_leaves_no_archive(spoil, arguments, complaint):
+    spoil()
+    assert complaint_of(*TAR, *arguments).startswith(complaint)
+    assert listing() == ["g"]
