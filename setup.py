@@ -1,8 +1,10 @@
-"""Compiles the kernel. Each `model.pyx` is built once for every form of the vector primitives."""
+"""Lists the dependencies, and compiles the kernel: each `model.pyx` once for every form of the vectors."""
 
 import os
+import platform
 import shlex
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -11,6 +13,12 @@ from setuptools import Extension, setup
 
 KERNEL = Path("ctcomp/kernel")
 RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
+
+REQUIREMENTS = ["numpy>=1.24", "click>=8.2", "tqdm>=4.60", "backports.zstd>=1.0; python_version < '3.14'"]
+# constriction has no source package, and on Linux has wheels only for glibc on x86-64. Elsewhere the kernel's
+# own encoder stands in. Its output is stable only within a minor version.
+if sys.platform != "linux" or platform.libc_ver()[0] == "glibc":
+    REQUIREMENTS += ["constriction>=0.5,<0.6; sys_platform != 'linux' or platform_machine == 'x86_64'"]
 
 
 def accepted(*flags: str) -> list[str]:
@@ -63,6 +71,7 @@ extensions = [
     for form in (FORMS if source.stem == "model" else [None])
 ]
 setup(
+    install_requires=REQUIREMENTS,
     ext_modules=[*extensions, translate(RUNTIME, str(KERNEL / "cython_runtime.c"))],
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

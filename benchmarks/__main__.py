@@ -16,6 +16,7 @@ from ctcomp.cli.bench import scratch_space
 from ctcomp.cli.messages import EXPECTED, explain
 
 FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
 FILE = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
 
 
@@ -25,7 +26,7 @@ FILE = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path
 @packages_option
 @click.option("--slow-peers", is_flag=True, help="peers: add JARVIS3 -l27 and -l31; zpaq and GeCo3 on fly2R.")
 @click.option("--all-real", is_flag=True, help="long: use real bases throughout, and no runs of N.")
-@click.option("--file", "given", type=FILE, multiple=True, help="A file that is not fetched, as sars2.fa.")
+@click.option("--file", "given", type=PATH, multiple=True, help="A file or folder that is not fetched.")
 @click.option("--release", type=FILE, help="The `ctcomp` command of an earlier release, to time beside.")
 @click.option("--corpus", type=FOLDER, help="Take the files from here, and fetch nothing.")
 @click.option("--scale", type=click.FloatRange(0, min_open=True), default=1.0, help="Of generated inputs.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from benchmarks import (
+    alignments,
     components,
     long,
     peers,
@@ -18,6 +19,7 @@ from benchmarks import (
     scaling,
     sizes,
     speed,
+    tars,
     threads,
 )
 from benchmarks.markdown import Data
@@ -43,6 +45,8 @@ PARTS: dict[str, Part] = {
     "quick": quick,
     "threads": threads,
     "collections": relatives,
+    "tars": tars,
+    "alignments": alignments,
     "reference": reference,
     "reads": reads,
     "long": long,
@@ -74,5 +78,8 @@ def load(root: Path) -> dict[str, Data]:
 
 def _cpu_model() -> str:
     listing = Path("/proc/cpuinfo")
-    found = re.search(r"model name\s*: (.*)", listing.read_text() if listing.exists() else "")
-    return found[1] if found else platform.processor() or platform.machine()
+    facts = dict(re.findall(r"(.*?)\s*: (.*)", listing.read_text() if listing.exists() else ""))
+    if "model name" not in facts:
+        return platform.processor() or platform.machine()
+    # A virtual machine may give one name to several generations.
+    return f"{facts['model name']} (family {facts.get('cpu family')}, model {facts.get('model')})"

@@ -13,6 +13,8 @@ from ctcomp.bench.comparison import Result, round_trip, typical
 from ctcomp.bench.inputs import Specimen, prepare
 from ctcomp.bench.processes import Command, Scratch, Usage
 from ctcomp.bench.tools import Tool, as_filter
+from ctcomp.container.wire import Source
+from ctcomp.pipeline.unpack import unpacked
 
 JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
 RANDOM_BYTES = 10_000_000
@@ -42,11 +44,22 @@ class Rig:
 
     def has_given(self, name: str) -> bool:
         for path in filter(Path.exists, [*self.given, self.corpus / name]):
-            if path.stem == name and name not in self._specimens:
+            if path.stem != name or name in self._specimens:
+                continue
+            if path.is_dir():
+                packed = (Source(file.read_bytes()) for file in sorted(path.iterdir()))
+                self.add(name, b"".join(piece for file in packed for piece in unpacked(file, click.echo)))
+            else:
                 self._prepare(name, path)
         if name not in self._specimens:
             self.skipped.add(name)
         return name in self._specimens
+
+    def folder(self, name: str) -> Path | None:
+        found = next((path for path in self.given if path.is_dir() and path.name == name), None)
+        if found is None:
+            self.skipped.add(f"{name} as a folder")
+        return found
 
     def release_tool(self, level: int = 6) -> Tool | None:
         if self.release is None:

@@ -15,12 +15,12 @@ TARGETS = json.loads(Path(__file__).with_name("targets.json").read_bytes())
 LEVELS = [tool.setting for tool in PRESETS]
 ALL_CALGARY, GIVEN_REFERENCE = "Calgary, file by file", "ecoli_dh1 given ecoli"
 HELD_OUT = {entry.name for entry in MANIFEST if entry.held_out}
-IN_READS = {"hiv_1", "hiv_2", "pacbio"}  # that part has their sizes
+ELSEWHERE = {"hiv_1", "hiv_2", "pacbio", "aligned16s", "maf", "genbank"}  # other parts have their sizes
 AT_ONCE = 2  # sizes and memory do not depend on the load
 
 
 def measure(rig: Rig) -> Data:
-    names = [entry.name for entry in MANIFEST if entry.package and entry.name not in IN_READS] + [RANDOM]
+    names = [entry.name for entry in MANIFEST if entry.package and entry.name not in ELSEWHERE] + [RANDOM]
     calgary = CALGARY if rig.has_calgary() else []
     longest_first = sorted(names + calgary, key=lambda name: -rig.specimen(name).size)
     reference = rig.specimen("ecoli").path

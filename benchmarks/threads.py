@@ -1,12 +1,15 @@
 """One genome on one thread and on two, and beside format version 1's release, which has no stripes."""
 
+import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, ratio, ratio_table
 from benchmarks.relatives import WAYS
 from benchmarks.rig import Rig
 from benchmarks.speed import on_avx2
+from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import PRESETS, ctcomp_with
 from ctcomp.jobs.machine import usable_cores
 from ctcomp.kernel.simd import available_forms
@@ -14,10 +17,38 @@ from ctcomp.kernel.simd import available_forms
 _, DEFAULT, BEST = PRESETS
 GENOMES = ["pfal", "fly2R", "humanX"]
 REPEATED_SECONDS = 20
+BOUNDED = "fly2R"
+TIMED_STRIPES = """
+import time
+from ctcomp.cli import main
+from ctcomp.models import stripes
+def timed(tasks, share=stripes.share, log=open("rounds", "w")):
+    start = time.perf_counter()
+    share(tasks)
+    print(time.perf_counter() - start, file=log, flush=True)
+stripes.share = timed
+main()
+"""
 
 
 def measure(rig: Rig) -> Data:
-    return {"ratios": [row for name in GENOMES for row in _genome(rig, name)] + list(_narrow_vectors(rig))}
+    ratios = [row for name in GENOMES for row in _genome(rig, name)]
+    return {"ratios": [*ratios, *_bounds(rig), *_narrow_vectors(rig)]}
+
+
+def _bounds(rig: Rig) -> Iterator[Data]:
+    """What keeps two threads from being twice as quick: the machine, and the work outside the stripes."""
+    path = rig.specimen(BOUNDED).path
+    folder = rig.scratch.new_folder()
+    whole = rig.scratch.run(
+        Command((sys.executable, "-c", TIMED_STRIPES, "-T1"), str(path), "archive"), folder
+    )
+    serial = whole.seconds - sum(map(float, (folder / "rounds").read_text().split()))
+    yield ratio(f"{BOUNDED}, to compress: what stays serial, against the whole", serial, whole.seconds, None)
+    if usable_cores() > 1:
+        with ThreadPoolExecutor(2) as pool:
+            both = max(usage.seconds for _, usage in pool.map(rig.compress, [path] * 2, [DEFAULT] * 2))
+        yield ratio(f"{BOUNDED}: two commands in turn against both at once", 2 * whole.seconds, both, None)
 
 
 def _genome(rig: Rig, name: str) -> Iterator[Data]:

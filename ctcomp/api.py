@@ -127,10 +127,12 @@ def open(
             )
         else:
             binary = ArchiveWriter(
-                Writer(partial(write_all, filename), settings, workers, loaded), owned.pop_all()
+                Writer(partial(write_all, filename), settings, workers, loaded), filename, owned.pop_all()
             )
     file = cast(BinaryIO, binary)
-    opened = io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if as_text else file
+    opened: IO[Any] = file
+    if as_text:  # text that it held back would be lost if the collector closed the file beneath it first
+        opened = io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline, write_through=True)
     if action != "r":
         _writers[opened] = None
     return opened

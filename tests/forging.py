@@ -18,11 +18,11 @@ from ctcomp.pipeline.writer import Writer
 OUTLINE = [part for part in Part if part.in_outline]
 
 
-def archive_with(text, settings, reference=None):
+def archive_with(text, settings, reference=None, paired=False):
     """Under settings that no parameters lead to."""
     archive = io.BytesIO()
     with closing(Threads(1)) as workers:
-        writer = Writer(archive.write, settings, workers, reference)
+        writer = Writer(archive.write, settings, workers, reference, paired=paired)
         writer.write(text)
         writer.finish()
     return archive.getvalue()

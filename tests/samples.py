@@ -2,10 +2,14 @@
 
 import io
 import random
+import sys
 import tarfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+
+zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 LAMBDA = Path(__file__).parent.parent / "corpora" / "lambda.fa"
 

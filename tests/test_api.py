@@ -235,3 +235,63 @@ def test_an_unknown_encoding_leaves_the_old_file(tmp_path):
     with pytest.raises(LookupError):
         ctcomp.open(path, "wt", encoding="no such")
     assert path.read_bytes() == b"old"
+
+
+@pytest.mark.parametrize("mode", ["wb", "wt"])
+@pytest.mark.parametrize("thread_name", ["other", "ctcomp_0"])
+def test_a_writer_in_a_cycle_is_closed_when_it_is_collected(mode, thread_name):
+    python(f"""
+import ctcomp, gc, os, threading
+gc.disable()
+cycle = [ctcomp.open("x.ctc", "{mode}", parameters=ctcomp.Parameters(block_size=256))]
+cycle.append(cycle)
+cycle[0].write({"b" * (mode == "wb")}"text" * 200)
+del cycle
+collector = threading.Thread(target=gc.collect, name="{thread_name}")
+collector.start()
+collector.join()
+[thread.join() for thread in threading.enumerate() if "_finish" in thread.name and thread.is_alive()]
+os._exit(0)
+""")
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == b"text" * 200
+
+
+@pytest.mark.parametrize("opened", ['"x.ctc"', 'subprocess.Popen(["cat", "x.ctc"], stdout=-1).stdout'])
+def test_a_reader_goes_on_after_a_fork(opened):
+    text = samples.fasta(*samples.strains(40, 6000)) + samples.fastq(500)
+    Path("x.ctc").write_bytes(ctcomp.compress(text, parameters=ctcomp.Parameters(level=1, block_size=9000)))
+    python(f"""
+import ctcomp, os, subprocess, sys, warnings
+warnings.simplefilter("ignore")
+file = ctcomp.open({opened}, threads=3)
+start = file.read(20_000)
+if not os.fork():
+    with open("read", "wb") as read:
+        read.write(start + file.read())
+else:
+    os.wait()
+os._exit(0)
+""")
+    assert Path("read").read_bytes() == text
+
+
+def test_a_writer_goes_on_after_a_fork():
+    python("""
+import ctcomp, os, warnings
+warnings.simplefilter("ignore")
+file = ctcomp.open("x.ctc", "wb", parameters=ctcomp.Parameters(block_size=256), threads=3)
+file.write(b"text" * 500)
+if not os.fork():
+    file.write(b"more" * 500)
+    file.close()
+else:
+    os.wait()
+os._exit(0)
+""")
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == b"text" * 500 + b"more" * 500
+
+
+@pytest.mark.parametrize("mode", ["rb", "rt", "ab", "at"])
+def test_fileno_is_that_of_the_archive_as_in_lzma(archive, mode):
+    with ctcomp.open(archive, mode) as file:
+        assert os.path.samestat(os.fstat(file.fileno()), archive.stat())

@@ -176,7 +176,7 @@ class _Fetch:
             return self._codec.copies(block.head, body, block.start)
 
     def _body(self, block: Block) -> bytes:
-        self._decoding.check_memory(block)
+        self._decoding.check_work(block)
         self._file.seek(block.body_offset)
         with blame(block.number):
             return Source(self._file).take(block.head.body_size)

@@ -13,7 +13,8 @@ from ctcomp.pipeline.codec import Codec
 from ctcomp.progress import ignore_progress
 
 PADDING = bytes(8)  # a tar's header has more
-RUNS_PER_RECORD = 4  # well-formed FASTA has fewer
+LINES_OF_READ = 4  # a well-formed record of FASTA has fewer runs of lines
+SPAN_KINDS, NAME_SPAN = 8, 2  # as in kernel/text/spans.pxd
 
 
 def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, before: Block | None) -> bool:
@@ -32,7 +33,7 @@ def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, befo
         return (
             count_names(notes) > 0 or PADDING in notes.tobytes() or (after_read and b"@" in notes.tobytes())
         )
-    return _has_header(source) or _has_reads(source, outline)
+    return _has_header(source) or _has_reads(source)
 
 
 def _has_header(source: StreamSource) -> bool:
@@ -40,9 +41,10 @@ def _has_header(source: StreamSource) -> bool:
     return PADDING in first_notes or PADDING in source.symbols(Part.SEPARATORS).tobytes()
 
 
-def _has_reads(source: StreamSource, outline: Outline) -> bool:
-    """Their scores have become other letters, or protein."""
-    is_ragged = len(source.numbers(Part.SHAPES)) > RUNS_PER_RECORD * (len(outline.starts) + 1)
-    if is_ragged and Part.PROTEIN in source.counts:
-        return True
-    return {*b"@+"} <= {*np.unique(source.table(Part.OTHER_LETTERS, columns=3)[:, 1]).tolist()}
+def _has_reads(source: StreamSource) -> bool:
+    """Their lines are runs of the layout, and their scores have become other letters, or protein."""
+    kinds = source.numbers(Part.SHAPES) // 2 % SPAN_KINDS
+    runs = np.diff(np.flatnonzero(kinds == NAME_SPAN), prepend=-1, append=len(kinds)) - 1
+    if runs.max() < LINES_OF_READ:
+        return False
+    return Part.PROTEIN in source.counts or ord("+") in source.table(Part.OTHER_LETTERS, columns=3)[:, 1]

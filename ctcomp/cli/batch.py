@@ -3,8 +3,9 @@
 import os
 import re
 import stat
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -78,7 +79,7 @@ class Batch:
         else:
             workers = Threads(self.threads)
         with closing(workers):
-            yield Decoding(workers, reference, self.memory_limit)
+            yield Decoding(workers, reference, self.memory_limit, bool if self.quiet else complain)
 
     def output_path(self, source: Input, default_path: Callable[[Path], Path]) -> Path | None:
         return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
@@ -115,10 +116,10 @@ class Batch:
         self, task: Task, workers: Workers, need: Need = lambda _: None, beside: Sequence[str] = ()
     ) -> None:
         """Do every file, and exit with 1 if any failed. The task itself reads those `beside` them."""
-        small, at_once = self._side_by_side(need, workers)
-        with self._progress_bar(beside) as progress, ThreadPoolExecutor(at_once) as drivers:
+        small, at_once = self._small_files(need, workers)
+        with self._progress_bar(beside) as progress:
             attempt = partial(_attempt, task, progress)
-            done = list(drivers.map(attempt, small))
+            done = _side_by_side(attempt, small, at_once)
             done += [attempt(name) for name in self.names if name not in small]
         if not all(done):
             raise click.exceptions.Exit(1)
@@ -133,7 +134,7 @@ class Batch:
     def _uses_stdout(self) -> bool:
         return self.all_to_stdout or (STANDARD in self.names and not self.output)
 
-    def _side_by_side(self, need: Need, workers: Workers) -> tuple[Collection[str], int]:
+    def _small_files(self, need: Need, workers: Workers) -> tuple[Collection[str], int]:
         """The files too small to keep the workers busy alone, and how many of them fit at a time."""
         if (
             len(self.names) == 1
@@ -146,6 +147,31 @@ class Batch:
         room = min(workers.memory, self.memory_limit or workers.memory)
         fitting = int(room // max([1, *small.values()]))
         return small, max(min(workers.width, fitting), 1)
+
+
+def _side_by_side(attempt: Callable[[str], bool], names: Collection[str], at_once: int) -> list[bool]:
+    """This thread takes its share, so all get done even if no other can start."""
+    waiting, done = deque(names), []
+
+    def drive() -> None:
+        while True:
+            try:
+                name = waiting.popleft()
+            except IndexError:
+                return
+            done.append(attempt(name))
+
+    with ThreadPoolExecutor(at_once) as pool:
+        helpers: list[Future[None]] = []
+        with suppress(RuntimeError):
+            helpers.extend(pool.submit(drive) for _ in range(at_once - 1))
+        try:
+            drive()
+        finally:
+            waiting.clear()
+    for helper in helpers:
+        helper.result()
+    return done
 
 
 def _attempt(task: Task, progress: Progress, name: str) -> bool:

@@ -97,7 +97,7 @@ def _facts(name: str, summary: Summary) -> dict[str, Any]:
         **{key: getattr(settings, key) for key in parameters},
         "paired": summary.header.paired,
         "reference": label and _reference_facts(label),
-        **{key: value for key, value in vars(summary).items() if key != "header"},
+        **{key: value for key, value in vars(summary).items() if key not in ("header", "excess")},
     }
 
 
@@ -122,5 +122,6 @@ def _table(name: str, summary: Summary) -> str:
         "content": ", ".join(summary.formats) + ", a pair of files" * summary.header.paired,
         "streams": ", ".join(f"{part} {size:,}" for part, size in summary.stream_bytes.most_common()),
         "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",
+        "slow": summary.excess,
     }
     return "\n".join([printable(name), *(f"  {key:<11}{value}" for key, value in rows.items() if value)])

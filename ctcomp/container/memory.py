@@ -32,6 +32,13 @@ def predictors(counts: dict[Part, int], distinct_bytes: int, primer_length: int,
     return max(needs, default=0)
 
 
+def excess(counts: dict[Part, int], header: Header) -> str | None:
+    """What a block with streams so long costs, if only version 1's release would write it."""
+    distinct_bytes = counts.get(Part.ALPHABET, 256)
+    costs = (choice.excess(part.kind, n, header.settings, distinct_bytes) for part, n in counts.items())
+    return next(filter(None, costs), None)
+
+
 def to_decode(head: Head, header: Header) -> int:
     """Beyond the interpreter, the reference and the window, which all blocks share."""
     modelled = {part: entry.count for part, entry in head.entries.items() if not entry.stored}

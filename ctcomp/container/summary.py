@@ -19,8 +19,11 @@ class Summary:
     memory_bytes: int = memory.INTERPRETER  # to decode on one thread
     formats: Counter[str] = field(default_factory=Counter)  # blocks of each
     stream_bytes: Counter[str] = field(default_factory=Counter)
+    excess: str | None = None  # the cost of a block that is past today's limits on work
 
     def add(self, block: Block) -> None:
+        counts = {part: entry.count for part, entry in block.head.entries.items()}
+        self.excess = self.excess or memory.excess(counts, block.header)
         self.blocks += 1
         self.original_bytes += 0 if block.is_section else block.head.size
         self.memory_bytes = max(

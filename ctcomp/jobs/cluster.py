@@ -1,16 +1,17 @@
 """Block jobs on a Dask cluster."""
 
+import asyncio
 import logging
 import pickle
+import platform
 import time
 import warnings
-from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, Generic
 
 from ctcomp.display import printable
-from ctcomp.errors import ClusterError
+from ctcomp.errors import ClusterError, Error
 from ctcomp.jobs.machine import usable_memory
 from ctcomp.jobs.workers import MEMORY_SHARE, MOST_THREADS, Job, Pending, Result, Workers
 from ctcomp.progress import Progress
@@ -20,21 +21,14 @@ CONNECT_SECONDS = 10
 SILENCE_SECONDS = 60  # a question may have to queue behind large blocks
 NO_WORKER_SECONDS = 20  # long enough for a worker that died to be restarted
 POLL_SECONDS = 1
+VERSION_SECONDS = 3
 # Of a job's memory, only its input and result stay on this machine; the model's tables do not.
 LOCAL_SHARE = 0.25
 
 
-def _remote_runner() -> Callable[[bytes, str], Any]:
-    """A nested function travels by value, so even a worker without ctcomp can run it and say so."""
-
-    def run(job: bytes, version: str) -> Any:
-        from ctcomp.version import __version__ as installed
-
-        if installed != version:
-            raise ImportError(f"its ctcomp is not version {version}")
-        return pickle.loads(job)(lambda _done: None)
-
-    return run
+# Text, unlike bytecode, suits any Python, and a scheduler needs no ctcomp to pass it on.
+RUN_JOB = "__import__('ctcomp.jobs.remote', fromlist=['run']).run(job, version)"
+PACKAGES = {"python": "Python", "distributed": "Dask"}
 
 
 class Cluster(Workers):
@@ -45,7 +39,7 @@ class Cluster(Workers):
             raise ClusterError(
                 "--scheduler needs Dask: in ctcomp's folder, pip install '.[cluster]'"
             ) from None
-        self._address = printable(address)
+        self._location, self._address = address, printable(address)
         self._dask = distributed
         self.memory = MEMORY_SHARE * usable_memory() / LOCAL_SHARE
         # Dask's own reports would bury our one line, and to send large blocks is the point.
@@ -57,11 +51,38 @@ class Cluster(Workers):
         try:
             self._client = self._waiters.submit(connect).result(CONNECT_SECONDS)
         except Exception:  # whatever else listens there may provoke any error at all
-            raise ClusterError(f"no Dask scheduler answers at {self._address}") from None
+            raise self._mismatch() or ClusterError(f"no Dask scheduler answers at {self._address}") from None
 
-    def _threads(self) -> int:
+    def _ask(self, question: str, seconds: float, **arguments: object) -> Any:
+        """On a connection of its own, which works even between versions whose clients do not."""
+
+        async def ask() -> Any:
+            async with self._dask.core.rpc(self._location, timeout=seconds) as scheduler:
+                return await getattr(scheduler, question)(**arguments)
+
+        return self._waiters.submit(lambda: asyncio.run(ask())).result(seconds)
+
+    def _mismatch(self) -> ClusterError | None:
+        """For after a failure. Many versions that differ do work together."""
         try:
-            return sum(self._waiters.submit(self._client.nthreads).result(SILENCE_SECONDS).values())
+            others = {"the scheduler": self._ask("versions", VERSION_SECONDS)}
+            others |= self._ask("broadcast", VERSION_SECONDS, msg={"op": "versions"}, on_error="ignore")
+        except Exception:
+            return None
+        own = {"python": platform.python_version(), "distributed": self._dask.__version__}
+        for place, versions in others.items():
+            for key, name in PACKAGES.items():
+                here, there = (_release(one.get(key)) for one in (own, versions["packages"]))
+                if here != there:
+                    fault = f"{name} is {here} here, and {printable(there)} on {printable(place)}"
+                    return ClusterError(f"the cluster failed, and {fault}; install the same on every machine")
+        return None
+
+    def _threads(self, question: str = "ncores_running") -> int:
+        """Those of paused workers count only for the question "ncores"."""
+        try:
+            ask = partial(self._client.sync, getattr(self._client.scheduler, question))
+            return sum(self._waiters.submit(ask).result(SILENCE_SECONDS).values())
         except Exception:
             raise self._lost() from None
 
@@ -75,7 +96,9 @@ class Cluster(Workers):
     def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]:
         # The job is part of the task, not scattered data, so it outlives the worker that it was sent to.
         try:
-            future = self._client.submit(_remote_runner(), pickle.dumps(job), __version__, pure=False)
+            future = self._client.submit(
+                eval, RUN_JOB, {"job": pickle.dumps(job), "version": __version__}, pure=False
+            )
         except (OSError, RuntimeError, self._dask.client.ClosedClientError):
             raise self._lost() from None
         return _Remote(self, future, progress)
@@ -86,18 +109,29 @@ class Cluster(Workers):
             if self._threads():
                 last_worker_seen = time.monotonic()
             elif time.monotonic() - last_worker_seen > NO_WORKER_SECONDS:
-                raise ClusterError(f"the Dask scheduler at {self._address} has no workers")
+                paused = " but those that have paused for lack of memory" * bool(self._threads("ncores"))
+                none = ClusterError(f"the Dask scheduler at {self._address} has no workers{paused}")
+                raise none if paused else self._mismatch() or none
         try:
             return outcome.result()
         except ImportError as error:
             raise ClusterError(f"a worker cannot run ctcomp ({error}); install it on every worker") from None
         except self._dask.KilledWorker:
-            raise ClusterError("workers keep dying on one block; try a smaller --block-size") from None
+            dying = ClusterError("workers keep dying on one block; try a smaller --block-size")
+            raise self._mismatch() or dying from None
         except (CancelledError, OSError):
-            raise self._lost() from None
+            raise self._mismatch() or self._lost() from None
+        except (Error, MemoryError):
+            raise
+        except Exception as error:
+            raise self._mismatch() or ClusterError(f"the cluster failed ({error!r})") from None
 
     def close(self) -> None:
         wait([self._waiters.submit(self._client.close)], POLL_SECONDS)
+
+
+def _release(version: object) -> str:
+    return ".".join(str(version).split(".")[:2])
 
 
 class _Remote(Generic[Result]):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
+OWN_PAGES = Path("/proc/self/statm")
 
 
 def usable_cores() -> int:
@@ -25,8 +26,17 @@ def usable_memory() -> int:
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     for group in _control_groups("memory"):
         limits += _numbers(group / "memory.max", group / "memory.limit_in_bytes")
-    limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    return min(limit for limit in limits if limit > 0)
+    return int(min(limit for limit in [*limits, address_space()] if limit > 0))
+
+
+def address_space() -> float:
+    """What `ulimit -v` and `ulimit -d` leave. They count what is mapped, whether it is used or not."""
+    whole, *_, data, _ = _numbers(OWN_PAGES) or [0, 0, 0]
+    taken = {resource.RLIMIT_AS: whole, resource.RLIMIT_DATA: data}
+    limits = [
+        (resource.getrlimit(kind)[0], pages * os.sysconf("SC_PAGE_SIZE")) for kind, pages in taken.items()
+    ]
+    return min((max(limit - used, 1) for limit, used in limits if limit > 0), default=math.inf)
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

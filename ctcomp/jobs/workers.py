@@ -1,18 +1,23 @@
 """Where block jobs run, and the bounded queue that returns their results in order."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 from ctcomp.crew import Crew
 from ctcomp.errors import ParameterError
-from ctcomp.jobs.machine import usable_cores, usable_memory
+from ctcomp.jobs import forking
+from ctcomp.jobs.machine import address_space, usable_cores, usable_memory
 from ctcomp.progress import Progress, scaled
 
 MOST_THREADS = 1024
+THREAD_NAME = "ctcomp"
+THREAD_SPACE = 128 << 20  # of addresses, for a worker and the threads that serve it: each has a stack
 MEMORY_SHARE = 0.7  # of what the process may have; the estimates are not exact, and others need some too
 
 Result = TypeVar("Result")
@@ -47,12 +52,20 @@ class Deferred(Generic[Result]):
 
     job: Job[Result]
     progress: Progress
+    results: list[Result] = field(default_factory=list)
 
     def result(self) -> Result:
-        return self.job(self.progress)
+        if not self.results:
+            self.results.append(self.job(self.progress))
+        return self.results[0]
 
     def cancel(self) -> None:
         pass
+
+
+def on_own_thread() -> bool:
+    """Such a thread must not wait for jobs, as they may be waiting for it."""
+    return threading.current_thread().name.startswith(THREAD_NAME)
 
 
 class Threads(Workers):
@@ -61,10 +74,14 @@ class Threads(Workers):
     def __init__(self, count: int | None = None) -> None:
         if count is not None and not (isinstance(count, int) and 0 <= count <= MOST_THREADS):
             raise ParameterError(f"threads must be from 0 to {MOST_THREADS}, not {count}")
-        self._count = count or usable_cores()
-        self._crew = Crew(self._count)
-        self._crew.pool = self._pool = ThreadPoolExecutor(self._count, "ctcomp", self._crew.enlist)
         self.memory = MEMORY_SHARE * usable_memory()
+        self._count = int(min(count or usable_cores(), max(address_space() / THREAD_SPACE, 1)))
+        self.start_pool()
+
+    def start_pool(self) -> None:
+        self._crew = Crew(self._count)
+        self._crew.pool = self._pool = ThreadPoolExecutor(self._count, THREAD_NAME, self._crew.enlist)
+        forking.threaded.add(self)
 
     @property
     def width(self) -> int:
@@ -77,6 +94,7 @@ class Threads(Workers):
             return Deferred(job, progress)
 
     def close(self) -> None:
+        forking.threaded.discard(self)
         self._crew.pool = None
         self._pool.shutdown(wait=False, cancel_futures=True)
 
@@ -85,8 +103,12 @@ class InOrder:
     """Runs tasks one after another, beside the main thread, which must be free for signals."""
 
     def __init__(self) -> None:
-        self._pool: ThreadPoolExecutor | None = ThreadPoolExecutor(1, "ctcomp")
         self._last: Future[Any] | None = None
+        self.start_pool()
+
+    def start_pool(self) -> None:
+        self._pool: ThreadPoolExecutor | None = ThreadPoolExecutor(1, THREAD_NAME)
+        forking.threaded.add(self)
 
     def submit(self, task: Callable[[], Result]) -> Future[Result]:
         if self._pool:
@@ -105,6 +127,7 @@ class InOrder:
         return future
 
     def close(self) -> None:
+        forking.threaded.discard(self)
         if self._pool:
             self._pool.shutdown(wait=False, cancel_futures=True)
 
@@ -133,6 +156,12 @@ class OrderedJobs(Generic[Result]):
         self._queue: deque[tuple[Pending[Result], int]] = deque()
         self._in_order = InOrder()
         self._cancelled = False
+        forking.busy.add(self)
+
+    def settle(self) -> None:
+        for pending, _ in self._queue.copy():
+            with suppress(Exception):  # it is raised again in its turn
+                pending.result()
 
     def make_room(self, memory: int = 0) -> Iterator[Result]:
         """Wait for the oldest results until a job that takes this much may start."""

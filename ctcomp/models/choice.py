@@ -81,6 +81,13 @@ def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, prim
     return max(byte_model.memory(kind, count, _for_full(one)) for one in (settings, rivals.slower(settings)))
 
 
+def excess(kind: Kind, count: int, settings: Settings, distinct_bytes: int) -> str | None:
+    """What a stream costs, if it may be decoded but no longer written."""
+    if not uses_paper_model(kind, settings):
+        return None
+    return interval_model.excess(count, _alphabet_size(kind, distinct_bytes), settings)
+
+
 def _alphabet_size(kind: Kind, distinct_bytes: int) -> int:
     return 4 if kind is Kind.BASES else distinct_bytes
 

@@ -58,6 +58,29 @@ def check(count: int, alphabet_size: int, settings: Settings) -> None:
         )
 
 
+def excess(count: int, alphabet_size: int, settings: Settings) -> str | None:
+    """What `pruned` costs, if it has so many hypotheses that it is `exact`, and is past the limits of both.
+
+    Version 1's release wrote such archives, so `check` lets them pass, and they are decoded.
+    """
+    if settings.model != "pruned" or not longest_exact(settings) < count <= settings.hypotheses:
+        return None
+    if count * (settings.depth + 1) * alphabet_size <= MOST_PRUNED_WORK:
+        return None
+    work = count**2 * (settings.depth + 1)
+    return (
+        f"{settings.hypotheses:,} hypotheses at depth {settings.depth} on {count:,} symbols "
+        f"take {work:.1e} steps, {work / MOST_EXACT_WORK:.1f} times the limit"
+    )
+
+
+def check_new(count: int, alphabet_size: int, settings: Settings) -> None:
+    """As `check`, for work that no archive asks for."""
+    check(count, alphabet_size, settings)
+    if cost := excess(count, alphabet_size, settings):
+        raise LimitError(f"{cost}; lower --hypotheses or --depth")
+
+
 def memory(count: int, alphabet_size: int, settings: Settings) -> int:
     """The bytes of table that `count` symbols touch, if they visit as many contexts as they can."""
     kernel, tree = load_model("paper"), (count, alphabet_size, settings.depth)

@@ -1,43 +1,28 @@
 """Symbols to and from constriction's words, under any predictor. Progress is in symbols."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.predictor import Predictor
+from ctcomp.models.step_encoders import chosen_encoder
 from ctcomp.models.streams import Symbols
 from ctcomp.progress import Progress, ignore_progress
 
-SLOTS = 1 << 24
 WORD = np.dtype("<u4")
-
-
-def step_weights(steps: NDArray[np.uint32]) -> NDArray[np.float64]:
-    """Each step as the middle of three symbols. constriction adds 1 to each weight, and rounds none."""
-    weights = np.empty((len(steps), 3))
-    weights[:, :2] = steps
-    weights[:, 2] = SLOTS - weights[:, 0] - weights[:, 1]
-    weights -= 1
-    return weights
 
 
 class Encoder:
     """Of one stream, a batch at a time."""
 
     def __init__(self, predictor: Predictor, symbols: Symbols) -> None:
-        import constriction  # only encoding needs it
-
-        self._predictor, self._symbols = predictor, symbols
-        self._encoder = constriction.stream.queue.RangeEncoder()
-        self._family = constriction.stream.model.Categorical(perfect=False)
+        self._predictor, self._symbols, self._encoder = predictor, symbols, chosen_encoder()()
 
     def advance(self) -> None:
-        steps = self._predictor.encode_batch(self._symbols)
-        if len(steps):
-            self._encoder.encode(np.ones(len(steps), np.int32), self._family, step_weights(steps))
+        if len(steps := self._predictor.encode_batch(self._symbols)):
+            self._encoder.encode(steps)
 
     def words(self) -> bytes:
-        return bytes(self._encoder.get_compressed().astype(WORD, copy=False))
+        return bytes(self._encoder.finish().astype(WORD, copy=False))
 
 
 class Decoder:

@@ -1,18 +1,23 @@
 """An archive as a file object, for reading or for writing."""
 
 import io
+import threading
 from collections.abc import Generator
 from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING
 
 from ctcomp.container.wire import Source
 from ctcomp.errors import Error
+from ctcomp.jobs.workers import on_own_thread
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.pipeline.writer import Writer
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
+
+# If a writer is collected as part of a cycle, its file and its threads must not go before it.
+_unfinished: dict[Writer, ExitStack] = {}
 
 
 class ArchiveReader(io.RawIOBase):
@@ -74,6 +79,9 @@ class ArchiveReader(io.RawIOBase):
             self._rest_of_block()
         return self._position
 
+    def fileno(self) -> int:
+        return self._file.fileno()
+
     def tell(self) -> int:
         return self._position
 
@@ -102,8 +110,9 @@ def write_all(file: IO[bytes], data: bytes) -> None:
 class ArchiveWriter(io.BufferedIOBase):
     """After a failed write the archive gets no end marker, so it cannot pass for a whole one."""
 
-    def __init__(self, writer: Writer, owned: ExitStack) -> None:
-        self._writer, self._owned = writer, owned
+    def __init__(self, writer: Writer, file: IO[bytes], owned: ExitStack) -> None:
+        self._writer, self._file, self._owned = writer, file, owned
+        _unfinished[writer] = owned
         self._position = 0
         self._failed = False
 
@@ -117,6 +126,9 @@ class ArchiveWriter(io.BufferedIOBase):
         self._position += view.nbytes
         return view.nbytes
 
+    def fileno(self) -> int:
+        return self._file.fileno()
+
     def tell(self) -> int:
         return self._position
 
@@ -127,7 +139,13 @@ class ArchiveWriter(io.BufferedIOBase):
         if self.closed:
             return
         super().close()
-        with self._owned:
+        if on_own_thread():  # the collector has come upon it there
+            threading.Thread(target=self._finish, daemon=False).start()
+        else:
+            self._finish()
+
+    def _finish(self) -> None:
+        with _unfinished.pop(self._writer):
             self._owned.callback(self._writer.cancel)
             if not self._failed:
                 self._writer.finish()

@@ -1,5 +1,6 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ class Decoding:
     workers: Workers
     reference: Reference | None = None
     memory_limit: int | None = None
+    warn: Callable[[str], object] = warnings.warn
 
     def jobs(self, progress: Progress) -> "OrderedJobs[Any]":
         """A queue that runs no more blocks at once than the limit allows."""
@@ -37,6 +39,14 @@ class Decoding:
     def replay(self, header: Header, jobs: "OrderedJobs[Any]", by_original: bool = False) -> Replay:
         """Refuses an archive whose reference is missing or wrong."""
         return Replay(header, reference_for(header, self.reference), jobs, by_original)
+
+    def check_work(self, block: Block) -> None:
+        """Before its body is decoded."""
+        self.check_memory(block)
+        if cost := memory.excess(
+            {part: entry.count for part, entry in block.head.entries.items()}, block.header
+        ):
+            self.warn(f"block {block.number} will be slow: {cost}")
 
     def check_memory(self, block: Block) -> None:
         own = memory.with_overhead(block.memory, block.header)
@@ -90,7 +100,7 @@ def _read_blocks(
             meet(item)
             replay = decoding.replay(item, jobs)
             continue
-        decoding.check_memory(item)
+        decoding.check_work(item)
         with blame(item.number):
             body = source.take(item.head.body_size)
         yield replay, item, body

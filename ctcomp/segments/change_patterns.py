@@ -126,7 +126,7 @@ def segment_text(
     alphabet, sequences = read_sequences(text, member)
     if sequences:  # refuse before any work is done
         longest = max(alphabet.count_symbols(letters) for _, letters in sequences)
-        interval_model.check(longest, alphabet.size, settings)
+        interval_model.check_new(longest, alphabet.size, settings)
     records = (_segment_record(*sequence, alphabet, settings, window, progress) for sequence in sequences)
     return Segmentation(tuple(records), settings)
 

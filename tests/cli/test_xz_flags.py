@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from command import HANG, complaint_of, listing, output_of, run
+from command import HANG, complaint_of, listing, output_of, run, write
 from samples import LAMBDA
 
 import ctcomp
@@ -84,3 +84,33 @@ def test_a_command_after_its_options_is_not_taken_for_a_file(archive):
 def test_a_bad_option_gets_one_line(genome, flags, complaint):
     assert complaint in complaint_of(*flags.split(), genome)
     assert listing() == ["x.fa"]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--check=crc64"], ["-C", "none"], ["--memory=1G"], ["-M", "max"], ["-M50%"]]
+)
+def test_flags_that_leave_the_archive_as_it_is(genome, flags):
+    archive = output_of(*flags, "-c", genome)
+    assert archive == output_of("-c", genome)
+    assert output_of("-d", *flags, data=archive) == genome.read_bytes()
+
+
+def test_the_version_among_other_flags():
+    assert output_of("-9", "-V") == output_of("--version")
+
+
+def test_another_suffix(genome):
+    output_of("--rm", "-S", ".z", genome)
+    assert listing() == ["x.fa.z"]
+    output_of("-d", "--rm", "--suffix=.z", "x.fa.z")
+    assert listing() == ["x.fa"]
+
+
+@pytest.mark.parametrize(
+    ("flag", "names"), [("--files", b"a b\n"), ("--files=list", b"a b"), ("--files0", b"a b\0")]
+)
+def test_a_list_of_files(genome, flag, names):
+    write("a b", b"text")
+    write("list", names)
+    output_of(flag, genome, data=names)
+    assert listing() == ["a b", "a b.ctc", "list", "x.fa", "x.fa.ctc"]

@@ -23,7 +23,7 @@ def stored(*numbers):
 
 @pytest.mark.parametrize(
     ("forged", "feature"),
-    [(block(1, {}, found=3), "block format 3"), (block(1, {99: stored(0)}), "stream 99")],
+    [(block(1, {}, found=4), "block format 4"), (block(1, {99: stored(0)}), "stream 99")],
 )
 def test_newer(forged, feature):
     with pytest.raises(ctcomp.UnsupportedError, match=feature):

@@ -72,12 +72,8 @@ def test_missing_letters(missing, most):
 def test_shared_gaps_are_listed_by_columns(chosen):
     rows = gappy_rows()
     archive = packed(as_fasta(rows), **chosen)
-    assert {Part.GAPS, Part.DOTS} <= forging.stream_sizes(archive).keys()
-    with (
-        mock.patch("ctcomp.formats.gaps.LEAST_GAIN", 10**9),
-        mock.patch("ctcomp.pipeline.trial.SHORTEST", 10**9),
-    ):
-        assert len(archive) < 0.9 * len(packed(as_fasta(rows), **chosen))
+    sizes = forging.stream_sizes(archive)
+    assert 0 < sizes[Part.DOTS] < sizes[Part.GAPS] < 0.3 * rows.size / 8
     assert ctcomp.read_region(archive, "s149:11-700") == rows[149, 10:700].tobytes()
 
 

@@ -83,6 +83,21 @@ for level in 1, 6, 9:
             {"level": level, "model": model, "block_size": 400},
         )
 
+# These were made by version 1's release, which took each for one file.
+A = samples.fasta((b"a1", samples.random_bases(3000)), (b"a2", b"G" * 10))
+B = samples.fasta((b"b1", b"T" * 10))
+FEW, MANY = (
+    b"".join(b"@r%d\n%b\n+\n%b\n" % (n, *read[1:]) for n, read in enumerate(samples.reads(count, length=50)))
+    for count in (1, 200)
+)
+CASES |= {
+    "v1-tar": (samples.tar([("a", A), ("r", FEW), ("b", B)]), {}),
+    "v1-tar-blocks": (samples.tar([("a", A), ("r", FEW), ("b", B)]), {"block_size": 700}),
+    "v1-tar-of-reads": (samples.tar([("r", MANY), ("a", A), ("b", B)]), {}),
+    "v1-fasta-in-reads": (A + MANY + B, {}),
+    "v1-reads-in-fasta": (A + FEW + B, {}),
+}
+
 checksums_path = FOLDER / "originals.json"
 checksums = json.loads(checksums_path.read_text()) if checksums_path.exists() else {}
 for name, (data, chosen) in CASES.items():

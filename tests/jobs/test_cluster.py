@@ -1,6 +1,7 @@
 """--scheduler, on a real cluster of processes that listens on loopback only."""
 
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -135,6 +136,38 @@ def test_a_scheduler_that_does_not_answer(genome, listening):
         address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
         complaint = complaint_of("--scheduler", address, genome, prelude=IMPATIENT.format("CONNECT"))
     assert (complaint, listing()) == (f"no Dask scheduler answers at {address}", ["x.fa"])
+
+
+@needs_dask
+def test_a_paused_worker_is_not_waited_for(cluster, genome):
+    cluster.add_worker("import dask; dask.config.set({'distributed.worker.memory.pause': 1e-6})")
+    with pytest.importorskip("distributed").Client(cluster.address) as client:
+        wait_until(
+            lambda: [one["status"] for one in client.scheduler_info()["workers"].values()] == ["paused"]
+        )
+    complaint = complaint_of("--scheduler", cluster.address, genome, prelude=IMPATIENT.format("NO_WORKER"))
+    assert complaint.endswith("has no workers but those that have paused for lack of memory")
+
+
+OTHER_DASK = """
+import distributed
+distributed.__version__ = "1999.1.0"
+distributed.Client = lambda *given, **options: 1 / 0
+"""
+
+
+@needs_dask
+def test_versions_that_differ_are_named(cluster, genome):
+    complaint = complaint_of("--scheduler", cluster.address, genome, prelude=OTHER_DASK)
+    assert re.fullmatch(
+        r"the cluster failed, and Dask is 1999\.1 here, and \d+\.\d+ on the scheduler; .*", complaint
+    )
+
+
+@needs_dask
+def test_no_bytecode_travels(cluster, genome):
+    cluster.add_worker("import cloudpickle.cloudpickle as c; c._make_function = None")
+    assert output_of("-c", "--scheduler", cluster.address, genome) == output_of("-c", genome)
 
 
 def test_without_the_extra(genome):

@@ -48,6 +48,8 @@ def test_groups_of_version_1(mock):
     assert (machine.usable_cores(), machine.usable_memory()) == (1, MIB)
 
 
-def test_a_limit_on_address_space(mock, monkeypatch):
+def test_a_limit_on_address_space(mock, monkeypatch, tmp_path):
     monkeypatch.setattr(resource, "getrlimit", lambda kind: (MIB if kind == resource.RLIMIT_AS else -1, -1))
-    assert machine.usable_memory() == MIB
+    (tmp_path / "statm").write_text("10 5 1 1 0 4 0")
+    monkeypatch.setattr(machine, "OWN_PAGES", tmp_path / "statm")
+    assert machine.usable_memory() == MIB - 10 * resource.getpagesize()

@@ -1,6 +1,5 @@
-"""The kernel's decoding step is constriction's."""
+"""The kernel's steps are constriction's, both ways."""
 
-import constriction
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,9 +7,11 @@ from hypothesis import strategies as st
 
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.fixed import FixedPredictor
+from ctcomp.kernel.range_encoder import StepEncoder
 from ctcomp.models import range_coding
+from ctcomp.models.step_encoders import SLOTS, ConstrictionEncoder
 
-SLOTS = range_coding.SLOTS
+constriction = pytest.importorskip("constriction")
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 
 
@@ -63,3 +64,43 @@ def test_both_read_any_words_alike(case):
 def test_words_that_no_encoder_wrote_are_refused(coded):
     with pytest.raises(DamagedError):
         range_coding.decode(FixedPredictor(np.full((300, 4), 0.25)), coded, 300)
+
+
+def assert_same_words(batches):
+    theirs, ours = ConstrictionEncoder(), StepEncoder()
+    for steps in batches:
+        theirs.encode(steps)
+        ours.encode(steps)
+    expected = theirs.finish()
+    assert np.array_equal(ours.finish(), expected)
+    return expected
+
+
+@seeded
+@given(
+    st.lists(
+        st.lists(st.tuples(st.integers(1, SLOTS - 2), st.integers(1, SLOTS - 2)), min_size=1), max_size=4
+    )
+)
+def test_both_encode_any_steps_alike(batches):
+    assert_same_words(
+        [
+            np.array([(low, min(width, SLOTS - 1 - low)) for low, width in batch], np.uint32)
+            for batch in batches
+        ]
+    )
+
+
+@pytest.mark.parametrize("last", [0, 1, 2])
+def test_both_carry_through_many_words(last):
+    """Every step but the last straddles one half, and that one ends below, around or above it."""
+    steps, gap, span = [], 1 << 63, (1 << 64) - 1
+    for _ in range(40):
+        unit = span >> 24
+        steps.append((gap // unit - 7, 15))
+        gap, span = gap - unit * steps[-1][0], unit * 15
+        if span >> 32 == 0:
+            gap, span = gap << 32, span << 32
+    steps.append([(1, 9), (gap // (span >> 24), 1), (SLOTS - 10, 9)][last])
+    words = assert_same_words([np.array(steps, np.uint32)])
+    assert len(set(words[1:20].tolist())) == 1

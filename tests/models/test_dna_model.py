@@ -9,7 +9,7 @@ from samples import as_symbols, lambda_bases, mutate, random_bases, reverse_comp
 
 import ctcomp
 from ctcomp.kernel.simd import available_forms
-from ctcomp.models import dna_model, paper, range_coding
+from ctcomp.models import dna_model, paper, range_coding, step_encoders
 from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.models.streams import Guide
 
@@ -32,7 +32,7 @@ def size(bases, shape=None, **chosen):
 
 def bits(symbols, settings):
     steps = dna_model.predictor(len(symbols), Guide(), settings).encode_batch(symbols)
-    return -np.log2(steps[:, 1] / range_coding.SLOTS).sum()
+    return -np.log2(steps[:, 1] / step_encoders.SLOTS).sum()
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import ctcomp
 from ctcomp.errors import DamagedError, LimitError, ParameterError
 from ctcomp.kernel.simd import available_forms, load_model
 from ctcomp.models import interval_model, paper, range_coding
@@ -229,3 +231,24 @@ def test_a_table_must_suit_the_alphabet(table, message):
     interval_model.check(100, 2, chosen("exact", **table))
     with pytest.raises(ParameterError, match=message):
         interval_model.check(100, 4, chosen("exact", **table))
+
+
+def test_as_many_hypotheses_as_symbols_are_held_to_the_limits_too():
+    greedy = ctcomp.Parameters(model="pruned", hypotheses=65536, depth=24)
+    for attempt in (
+        lambda text: ctcomp.compress(text, parameters=greedy),
+        lambda text: ctcomp.segment(text, greedy),
+    ):
+        with pytest.raises(
+            ctcomp.LimitError, match=r"48,502 symbols take 5\.9e\+10 steps, 2\.0 times the limit"
+        ):
+            attempt(samples.LAMBDA.read_bytes())
+
+
+def test_such_an_archive_of_the_release_is_decoded_after_a_warning(monkeypatch):
+    text = samples.LAMBDA.read_bytes()[:900]
+    archive = ctcomp.compress(text, parameters=ctcomp.Parameters(model="pruned", hypotheses=1000))
+    monkeypatch.setattr("ctcomp.models.interval_model.MOST_EXACT_WORK", 1000)
+    monkeypatch.setattr("ctcomp.models.interval_model.MOST_PRUNED_WORK", 1000)
+    with pytest.warns(UserWarning, match="block 1 will be slow: 1,000 hypotheses at depth 2"):
+        assert ctcomp.decompress(archive) == text

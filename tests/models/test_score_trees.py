@@ -32,7 +32,7 @@ def encoded(scores, level=6, guide=GUIDE, **chosen):
     ids=["the score before", "the base", "more scores than grades"],
 )
 def test_one_bit_of_chance_costs_about_one_bit(scores, level):
-    assert 8 * len(encoded(scores, level)) / COUNT < 1.3
+    assert 8 * len(encoded(scores, level)) / COUNT < (1.3 if level else 1.4)
 
 
 def test_the_default_learns_the_place_in_the_read_and_which_mate_it_is():

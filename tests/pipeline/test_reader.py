@@ -3,6 +3,7 @@
 import functools
 import random
 from contextlib import closing
+from dataclasses import replace
 
 import forging
 import pytest
@@ -15,7 +16,8 @@ from ctcomp.container.header import MAGIC
 from ctcomp.container.wire import Source
 from ctcomp.formats.detect import Format
 from ctcomp.jobs.workers import Deferred, Threads
-from ctcomp.models.parameters import MODELS
+from ctcomp.models.dna_model import stripe_count
+from ctcomp.models.parameters import MODELS, resolve
 from ctcomp.pipeline.codec import Codec
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.progress import ignore_progress
@@ -87,6 +89,43 @@ def test_every_flipped_bit(decoding, model, found):
         for bit in range(8):
             flipped = archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :]
             assert before_the_error(flipped, decoding, verdict) == TEXTS[found][:size]
+
+
+UNIT = samples.random_bases(700)
+NEWER_KINDS = {
+    "quick": (samples.fasta((b"a", UNIT[:200] * 2)), {"level": 0}),
+    "window": (
+        samples.fasta((b"a", UNIT), (b"b", UNIT), (b"c", UNIT[::-1][:99])),
+        {"level": 0, "block_size": 720},
+    ),
+    "stripes": (b"CAGT" * (1 << 15), {"level": 1}),
+    "pair": (TEXTS[Format.FASTQ].replace(b"@r4", b"@r3") * 2, {"level": 0}),
+    "tar": (
+        samples.tar([("a", TEXTS[Format.FASTA][:99]), ("b", b"text")])[:3072],
+        {"level": 0, "block_size": 1500},
+    ),
+}
+
+
+def newer_archive(kind):
+    text, chosen = NEWER_KINDS[kind]
+    settings = resolve(ctcomp.Parameters(**chosen))
+    if kind == "stripes":
+        settings = replace(settings, window=None, dna_shape=replace(settings.dna_shape, stripe_bits=17))
+        assert stripe_count(len(text), settings) == 2
+    return forging.archive_with(text, settings, paired=kind == "pair")
+
+
+@pytest.mark.parametrize("kind", NEWER_KINDS)
+def test_every_cut_and_flipped_bit_of_the_newer_kinds(decoding, kind):
+    archive, text = newer_archive(kind), NEWER_KINDS[kind][0]
+    assert ctcomp.decompress(archive) == text
+    for place in range(len(MAGIC), len(archive)):
+        flips = [
+            archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :] for bit in range(8)
+        ]
+        for damaged in [archive[:place], *flips]:
+            assert text.startswith(before_the_error(damaged, decoding, DamagedError))
 
 
 @pytest.mark.parametrize("order", [(0, 2), (0, 1, 1, 2), (0, 2, 1), (0, 1), (1, 2)])

@@ -12,7 +12,7 @@ from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.pipeline.unpack import unpacked
 
 TEXT = samples.prose(100)
-pytestmark = pytest.mark.parametrize("module", [gzip, bz2, lzma])
+pytestmark = pytest.mark.parametrize("module", [gzip, bz2, lzma, samples.zstd])
 
 
 def content(packed):
@@ -34,7 +34,10 @@ def test_padding_is_skipped_and_junk_is_not(module):
 
 
 def test_a_flipped_bit(module):
-    packed = bytearray(module.compress(TEXT))
+    checked = (
+        {"options": {samples.zstd.CompressionParameter.checksum_flag: 1}} if module is samples.zstd else {}
+    )
+    packed = bytearray(module.compress(TEXT, **checked))
     packed[len(packed) // 2] ^= 1
     with pytest.raises(InputError):
         content(bytes(packed))

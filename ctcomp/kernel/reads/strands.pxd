@@ -47,6 +47,5 @@ cdef inline void take_read(Read* read, const uint8_t* marked, int length) noexce
 
 cdef inline uint64_t misses(const Strand* strand, int start, uint64_t word, int count) noexcept nogil:
     """Among so many bases of the word, laid against the strand from `start` on."""
-    return nonzero_places(
-        word ^ word_at(strand.bases, start)) & first_places(count) & ~word_at(strand.holes, start
-    )
+    cdef uint64_t differing = nonzero_places(word ^ word_at(strand.bases, start))
+    return differing & first_places(count) & ~word_at(strand.holes, start)

@@ -1,0 +1,99 @@
+"""Many files in one archive, beside the same files joined; and one of them out again."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import click
+
+from benchmarks.markdown import Data, ratio, ratio_table, table
+from benchmarks.quick import QUICK
+from benchmarks.relatives import DEFAULT
+from benchmarks.rig import REPEATS, Rig
+from corpora.manifest import CALGARY
+from ctcomp.bench.processes import Command, Usage
+from ctcomp.bench.tools import CTCOMP, Tool
+
+# What a tar may take beyond the joined files' archive: a share of that, and bytes for each member.
+ALLOWED = {"salmonella10": (0.002, 60), "klebsiella37": (0.002, 60), "sars2": (0, 15)}
+ONE_OUT, BY_RECORDS = "klebsiella37", "sars2"
+UNLIKE = ["ecoli", "illumina"]
+
+
+def measure(rig: Rig) -> Data:
+    sizes: Data = {}
+    ratios: list[Data] = []
+    for name in filter(rig.has_given, ALLOWED):
+        folder = _file_for_each_record(rig, name) if name == BY_RECORDS else rig.folder(name)
+        if folder is None:
+            continue
+        joined, (archive, usage) = rig.round_trip(name, DEFAULT), _tar(rig, folder, DEFAULT)
+        count = len(list(folder.iterdir()))
+        sizes[name] = {
+            "members": count,
+            "joined_bytes": joined.archive_bytes,
+            "bytes": archive.stat().st_size,
+        }
+        if name == BY_RECORDS:
+            ratios.append(
+                ratio(f"{name}: as files against joined", usage.seconds, joined.compress_seconds, 2)
+            )
+            listing, starting = _medians(
+                rig, ["info", "--members", archive], ["-c", rig.specimen("lambda").path]
+            )
+            ratios.append(ratio(f"{name}: info --members against compressing lambda", listing, starting, 2))
+        if name == ONE_OUT:
+            ratios.append(_last_member(rig, name, folder))
+    return {"sizes": sizes, "ratios": [*ratios, *_unlike(rig)]}
+
+
+def _file_for_each_record(rig: Rig, name: str) -> Path:
+    folder = rig.scratch.new_folder() / name
+    folder.mkdir()
+    for record in re.findall(rb">[^>]*", rig.specimen(name).path.read_bytes()):
+        (folder / (record[1 : record.index(b"\n")].decode().replace("/", "_") + ".fa")).write_bytes(record)
+    return folder
+
+
+def _tar(rig: Rig, folder: Path, tool: Tool) -> tuple[Path, Usage]:
+    click.echo(f"  {folder.name} as a tar: {tool.name}", err=True)
+    place = rig.scratch.new_folder()
+    (place / folder.name).symlink_to(folder)
+    words = *CTCOMP, "-T1", tool.setting, "--tar", "--unpack", "-o", "archive", folder.name
+    return place / "archive", rig.scratch.run(Command(words), place)
+
+
+def _medians(rig: Rig, *lines: list[str | Path]) -> list[float]:
+    rounds = [[rig.output(*CTCOMP, *map(str, line))[1].seconds for line in lines] for _ in range(REPEATS)]
+    return [median(seconds) for seconds in zip(*rounds, strict=True)]
+
+
+def _last_member(rig: Rig, name: str, folder: Path) -> Data:
+    archive = _tar(rig, folder, QUICK)[0]
+    last = rig.output(*CTCOMP, "info", "--members", str(archive))[0].splitlines()[-1].split(b"\t")[0].decode()
+    one, whole = _medians(rig, ["extract", "-T1", archive, "--member", last], ["-dc", "-T1", archive])
+    return ratio(f"{name} at -0: the last member against all", one, whole, 0.5, aim=0.1)
+
+
+def _unlike(rig: Rig) -> Iterator[Data]:
+    if not rig.has_calgary():
+        return
+    mixed, texts = rig.scratch.new_folder() / "mixed", rig.scratch.new_folder() / "calgary"
+    for folder, names in (mixed, UNLIKE + CALGARY), (texts, CALGARY):
+        folder.mkdir()
+        for name in names:
+            (folder / Path(name).name).symlink_to(rig.corpus / name)
+    together, apart = (_tar(rig, folder, DEFAULT)[0].stat().st_size for folder in (mixed, texts))
+    apart += sum(rig.compress(rig.specimen(name).path, DEFAULT)[0] for name in UNLIKE)
+    what = "ecoli, illumina and Calgary: one tar against three archives"
+    yield ratio(what, together / 1e6, apart / 1e6, 1.03, unit="MB")
+
+
+def report(data: Data) -> str:
+    rows = []
+    for name, row in data["sizes"].items():
+        target = int((1 + ALLOWED[name][0]) * row["joined_bytes"]) + ALLOWED[name][1] * row["members"]
+        rows.append([name, *(f"{n:,}" for n in (row["members"], row["joined_bytes"], row["bytes"], target))])
+    headings = ["", "files", "bytes, joined", "bytes, as a tar", "target"]
+    return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"

@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class StepEncoder:
+    def encode(self, steps: NDArray[np.uint32]) -> None: ...
+    def finish(self) -> NDArray[np.uint32]: ...

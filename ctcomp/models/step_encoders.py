@@ -1,0 +1,53 @@
+"""Steps to words: by constriction, or where that is not installed, by the kernel's copy of its arithmetic."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctcomp.errors import Error
+from ctcomp.kernel.range_encoder import StepEncoder
+
+Steps = NDArray[np.uint32]  # rows of low and width
+Words = NDArray[np.uint32]
+
+SLOTS = 1 << 24
+TRIAL_STEPS = 256
+
+
+class ConstrictionEncoder:
+    def __init__(self) -> None:
+        import constriction  # only encoding needs it
+
+        self._encoder = constriction.stream.queue.RangeEncoder()
+        self._family = constriction.stream.model.Categorical(perfect=False)
+
+    def encode(self, steps: Steps) -> None:
+        """Each step as the middle of three symbols. constriction adds 1 to each weight, and rounds none."""
+        weights = np.empty((len(steps), 3))
+        weights[:, :2] = steps
+        weights[:, 2] = SLOTS - weights[:, 0] - weights[:, 1]
+        weights -= 1
+        self._encoder.encode(np.ones(len(steps), np.int32), self._family, weights)
+
+    def finish(self) -> Words:
+        words: Words = self._encoder.get_compressed()
+        return words
+
+
+@cache
+def chosen_encoder() -> Callable[[], ConstrictionEncoder | StepEncoder]:
+    """The kernel decodes, so a constriction that rounded otherwise would write what nothing can read."""
+    try:
+        theirs, ours = ConstrictionEncoder(), StepEncoder()
+    except ModuleNotFoundError:
+        return StepEncoder
+    counts = np.arange(TRIAL_STEPS, dtype=np.uint32)
+    widths = 1 + (counts**3 >> 1 + counts % 20)
+    steps = np.column_stack([1 + counts**4 % (SLOTS - 1 - widths), widths])
+    theirs.encode(steps)
+    ours.encode(steps)
+    if not np.array_equal(theirs.finish(), ours.finish()):
+        raise Error("the installed constriction codes otherwise than version 0.5; install that version")
+    return ConstrictionEncoder
