@@ -9,6 +9,8 @@ from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_
 from pathlib import Path
 from typing import BinaryIO
 
@@ -161,7 +163,7 @@ def _open(
     elif os.path.lexists(path) and not force:
         raise _exists(path)
     else:
-        with _new_file(path, next(iter(sources), None), sync, partial_files) as output:
+        with _new_file(path, sources, sync, partial_files) as output:
             yield output
 
 
@@ -170,7 +172,7 @@ def _exists(path: Path) -> Failure:
 
 
 @contextmanager
-def _new_file(path: Path, source: Input | None, sync: bool, partial_files: ExitStack) -> Iterator[Output]:
+def _new_file(path: Path, sources: Sequence[Input], sync: bool, partial_files: ExitStack) -> Iterator[Output]:
     partial = path.with_name(f".ctcomp-{os.urandom(6).hex()}.part")
     partial_files.callback(_discard, partial)
     with concerning(path), signals.lock:
@@ -179,7 +181,7 @@ def _new_file(path: Path, source: Input | None, sync: bool, partial_files: ExitS
     try:
         yield Output(str(path), descriptor, partial)
         with concerning(path):
-            _take_attributes(descriptor, source)
+            _take_attributes(descriptor, sources)
             if sync:
                 os.fsync(descriptor)
     finally:
@@ -193,13 +195,14 @@ def _discard(partial: Path) -> None:
         partial.unlink()
 
 
-def _take_attributes(descriptor: int, source: Input | None) -> None:
-    """As far as the file system and our rights allow."""
-    if source is None or source.path is None or source.size is None:
+def _take_attributes(descriptor: int, sources: Sequence[Input]) -> None:
+    """Those of the first file, with no right that another lacks; as far as the file system and we may."""
+    files = [source.status for source in sources if source.path and source.size is not None]
+    if not files:
         with suppress(OSError):
             os.fchmod(descriptor, NEW_FILE_MODE)
         return
-    status, mode = source.status, source.status.st_mode & 0o777
+    status, mode = files[0], reduce(and_, (file.st_mode for file in files), 0o777)
     with suppress(OSError):
         os.fchown(descriptor, status.st_uid, -1)
     try:

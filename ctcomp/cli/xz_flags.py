@@ -52,6 +52,8 @@ def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
     batch = Batch(**{field.name: given[field.name] for field in fields(Batch)})
     if action == "decompress":
         return decompress_files(batch)
+    if batch.mate is not None:
+        raise click.UsageError("--mate is for compressing and decompressing; an archive holds both files")
     return check_files(batch) if action == "test" else describe_files(replace(batch, quiet=True))
 
 

@@ -11,6 +11,7 @@ from ctcomp.models.streams import Symbols
 
 Places = NDArray[np.int64]
 LINE_ENDS = b"\n", b"\r"
+LONG_RECORD = 1 << 16
 
 
 class Records:
@@ -35,7 +36,8 @@ class Records:
     def _look(self) -> None:
         self.ends, self.is_stuck = record_ends(self.text, self.is_whole)
         # Or a very long record would be scanned again for each piece.
-        self._next_look = 0 if len(self.ends) else 2 * len(self.text)
+        unfinished = len(self.text) - int(self.ends[-1] if len(self.ends) else 0)
+        self._next_look = len(self.text) + unfinished if unfinished > LONG_RECORD else 0
 
     def stretches(self, count: int) -> Places:
         return np.column_stack([np.append(0, self.ends)[:count], self.ends[:count]])
@@ -43,6 +45,7 @@ class Records:
     def drop(self, count: int) -> None:
         size = int(self.ends[count - 1]) if count else 0
         del self.text[:size]
+        self._next_look -= size
         self.ends, self.passed = self.ends[count:] - size, self.passed + count
 
 

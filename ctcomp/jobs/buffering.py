@@ -3,6 +3,7 @@
 One program may be at the other end of two pipes. It would wait for ever on one if we waited on the other.
 """
 
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, wait
@@ -10,26 +11,55 @@ from functools import partial
 
 from ctcomp.jobs.workers import InOrder
 
-PIECES_AHEAD = 64
+BYTES_AHEAD = 16 << 20
 PIECES_BEHIND = 16
 
 
 class ReadAhead:
-    """It starts at once."""
+    """It starts at once. If no thread can start, the pieces are read as they are asked for."""
 
     def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._thread, self._read = InOrder(), partial(next, pieces, None)
-        self._reads: deque[Future[bytes | None]] = deque(
-            self._thread.submit(self._read) for _ in range(PIECES_AHEAD)
-        )
+        self._pieces, self._changed = pieces, threading.Condition()
+        self._ready: deque[bytes | Exception | None] = deque()
+        self._held, self._closed, self._has_thread = 0, False, True
+        try:
+            threading.Thread(target=self._read, daemon=True).start()
+        except RuntimeError:
+            self._has_thread = False
+
+    def _read(self) -> None:
+        try:
+            for piece in self._pieces:
+                if not self._put(piece, len(piece)):
+                    return
+            self._put(None, 0)
+        except Exception as error:
+            self._put(error, 0)
+
+    def _put(self, item: bytes | Exception | None, size: int) -> bool:
+        with self._changed:
+            self._changed.wait_for(lambda: self._held < BYTES_AHEAD or self._closed)
+            self._ready.append(item)
+            self._held += size
+            self._changed.notify()
+        return not self._closed
 
     def pieces(self) -> Generator[bytes, None, None]:
-        while (piece := self._reads.popleft().result()) is not None:
-            self._reads.append(self._thread.submit(self._read))
-            yield piece
+        yield from iter(self._take, None) if self._has_thread else self._pieces
+
+    def _take(self) -> bytes | None:
+        with self._changed:
+            self._changed.wait_for(self._ready.__len__)
+            if isinstance(item := self._ready.popleft(), Exception):
+                raise item
+            self._held -= len(item or b"")
+            self._changed.notify()
+        return item
 
     def close(self) -> None:
-        self._thread.close()
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
 
 
 class WriteBehind:

@@ -58,7 +58,9 @@ class Drafter:
             drafts = [(Codec(self._header), mixed)]
             for section in found.mixture.sections:
                 within_name, share = found.within_name and section is Format.FASTA, len(texts[0]) / size
-                drafts.append(self._draft(texts, within_name, is_last, scaled(progress, share)))
+                drafts.append(
+                    self._draft(texts, within_name, is_last and len(texts) == 1, scaled(progress, share))
+                )
         codec, first = drafts[0]
         drafts[0] = codec, first._replace(hides_records=found.cuts_read or found.hides_records)
         return partial(encode_in_turn, drafts)

@@ -5,6 +5,7 @@ import json
 import lzma
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -152,3 +153,29 @@ def test_rm_waits_for_both_outputs(pair):
     assert listing() == ["a", "pair.ctc"]
     output_of(*RESTORE, "--rm", "-f")
     assert listing() == ["a", "b"]
+
+
+def test_a_slow_writer_may_run_far_ahead_on_one_pipe(folder):
+    reads = ONE * 10
+    for name in "12":
+        os.mkfifo(name)
+    with running("-0", "1", "--mate", "2", "-o", "pair") as process:
+        with Path("1").open("wb", 0) as first, Path("2").open("wb") as second:
+            for start in range(0, len(reads), 2048):
+                first.write(reads[start : start + 2048])
+                time.sleep(0.002)
+            second.write(reads)
+        assert process.wait(HANG) == 0
+    assert output_of("-dc", "pair") == samples.interleaved(FIRST, FIRST) * 10
+
+
+def test_the_archive_is_as_private_as_either_file(folder):
+    for name, mode in ("1", 0o644), ("2", 0o600):
+        write(name, samples.fastq(3)).chmod(mode)
+    output_of("1", "--mate", "2", "-o", "pair")
+    assert Path("pair").stat().st_mode & 0o777 == 0o600
+
+
+def test_what_only_starts_like_a_byte_order_mark_is_refused(folder):
+    first, second = write("1", b"\xefa\n>x\nAC\n"), write("2", samples.fastq(2))
+    assert "record 1 is cut short, or is not FASTQ" in complaint_of("-c", first, "--mate", second)

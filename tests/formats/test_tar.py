@@ -238,3 +238,9 @@ def test_a_missing_section():
     archive = packed(tar(FILES.items()))
     with pytest.raises(ctcomp.DamagedError, match=r"block 4 is damaged \(it is missing"):
         ctcomp.decompress(forging.seal(forging.fields_of(archive), forging.blocks_of(archive)[:-1]))
+
+
+def test_only_the_last_section_may_do_without_the_graph_of_reads():
+    novel = as_reads((b"n%d" % n, random_bases(100, n)) for n in range(150))
+    deep = b"".join(samples.pairs(300, random_bases(1500, 999))[0])
+    packed(tar([("inner.tar", tar([("novel.fq", novel)])), ("deep.fq", deep)]), level=9)

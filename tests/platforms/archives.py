@@ -14,7 +14,9 @@ import samples
 GENOME = samples.LAMBDA.read_bytes()
 STRAINS = samples.fasta(*samples.strains(30, 6000))
 FIRST, SECOND = samples.pairs(300, samples.lambda_bases()[:4000])
-TAR = samples.tar([("g", STRAINS), ("r", FIRST), ("p", samples.protein(9)), ("t", samples.prose(900))])
+TAR = samples.tar(
+    [("g", STRAINS), ("r", b"".join(FIRST)), ("p", samples.protein(9)), ("t", samples.prose(900))]
+)
 CASES = [
     *((TAR, [level, "--block-size=100K"]) for level in ("-0", "-1", "-6", "-9")),
     (GENOME, ["--model=pruned"]),
@@ -33,7 +35,7 @@ for text, flags in CASES:
     assert output("-d", *flags, data=archive) == text
     print(hashlib.sha256(archive).hexdigest(), flags[0])
 with tempfile.TemporaryDirectory() as folder:
-    Path(folder, "2.fq").write_bytes(SECOND)
-    archive = output("--mate", Path(folder, "2.fq"), data=FIRST)
+    Path(folder, "2.fq").write_bytes(b"".join(SECOND))
+    archive = output("--mate", Path(folder, "2.fq"), data=b"".join(FIRST))
     assert output("-d", data=archive) == samples.interleaved(FIRST, SECOND)
     print(hashlib.sha256(archive).hexdigest(), "--mate")

@@ -5,7 +5,7 @@ records of an interleaved text are those of its two files.
 """
 
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from ctcomp.kernel.long_copies.buffer cimport Buffer
 from ctcomp.kernel.text.lines cimport end_of_line
@@ -65,6 +65,9 @@ def record_ends(const uint8_t[::1] text, bint is_whole):
             skipped = MARK_SIZE * (lines.at[0] == MARK_START)
             if lines.stop - lines.at <= skipped:
                 sound = not is_whole
+                break
+            if skipped and memcmp(lines.at, b"\xef\xbb\xbf", MARK_SIZE):
+                sound = False
                 break
             if lines.at[skipped] == c">":
                 pass_line(&lines)
