@@ -25,7 +25,7 @@ def measure(rig: Rig) -> Data:
     files = {name: asdict(rig.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0]) for name in names}
     ratios = [row for name in names for row in _beside_release(rig, name, files[name])]
     if IN_SMALL_BLOCKS in files:
-        small = rig.round_trip(IN_SMALL_BLOCKS, ctcomp_with("-6", "--block-size", "16M")).archive_bytes or 0
+        small = rig.compress(rig.specimen(IN_SMALL_BLOCKS).path, ctcomp_with("-6", "--block-size", "16M"))[0]
         what, whole = f"{IN_SMALL_BLOCKS}: 16 MiB blocks against one", files[IN_SMALL_BLOCKS]["archive_bytes"]
         ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB"))
     if MULTIPLIED in files:

@@ -65,7 +65,9 @@ class Rig:
         if self.release is None:
             self.skipped.add("the comparison with the release")
             return None
-        return as_filter("release", f"-{level}", (str(self.release), "-T1"), [f"-{level}"])
+        # Commands get a PYTHONPATH that leads to this ctcomp, and the release would import that.
+        start = "env", "-u", "PYTHONPATH", str(self.release), "-T1"
+        return as_filter("release", f"-{level}", start, [f"-{level}"])
 
     def specimen(self, name: str) -> Specimen:
         if name not in self._specimens:

@@ -295,3 +295,19 @@ os._exit(0)
 def test_fileno_is_that_of_the_archive_as_in_lzma(archive, mode):
     with ctcomp.open(archive, mode) as file:
         assert os.path.samestat(os.fstat(file.fileno()), archive.stat())
+
+
+def test_a_writer_that_is_collected_while_a_pool_takes_a_job():
+    python("""
+import ctcomp, gc
+from concurrent.futures import ThreadPoolExecutor
+gc.disable()
+cycle = [ctcomp.open("x.ctc", "wb")]
+cycle.append(cycle)
+cycle[0].write(b"text")
+del cycle
+pool = ThreadPoolExecutor(1)
+pool._adjust_thread_count = gc.collect
+pool.submit(print)
+""")
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == b"text"

@@ -1,12 +1,13 @@
 """Where each record's residues lie among the blocks, from the outlines in their heads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import BinaryIO
 
 from ctcomp.access import version_1
+from ctcomp.access.members import cut_short
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
 from ctcomp.errors import InputError
@@ -14,10 +15,10 @@ from ctcomp.formats.cutting import whole_lines
 from ctcomp.formats.detect import Format
 from ctcomp.formats.mixture import Mixture, check_sections
 from ctcomp.formats.parts import Outline
-from ctcomp.formats.records import Piece, Record, Stretch, Text, join_pieces, pieces_in, read_piece
-from ctcomp.formats.tar import STRAY
+from ctcomp.formats.records import Holder, Piece, Record, Stretch, Text, join_pieces, pieces_in, read_piece
+from ctcomp.formats.tar import STRAY, Role
 from ctcomp.pipeline.codec import Codec
-from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.pipeline.reader import Decoding, decode_blocks
 from ctcomp.progress import ignore_progress
 
 CHUNK_SIZE = 256 << 20
@@ -33,7 +34,7 @@ def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
     """Where the outlines fail, the archive is decoded and its text is read."""
     given = 0
     try:
-        for record in join_pieces(_pieces(Source(file), decoding)):
+        for record in join_pieces(_watched(_pieces(Source(file), decoding), decoding)):
             given += 1
             yield record
         return
@@ -43,8 +44,28 @@ def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
                 "only decoding can find its other records, and that needs a file, not a pipe"
             ) from None
     file.seek(0)
-    with closing(decode(Source(file), decoding)) as texts:
-        yield from islice(join_pieces(pieces_in((text.data for text in texts), CHUNK_SIZE)), given, None)
+    yield from islice(join_pieces(_watched(_decoded_pieces(Source(file), decoding), decoding)), given, None)
+
+
+def _watched(pieces: Iterable[Piece[Holder]], decoding: Decoding) -> Iterator[Piece[Holder]]:
+    """Warns of a member that is cut short, since its last record is too."""
+    member, size = STRAY, 0
+    for piece in chain(pieces, [Piece[Holder](member=STRAY)]):
+        if piece.member and member.role is Role.FILE and size < member.size:
+            decoding.warn(cut_short(member, size))
+        member, size = (piece.member, piece.size) if piece.member else (member, size + piece.size)
+        yield piece
+
+
+def _decoded_pieces(source: Source, decoding: Decoding) -> Iterator[Piece[Text]]:
+    """Each of several joined archives may be a tar or not."""
+    with closing(decode_blocks(source, decoding, ignore_progress)) as texts:
+        for _, of_archive in groupby(texts, lambda decoded: id(decoded[0].header)):
+            in_tar = False
+            for piece in pieces_in((text.data for _, text in of_archive), CHUNK_SIZE):
+                in_tar = in_tar or piece.member is not None
+                yield piece
+            yield from [Piece(member=STRAY)] if in_tar else []
 
 
 def _pieces(source: Source, decoding: Decoding) -> Iterator[Piece[Block]]:
@@ -109,7 +130,7 @@ def _mixed_pieces(
     taken: dict[Format, int] = {}
     for run in mixture.runs:
         if run.section not in wholes:
-            yield from [Piece(member=run.member)] if run.size or run.member else []
+            yield from [Piece(member=run.member, size=run.size)] if run.size or run.member else []
             continue
         whole, is_first, start = wholes[run.section], run.section not in taken, taken.get(run.section, 0)
         taken[run.section] = stop = start + run.opened + run.records
@@ -117,4 +138,4 @@ def _mixed_pieces(
         if carried_over and not is_first:
             carried_over = Stretch(carried_over.holder, *(whole.rows[start][1:] if run.opened else (0, 0)))
         rows = whole.rows[start + run.opened : stop]
-        yield Piece(carried_over, rows, run.member, whole.within_name and is_first, whole.are_reads)
+        yield Piece(carried_over, rows, run.member, whole.within_name and is_first, whole.are_reads, run.size)

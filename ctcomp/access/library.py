@@ -13,7 +13,7 @@ from ctcomp.access.index import records
 from ctcomp.access.locating import locate
 from ctcomp.access.members import find_member, members
 from ctcomp.container.wire import Source
-from ctcomp.errors import InputError
+from ctcomp.errors import InputError, ParameterError
 from ctcomp.formats.records import identifier
 from ctcomp.jobs.workers import Threads
 from ctcomp.pipeline.reader import Decoding
@@ -94,12 +94,16 @@ def _opened(
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> Iterator[tuple[BinaryIO, Decoding]]:
+    if memlimit is not None and memlimit <= 0:
+        raise ParameterError("memlimit must be above 0")
     loaded = None if reference is None else load_reference(reference)
     with ExitStack() as owned:
         if isinstance(archive, str | os.PathLike):
             archive = owned.enter_context(Path(archive).open("rb"))
         elif isinstance(archive, bytes | bytearray | memoryview):
             archive = io.BytesIO(archive)
+        if not hasattr(archive, "seekable") or isinstance(archive, io.TextIOBase):
+            raise TypeError(f"archive must be a name, bytes or a binary file, not {type(archive).__name__}")
         if not archive.seekable():
             raise InputError("to read a part of an archive, its file must be seekable")
         archive.seek(0)

@@ -31,8 +31,12 @@ class Stored:
         if self.member.role is Role.SPARSE:
             raise InputError(f"{name} is stored as a sparse file; `tar -I ctcomp -x` restores it")
         if found != self.member.size:
-            raise InputError(f"the tar is cut short: {name} has {found:,} of its {self.member.size:,} bytes")
+            raise InputError(cut_short(self.member, found))
         return [Stretch(*place, Layer.BYTES) for place in self.places]
+
+
+def cut_short(member: Member, found: int) -> str:
+    return f"the tar is cut short: {printable(member.name)} has {found:,} of its {member.size:,} bytes"
 
 
 def members(source: Source, decoding: Decoding) -> list[Stored]:
@@ -71,7 +75,7 @@ def _all_members(source: Source, decoding: Decoding) -> Iterator[Stored]:
     items, current, count, is_tar = find_blocks(source), None, 0, False
     for block in items:
         if not isinstance(block, Block):
-            current, count = None, count + (current is not None)  # what follows a tar is stray
+            current = None
         if not isinstance(block, Block) or block.head.format is not Format.MIXED:
             continue
         decoding.check_memory(replace(block, window_memory=0))
@@ -83,12 +87,12 @@ def _all_members(source: Source, decoding: Decoding) -> Iterator[Stored]:
         for run, _, start in mixture.places():
             is_tar = is_tar or run.frame > 0
             if run.member:
-                count += 1
+                count += run.member.role is not Role.STRAY
                 yield (current := Stored(run.member, count))
             if current and run.size:
                 current.places.append((blocks[run.section], start, start + run.size))
     if not is_tar:
         raise InputError(
-            "it lists no members; if an earlier ctcomp made it from a tar, "
-            "`ctcomp -dc OLD | ctcomp > NEW` mends that"
+            "it lists no members: it holds no tar, or was made by the first release "
+            "(`ctcomp -dc OLD | ctcomp > NEW` mends that)"
         )

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ctcomp.cli.files import STANDARD, Input, open_input
 from ctcomp.cli.messages import Failure, concerning
+from ctcomp.container.header import starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.pipeline import unpack
 
@@ -43,7 +44,10 @@ class Bundle:
             if path == STANDARD:
                 raise Failure("--tar takes files and folders, not standard input")
             with concerning(path):
-                self._add(path, Path(path).stat())
+                status = Path(path).stat()
+                if output and os.path.samestat(status, output) and not _is_archive(path, status):
+                    raise Failure(f"{path}: is the input too; choose another output")
+                self._add(path, status)
 
     @property
     def size(self) -> int:
@@ -59,7 +63,9 @@ class Bundle:
             raise Failure(f"{path}: is neither a file nor a folder")
         entry = self._entry(path, status)
         earlier = self._entries.setdefault(entry.name, entry)
-        if earlier is not entry and not os.path.samestat(earlier.status, status):
+        if earlier is not entry:
+            if os.path.samestat(earlier.status, status) or earlier.path == path:
+                return
             raise Failure(f"{earlier.path} and {path} would both be stored as {entry.name}")
         if stat.S_ISDIR(status.st_mode):
             with os.scandir(path) as listing:
@@ -114,6 +120,14 @@ class Bundle:
             held += [piece] if size <= MOST_HELD else []
         source.file.seek(0)
         return size, iter(held) if size <= MOST_HELD else unpack.unpacked(Source(source.file), bool)
+
+
+def _is_archive(path: str, status: os.stat_result) -> bool:
+    """Or one that the shell has just emptied. A pattern may name either along with the input."""
+    if not stat.S_ISREG(status.st_mode):
+        return False
+    with open_input(path) as source:
+        return not status.st_size or starts_as_archive(Source(source.file))
 
 
 def _header(entry: Entry, status: os.stat_result, size: int) -> bytes:

@@ -15,7 +15,7 @@ from ctcomp.formats.cutting import cut_all, whole_lines
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Outline
 from ctcomp.formats.sorting import Sorter, is_wide
-from ctcomp.formats.tar import Member
+from ctcomp.formats.tar import Member, Role
 from ctcomp.models.parameters import LARGEST_BLOCK
 from ctcomp.models.streams import Symbols
 
@@ -45,7 +45,7 @@ class Stretch(Generic[Holder]):
 class Record(Generic[Holder]):
     name: bytes
     member: Member | None = None
-    member_number: int = 0  # from 1, among all that a listing calls members
+    member_number: int = 0  # from 1, among files and links
     is_read: bool = False
     stretches: list[Stretch[Holder]] = field(default_factory=list)
 
@@ -72,6 +72,7 @@ class Piece(Generic[Holder]):
     member: Member | None = None  # that starts with it
     within_name: bool = False
     are_reads: bool = False
+    size: int = 0  # in bytes, if it is of a tar
 
     @staticmethod
     def outlined(holder: Holder, outline: Outline, within_name: bool) -> "Piece[Holder]":
@@ -111,7 +112,7 @@ def join_pieces(pieces: Iterable[Piece[Holder]], *, nameless: bool = False) -> I
             yield current
             current = None
         if piece.member:
-            member, number = piece.member, number + 1
+            member, number = piece.member, number + (piece.member.role is not Role.STRAY)
         if not piece.carried_over:
             continue
         if nameless and not current and piece.carried_over.end > piece.carried_over.start:
@@ -150,7 +151,9 @@ def pieces_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[P
             text = whole_lines(whole[place + run.frame :][: run.size], within_name)
             in_sequence = run.section is not Format.PLAIN or is_wide(text)
             if in_sequence or run.size or run.member:
-                yield replace(_piece(text, within_name) if in_sequence else Piece(), member=run.member)
+                yield replace(
+                    _piece(text, within_name) if in_sequence else Piece(), member=run.member, size=run.size
+                )
 
 
 def _is_sequence(text: Symbols) -> bool:

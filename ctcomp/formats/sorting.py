@@ -24,7 +24,9 @@ SAMPLE = 1 << 16
 
 _STARTS_WITH_NAME = re.compile(rb"(?:\xef\xbb\xbf)?\s*>")
 _STARTS_AS_FASTA = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:;[^\r\n]*[\r\n]\s*)*>(?!\0)")
-_CUT_READ = re.compile(rb"@(?<![^\r\n\0]@)[^\r\n]*(?:[\r\n][A-Za-z.*=\-\s]*)?(?:(?<=[\r\n])\+|\Z)")
+_NEXT_RECORD = re.compile(rb"\n>[^\r\n]*[\r\n]+(?:[A-Z*-]{4,}|[acgtun-]{4,})[ \t]*(?![^\r\n])")
+_NEXT_READ = re.compile(rb"@(?<![^\r\n]@)")
+_READ_SO_FAR = re.compile(rb"(?:\xef\xbb\xbf)?@[^\r\n]*\s*([A-Za-z.*=\-\s]*)")
 
 
 class Sorted(NamedTuple):
@@ -97,19 +99,36 @@ class Sorter:
         place, size, count = start, 0, 0  # of the run of reads at hand
         for first, last, number in reads.tolist():
             note = start + first - place
-            if note and not (size and note <= LONGEST_NOTE and not _STARTS_AS_FASTA.match(text, place)):
+            if note and (not size or note > LONGEST_NOTE or _has_record(text, place, place + note)):
                 yield from [Run(0, Format.FASTQ, size, count)] if size else []
-                yield self._other_run(text, place, place + note)
+                yield from self._other_runs(text, place, place + note, among_reads=True)
                 place, size, count = place + note, 0, 0
             self._in_record = self._in_name = False
             place, size, count = start + last, size + start + last - place, count + number
         yield from [Run(0, Format.FASTQ, size, count)] if size else []
-        yield from [self._other_run(text, place, stop)] if place < stop else []
+        yield from self._other_runs(text, place, stop, among_reads=len(reads) > 0)
 
-    def _other_run(self, text: bytearray, start: int, stop: int) -> Run:
+    def _other_runs(self, text: bytearray, start: int, stop: int, among_reads: bool) -> Iterator[Run]:
+        """FASTA up to any broken read, and other text up to any record, by turns."""
+        whole = np.frombuffer(text, np.uint8)
+        while start < stop:
+            end = start
+            if (
+                self._in_record
+                or _STARTS_AS_FASTA.match(text, start, stop)
+                or _is_sequence(whole[start:stop])
+            ):
+                broken = _NEXT_READ.search(text, start, stop) if among_reads else None
+                end = broken.start() if broken else stop
+                yield from [self._fasta_run(text, start, end)] if end > start else []
+            if end == stop:
+                return
+            record = _NEXT_RECORD.search(text, end, stop)
+            start, self._in_record, self._in_name = record.start() + 1 if record else stop, False, False
+            yield Run(0, Format.PLAIN, start - end)
+
+    def _fasta_run(self, text: bytearray, start: int, stop: int) -> Run:
         piece = np.frombuffer(text, np.uint8, stop - start, start)
-        if not (self._in_record or _STARTS_AS_FASTA.match(text, start, stop) or _is_sequence(piece)):
-            return Run(0, Format.PLAIN, len(piece))
         count = count_names(whole_lines(piece, self._in_name))
         self._in_record = self._in_record or count > 0
         self._in_name = stop == len(text) and ends_within_name(text, start, self._in_name)
@@ -137,9 +156,23 @@ def _is_mixed(runs: list[Run], size: int) -> bool:
     )
 
 
+def _has_record(text: bytearray, start: int, stop: int) -> bool:
+    return bool(_STARTS_AS_FASTA.match(text, start, stop) or _NEXT_RECORD.search(text, start, stop))
+
+
 def _ends_within_read(text: bytearray, last: Run) -> bool:
-    start = -1 if last.section is Format.FASTQ else text.find(b"@", len(text) - last.size)
-    return start >= 0 and bool(_CUT_READ.search(text, start))
+    """Such a read starts at the run's first line that has an @ in front."""
+    start = len(text) - last.size
+    if last.section is Format.FASTQ or text.find(b"@", start) < 0:
+        return False
+    later = _NEXT_READ.search(text, start)
+    read = _READ_SO_FAR.match(text, start) or (later and _READ_SO_FAR.match(text, later.start()))
+    if not read:
+        return False
+    rest, has_bases = len(text) - read.end(), read.end() > read.start(1)
+    return not rest or (
+        has_bases and text[read.end()] == ord("+") and rest <= 2 * (read.end() - read.start())
+    )
 
 
 def _kept_apart(text: bytearray, runs: list[Run]) -> list[Run]:

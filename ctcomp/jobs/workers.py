@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
+from inspect import currentframe
+from traceback import walk_stack
 from typing import Any, Generic, Protocol, TypeVar
 
 from ctcomp.crew import Crew
@@ -63,9 +65,12 @@ class Deferred(Generic[Result]):
         pass
 
 
-def on_own_thread() -> bool:
-    """Such a thread must not wait for jobs, as they may be waiting for it."""
-    return threading.current_thread().name.startswith(THREAD_NAME)
+def may_wait() -> bool:
+    """The collector runs anywhere: on a thread that jobs are waiting for, or under the lock of all pools."""
+    in_submit = any(
+        frame.f_code is ThreadPoolExecutor.submit.__code__ for frame, _ in walk_stack(currentframe())
+    )
+    return not (in_submit or threading.current_thread().name.startswith(THREAD_NAME))
 
 
 class Threads(Workers):

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING
 
 from ctcomp.container.wire import Source
 from ctcomp.errors import Error
-from ctcomp.jobs.workers import on_own_thread
+from ctcomp.jobs.workers import may_wait
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.pipeline.writer import Writer
@@ -139,10 +139,10 @@ class ArchiveWriter(io.BufferedIOBase):
         if self.closed:
             return
         super().close()
-        if on_own_thread():  # the collector has come upon it there
-            threading.Thread(target=self._finish, daemon=False).start()
-        else:
+        if may_wait():
             self._finish()
+        else:
+            threading.Thread(target=self._finish, daemon=False).start()
 
     def _finish(self) -> None:
         with _unfinished.pop(self._writer):

@@ -117,3 +117,10 @@ def test_the_long_stream_runs_from_the_command_to_the_page(root):
     page = (root / report.PAGE).read_text("utf-8")
     assert "2%; the rest is runs of N" in page
     assert "These are stand-in inputs" in page
+
+
+def test_the_release_is_not_led_to_this_ctcomp(rig, tmp_path):
+    rig.release = tmp_path / "release"
+    rig.release.write_text('#!/bin/sh\nprintf "%s" "$PYTHONPATH"')
+    rig.release.chmod(0o755)
+    assert rig.compress(LAMBDA, rig.release_tool())[0] == 0

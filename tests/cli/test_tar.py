@@ -148,3 +148,14 @@ def test_a_refusal_leaves_no_archive(spoil, arguments, complaint):
     spoil()
     assert complaint_of(*TAR, *arguments).startswith(complaint)
     assert listing() == ["g"]
+
+
+def test_a_named_input_is_never_overwritten():
+    complaint = complaint_of("compress", "--tar", "-f", "-o", "g/a.fa", "g/a.fa", "g/b.fa.gz")
+    assert (complaint, Path("g/a.fa").read_bytes()) == ("g/a.fa: is the input too; choose another output", A)
+
+
+def test_what_find_lists_is_stored_once():
+    Path("g/link").symlink_to("empty")
+    output_of(*TAR, "--files-from", "-", data=b"g\ng/a.fa\ng/link\n")
+    assert [name for name, _ in unpacked()] == ["g", "g/a.fa", "g/b.fa.gz", "g/empty", "g/link"]

@@ -244,3 +244,39 @@ def test_only_the_last_section_may_do_without_the_graph_of_reads():
     novel = as_reads((b"n%d" % n, random_bases(100, n)) for n in range(150))
     deep = b"".join(samples.pairs(300, random_bases(1500, 999))[0])
     packed(tar([("inner.tar", tar([("novel.fq", novel)])), ("deep.fq", deep)]), level=9)
+
+
+@pytest.mark.parametrize(
+    "content", [b"\0\0\0@" * 100_000 + b"\n.", b"@@ -1 +1 @@\n+foo\n" * 3000], ids=["floats", "diff"]
+)
+def test_other_text_is_not_taken_for_a_read_that_is_cut(content):
+    for text in content, tar([("x", content)]):
+        heads = forging.blocks_of(packed(text, level=0, block_size=len(content) * 3 // 4))
+        assert not any(head.hides_records for head, _ in heads)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b">c1\nACGTACGT\n@bad\nACGTACGT\n+\nIIII\n" + FILES["reads.fq"],
+        FILES["reads.fq"] + b"\n# contigs\n>c1\nACGTACGT\n" + FILES["reads.fq"],
+        tar([("x.gff", b"c1\tsource\tgene\t1\t8\t.\t+\t.\tID=gene\n" * 99 + b"##FASTA\n>c1\nACGTACGT\n")]),
+    ],
+    ids=["before a broken read", "after a comment", "after annotation"],
+)
+def test_a_record_in_odd_company(text):
+    assert ctcomp.read_region(packed(text), "c1") == b"ACGTACGT"
+
+
+def test_joined_archives_that_must_be_decoded():
+    wide = packed(tar([("w.fa", FILES["a.fa"].decode().encode("utf-16"))]) + b"stray" * 999, block_size=3000)
+    strains = packed(tar([(name, b">chr\n%b\n" % (name.encode() * 8)) for name in "ACG"]))
+    loose = [packed(fasta((name, b"ACGT"))) for name in (b"first", b"last")]
+    joined = b"".join([loose[0], wide, strains, loose[1]])
+    assert [one.name for one in ctcomp.list_records(joined)] == ["first", "a1", "a2", *["chr"] * 3, "last"]
+    assert [ctcomp.read_region(joined, "chr:1-2", member=name) for name in "ACG"] == [b"AA", b"CC", b"GG"]
+
+
+def test_the_records_of_a_member_that_is_cut_short_come_with_a_warning():
+    with pytest.warns(UserWarning, match=r"cut short: a\.fa has 100 of its"):
+        assert len(ctcomp.read_region(packed(tar(FILES.items())[: ROW + 100]), "a1")) < 100
