@@ -33,7 +33,7 @@ aarch64-linux-gnu-objdump -d "$out/lib/ctcomp/kernel/dna/model_portable.so" | gr
     --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 numpy click tqdm backports.zstd
 arm="qemu-aarch64 -L $root $root/usr/bin/python$version"
 rm -rf "$out/site"
-$arm "$root"/usr/share/python-wheels/pip-*.whl/pip --isolated install -q --no-index --no-compile \
+$arm "$(echo "$root"/usr/share/python-wheels/pip-*.whl)/pip" --isolated install -q --no-index --no-compile \
     --find-links "$out/wheels" --target "$out/site" --root-user-action ignore ctcomp
 
 here=$PWD
