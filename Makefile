@@ -52,7 +52,7 @@ clean:
 	rm -rf .venv build dist *.egg-info
 	find ctcomp -name '*.so' -delete
 
-.venv/ctcomp-installed: pyproject.toml setup.py $(KERNEL)
+.venv/ctcomp-installed: pyproject.toml setup.py ctcomp/models/dna_shape.py $(KERNEL)
 	$(PYTHON) -m venv .venv
 	@echo "Compiling the kernel, which takes a minute or two."
 	$(BIN)/pip install -q -e .

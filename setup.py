@@ -11,6 +11,9 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+sys.path.insert(0, str(Path(__file__).parent))
+from ctcomp.models.dna_shape import DNA_SHAPES, FRESH_DEPTH
+
 KERNEL = Path("ctcomp/kernel")
 RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
 
@@ -50,6 +53,19 @@ DIRECTIVES = {
 }
 
 
+def sizes_macro(preset: str) -> tuple[str, str]:
+    """A preset as the `Sizes` of kernel/dna/step.pxd."""
+    shape = DNA_SHAPES[preset]
+    sizes = {
+        "fresh": FRESH_DEPTH + 1 if shape.stride else 0,
+        "recurring": shape.recurring_orders.bit_count(),
+        "deep": shape.deep_orders.bit_count(),
+        **{name: getattr(shape, name) for name in ("banks", "mixing", "gating", "hidden")},
+    }
+    members = ",".join(f".{name}={size}" for name, size in sizes.items())
+    return f"{preset.upper()}_SIZES", f"((struct Sizes){{{members}}})"
+
+
 def translate(name: str, source: str, form: str | None = None) -> Extension:
     extension: Extension
     (extension,) = cythonize(
@@ -60,6 +76,7 @@ def translate(name: str, source: str, form: str | None = None) -> Extension:
     )
     # Set afterwards, since Cython carries a source's options over from one form to the next.
     extension.extra_compile_args = FLAGS + (FORMS[form] if form else [])
+    extension.define_macros = [sizes_macro(preset) for preset in ("fast", "default", "best")]
     extension.include_dirs = [str(KERNEL)]
     extension.depends = [str(header) for header in KERNEL.rglob("*.h")]
     return extension

@@ -6,6 +6,7 @@ from ctcomp.errors import ParameterError
 from ctcomp.models.shape import Shape, order_set, ranged
 
 MOST_ORDERS = 4
+FRESH_DEPTH = 2  # d, unless another is asked for
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class DnaShape(Shape):
             raise ParameterError(f"a tree may have nodes at no more than {MOST_ORDERS} depths")
 
 
-# kernel/dna/model.pyx has a faster build for the sizes of each of these; keep it in step.
+# The kernel is compiled with a quicker step for the sizes of each of these: see setup.py.
 DNA_SHAPES = {
     "quick": DnaShape(**{member.name: int(member.name == "groups") for member in fields(DnaShape)}),
     "fast": DnaShape(

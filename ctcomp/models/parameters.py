@@ -11,7 +11,7 @@ from ctcomp.display import human_size
 from ctcomp.errors import ParameterError
 from ctcomp.models.byte_shape import BYTE_SHAPES, ByteShape
 from ctcomp.models.copy_costs import COPY_COSTS, CopyCosts
-from ctcomp.models.dna_shape import DNA_SHAPES, DnaShape
+from ctcomp.models.dna_shape import DNA_SHAPES, FRESH_DEPTH, DnaShape
 from ctcomp.models.read_choices import READ_CHOICES, ReadChoices
 
 Model = Literal["full", "pruned", "exact"]
@@ -23,7 +23,7 @@ BLOCK_SIZES = {"quick": 4 << 20, "fast": 32 << 20, "default": 256 << 20, "best":
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 1 << 30
 DEFAULT_WINDOW, LARGEST_WINDOW = 4 << 30, 16 << 30
 
-FULL_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1 / 512, "g": 0.5, "beta": 2.0}
+FULL_PRIOR: dict[str, Any] = {"depth": FRESH_DEPTH, "alpha": 1 / 512, "g": 0.5, "beta": 2.0}
 PAPER_PRIOR: dict[str, Any] = {"depth": 2, "alpha": 1e-4, "g": 0.5, "beta": 0.5}
 DEFAULT_HYPOTHESES = 24
 

@@ -42,6 +42,7 @@ cdef inline void deep_predict(Deep* deep, int levels, uint64_t context) noexcept
             deep.weighted[level] = own
             deep.evidence = quad_lane(totals, 0) * (QUARTER / DEEP_BETA)
         else:
+            prefetch(deep.g_shifts[level] + last_bases(context << 4, deep.orders[level]))
             g = deep.g_shifts[level][node] + DEEP_G
             deep.weighted[level] = own + g * (deep.weighted[level + 1] - own)
 

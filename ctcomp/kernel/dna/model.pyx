@@ -18,6 +18,9 @@ from ctcomp.kernel.predictor cimport Predictor
 
 import numpy as np
 
+cdef extern from *:
+    const Sizes FAST_SIZES, DEFAULT_SIZES, BEST_SIZES  # setup.py defines them from the presets
+
 cdef enum:
     SAMPLING_BIT = 20  # where in a seed's hash the bits start that say whether it is indexed
 
@@ -168,14 +171,11 @@ cdef class DnaPredictor(Predictor):
 
     cdef void run_within_record(self, uint8_t* bases, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """With its sizes as constants the compiler unrolls a step, so each preset gets its own."""
-        cdef Sizes fast = Sizes(fresh=0, recurring=2, deep=0, banks=1, mixing=1, gating=1, hidden=0)
-        cdef Sizes default = Sizes(fresh=3, recurring=3, deep=2, banks=1, mixing=1, gating=0, hidden=1)
-        cdef Sizes best = Sizes(fresh=3, recurring=4, deep=3, banks=2, mixing=1, gating=1, hidden=4)
-        if same_sizes(self.sizes, fast):
-            run_steps(self.model, fast, &self.coder, bases, start, stop)
-        elif same_sizes(self.sizes, default):
-            run_steps(self.model, default, &self.coder, bases, start, stop)
-        elif same_sizes(self.sizes, best):
-            run_steps(self.model, best, &self.coder, bases, start, stop)
+        if same_sizes(self.sizes, FAST_SIZES):
+            run_steps(self.model, FAST_SIZES, &self.coder, bases, start, stop)
+        elif same_sizes(self.sizes, DEFAULT_SIZES):
+            run_steps(self.model, DEFAULT_SIZES, &self.coder, bases, start, stop)
+        elif same_sizes(self.sizes, BEST_SIZES):
+            run_steps(self.model, BEST_SIZES, &self.coder, bases, start, stop)
         else:
             run_steps(self.model, self.sizes, &self.coder, bases, start, stop)

@@ -21,6 +21,7 @@ cdef enum:
     PHASED_LANES = 12
     # The other strand learns a base this much later, when more is known of the interval that it lay in.
     HINDSIGHT = 18
+    FETCHED_AHEAD = 2
     A = 0
     C = 1
     G = 2
@@ -106,6 +107,8 @@ cdef inline void recurring_update(
     cdef int level, line
     for line in range(4):
         prefetch(&node_at(forest, levels - 1, history.context).counts[line])
+    opposite = other_strand(history, forest.orders[levels - 1] + 1, HINDSIGHT - FETCHED_AHEAD)
+    prefetch(&forest.nodes[levels - 1][opposite >> 2].counts[opposite & 3])
     for level in range(levels - 2, -1, -1):
         g = forest.path[level].g
         g += share * (split_posterior(forest, level, base, &weighted) - g)

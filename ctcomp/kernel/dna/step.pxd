@@ -27,7 +27,7 @@ cdef extern from *:
 cdef enum:
     EAGER_BASES = 200_000  # at the start, the mixer learns from every base
 
-cdef struct Sizes:  # 0 for a part that is off
+cdef struct Sizes "Sizes":  # 0 for a part that is off
     int fresh  # levels of each kind of tree
     int recurring
     int deep
@@ -91,7 +91,8 @@ cdef inline void teach_mixer(Model* model, Sizes sizes, int base, Quad p, Py_ssi
     remember_outcome(&model.mixer, base, p)
 
 
-cdef inline void update(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t position) noexcept nogil:
+cdef inline void update(Model* model, Sizes sizes, int base, Py_ssize_t position) noexcept nogil:
+    """All but the mixer, which alone needs the final p."""
     cdef History* history = &model.history
     append(history, base)
     if sizes.banks:  # first, as the next prediction waits longest for it
@@ -101,9 +102,7 @@ cdef inline void update(Model* model, Sizes sizes, int base, Quad p, Py_ssize_t 
     if sizes.recurring:
         recurring_update(&model.recurring, sizes.recurring, history, base, lane(&model.trees, 4 + base))
     deep_update(&model.deep, sizes.deep, history, base)
-    if sizes.mixing:
-        teach_mixer(model, sizes, base, p, position)
-    else:
+    if not sizes.mixing:
         average_update(&model.average, base)
     if sizes.banks:
         if model.realign_period and position & model.realign_period - 1 == 0:
@@ -121,7 +120,12 @@ cdef inline void run_steps(
     cdef int base
     for position in range(start, stop):
         p = predict(model, sizes)
-        base = code(coder, p, 0 if coder.decoding else bases[position] & 3)
         if coder.decoding:
-            bases[position] = base
-        update(model, sizes, base, p, model.age + position)
+            bases[position] = code(coder, p, 0)
+        base = bases[position] & 3
+        update(model, sizes, base, model.age + position)
+        # These two branch on p, and a wrong guess costs less once p is ready.
+        if not coder.decoding:
+            code(coder, p, base)
+        if sizes.mixing:
+            teach_mixer(model, sizes, base, p, model.age + position)
