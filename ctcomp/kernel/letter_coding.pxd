@@ -34,3 +34,12 @@ cdef inline int code_letter(
         letter = min(passed, size - 1)
     narrow(coder, stops[letter - 1], stops[letter] if letter < size - 1 else coder.width)
     return letter
+
+
+cdef inline uint32_t next_start(
+    const uint32_t* starts, Py_ssize_t count, Py_ssize_t* begun, uint32_t t, uint32_t end
+) noexcept nogil:
+    """Of a record after letter t, or else the stream's end. `begun` counts those passed so far."""
+    while begun[0] < count and starts[begun[0]] <= t:
+        begun[0] += 1
+    return starts[begun[0]] if begun[0] < count else end

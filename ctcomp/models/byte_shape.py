@@ -16,12 +16,12 @@ class ByteShape(Shape):
     score_contexts: int = ranged(1, 9)
     recurring: int = ranged(0, 1)  # recurring intervals on quality scores
     name_fields: int = ranged(0, 1)  # names may be coded a field at a time
-    score_trees: int = ranged(0, 3)  # scores may be coded under trees, with few contexts, more or all
+    score_trees: int = ranged(0, 4)  # scores may be coded under trees, with one row, few, more or all
 
 
 BYTE_SHAPES = {
     "quick": ByteShape(1, 25, 0, 0, 1, 32, 4, 0, 1, 1),
-    "fast": ByteShape(1, 25, 0, 1, 1, 32, 4, 0, 1, 1),
-    "default": ByteShape(4, 27, 1, 14, 2, 127, 6, 0, 1, 2),
-    "best": ByteShape(8, 29, 1, 14, 4, 255, 9, 1, 1, 3),
+    "fast": ByteShape(1, 25, 0, 1, 1, 32, 4, 0, 1, 2),
+    "default": ByteShape(4, 27, 1, 14, 2, 127, 6, 0, 1, 3),
+    "best": ByteShape(8, 29, 1, 14, 4, 255, 9, 1, 1, 4),
 }

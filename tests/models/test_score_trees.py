@@ -25,7 +25,7 @@ def encoded(scores, level=6, guide=GUIDE, **chosen):
     return words
 
 
-@pytest.mark.parametrize("level", [0, 6, 9])
+@pytest.mark.parametrize("level", [0, 1, 6, 9])
 @pytest.mark.parametrize(
     "scores",
     [40 + np.cumsum(NOISE) % 12, 40 + 2 * GUIDE.bases + NOISE, 33 + np.cumsum(NOISE) % 45],
@@ -61,7 +61,7 @@ def test_any_bytes_come_back_the_same_in_every_form(distinct, monkeypatch):
     archives = set()
     for form in available_forms():
         monkeypatch.setenv("CTCOMP_SIMD", form)
-        archives.add(tuple(encoded(scores, level, Guide()) for level in (0, 6, 9)))
+        archives.add(tuple(encoded(scores, level, Guide()) for level in (0, 1, 6, 9)))
     assert len(archives) == 1
 
 
@@ -77,3 +77,9 @@ def test_the_best_level_keeps_the_smaller_of_its_two_models():
         assert np.array_equal(
             choice.decode(Kind.QUALITIES, coded, COUNT, GUIDE, best, ignore_progress), scores
         )
+
+
+@pytest.mark.parametrize("level", [0, 6])
+def test_the_offset_of_the_scores_costs_nothing(level):
+    scores = 35 + np.abs(np.cumsum(CHANCE.integers(-3, 4, size=COUNT)) % 76 - 38)
+    assert abs(len(encoded(scores + 31, level)) - len(encoded(scores, level))) <= 4

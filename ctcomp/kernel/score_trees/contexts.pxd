@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.base_marks cimport BASE_BITS, CHANGED, MARK_BITS, OTHER_LETTER
-from ctcomp.kernel.score_scales cimport level_of, scaled
+from ctcomp.kernel.score_scales cimport PHRED_ZERO, level_of, scaled
 
 cdef enum:
     BASES_AHEAD = 6
@@ -23,7 +23,8 @@ cdef enum:
     RANK_ROWS = 3
 
 cdef enum:
-    FEW = 1  # as `score_trees` of the shape
+    ONE_ROW = 1  # as `score_trees` of the shape
+    FEW
     MORE
     ALL
 
@@ -47,8 +48,9 @@ cdef inline uint32_t around(uint32_t pairs, int count, int ahead) noexcept nogil
 
 
 cdef inline void follow(Read* read, uint8_t score, int grade) noexcept nogil:
+    """The score counts from the stream's lowest, so that Phred+64 does as well as Phred+33."""
     cdef int change = grade - <int>(read.grades & 15)
-    read.level, read.grades = level_of(score), read.grades << 4 | grade
+    read.level, read.grades = level_of(PHRED_ZERO + score), read.grades << 4 | grade
     read.recent += 256 * grade + 255 - read.recent >> 2
     read.lasting += 256 * grade + 255 - read.lasting >> 4
     read.roughness += 256 * max(change, -change) - read.roughness >> 4
@@ -63,23 +65,23 @@ cdef inline uint32_t root_of(const Read* read) noexcept nogil:
 
 
 cdef inline int level_count(int effort) noexcept nogil:
-    return 2 if effort == FEW else 3
+    return 2 if effort <= FEW else 3
 
 
 cdef inline int row_count(int effort) noexcept nogil:
-    return 1 if effort == FEW else 4 if effort == MORE else MOST_ROWS
+    return 1 if effort == ONE_ROW else 2 if effort == FEW else 4 if effort == MORE else MOST_ROWS
 
 
 cdef inline uint32_t first_row(int context) noexcept nogil:
-    """Of a grade's contexts, the fourth and the last are wide. Those of a rank follow."""
-    cdef uint32_t wide = (context > 3) << WIDE_ROW_BITS | (context >= MOST_ROWS) << WIDEST_ROW_BITS
+    """Of a grade's contexts, the second and the last are wide. Those of a rank follow."""
+    cdef uint32_t wide = (context > 1) << WIDE_ROW_BITS | (context >= MOST_ROWS) << WIDEST_ROW_BITS
     return (context << ROW_BITS) + wide
 
 
 cdef inline void choose_nodes(const Read* read, int effort, uint32_t* nodes) noexcept nogil:
     cdef uint32_t root = root_of(read), recent = read.recent >> 8
     cdef uint32_t before = ((read.grades >> 4 & 15) + (read.grades >> 8 & 15) + 1) // 2
-    cdef uint32_t middle = 16 * root + (recent if effort == FEW else before)
+    cdef uint32_t middle = 16 * root + (recent if effort <= FEW else before)
     nodes[0], nodes[1], nodes[2] = root, MIDDLES + middle, LEAVES + 16 * middle + recent
 
 
@@ -87,10 +89,10 @@ cdef inline void choose_rows(const Read* read, uint32_t t, int effort, uint32_t*
     cdef uint32_t last = read.grades & 15, second = read.grades >> 4 & 15, place = scaled(t - read.start)
     cdef uint32_t course = 16 * (read.lasting >> 8) + min(read.roughness >> 6, 15)
     cdef int context
-    rows[0] = around(read.bases, 5, 2) if effort == FEW else 16 * around(read.bases, 4, 1) + last
-    rows[1] = 2 * place + read.odd
-    rows[2] = 4 * course + around(read.marks, 1, 0)
-    rows[3] = around(read.bases, 8, 2)
+    rows[0] = around(read.bases, 5, 2) if effort == ONE_ROW else 16 * around(read.bases, 4, 1) + last
+    rows[1] = around(read.bases, 8, 2)
+    rows[2] = 2 * place + read.odd
+    rows[3] = 4 * course + around(read.marks, 1, 0)
     if effort == ALL:
         rows[4] = around(read.bases, 6, 3)
         rows[5] = 16 * around(read.bases, 4, 0) + second
@@ -118,7 +120,7 @@ cdef inline uint32_t all_rows(int effort) noexcept nogil:
 
 
 cdef inline uint32_t wide_row(const Read* read, int later) noexcept nogil:
-    return first_row(3) + around(read.bases, 8, 2 + later)
+    return first_row(1) + around(read.bases, 8, 2 + later)
 
 
 cdef inline uint32_t widest_row(const Read* read, int later) noexcept nogil:

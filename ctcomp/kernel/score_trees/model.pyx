@@ -4,11 +4,11 @@ from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.coder cimport Coder
 from ctcomp.kernel.lanes cimport Lanes, times, total
-from ctcomp.kernel.letter_coding cimport code_letter
+from ctcomp.kernel.letter_coding cimport code_letter, next_start
 from ctcomp.kernel.predictor cimport Predictor
 from ctcomp.kernel.score_trees.contexts cimport (
-    ALL, BASES_AHEAD, FEW, MORE, MOST_ROWS, NODES, RANK_ROWS, Read, all_rows, choose_for_rank, choose_nodes,
-    choose_rows, follow, level_count, look_ahead, row_count, wide_row, widest_row,
+    ALL, BASES_AHEAD, FEW, MORE, MOST_ROWS, NODES, ONE_ROW, RANK_ROWS, Read, all_rows, choose_for_rank,
+    choose_nodes, choose_rows, follow, level_count, look_ahead, row_count, wide_row, widest_row,
 )
 from ctcomp.kernel.score_trees.grades cimport Grades, code_grades
 from ctcomp.kernel.score_trees.rows cimport Rows, factors, fetch, teach
@@ -50,17 +50,15 @@ cdef class TreePredictor(Predictor):
         self.rows = Rows(<Lanes*>self.table(rows * sizeof(Lanes)), <float*>self.table(rows * sizeof(float)))
 
     cdef uint32_t record_stop(self, uint32_t t) noexcept nogil:
-        while self.records_begun < self.starts.shape[0]:
-            if self.starts[self.records_begun] > t:
-                return self.starts[self.records_begun]
-            self.records_begun += 1
-        return self.count
+        return next_start(&self.starts[0], self.starts.shape[0], &self.records_begun, t, self.count)
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         if start == 0:
             code_grades(&self.grades, &self.coder, symbols, self.count)
         # A constant effort unrolls the loops over nodes and rows.
-        if self.effort == FEW:
+        if self.effort == ONE_ROW:
+            code_scores(self, symbols, start, stop, ONE_ROW)
+        elif self.effort == FEW:
             code_scores(self, symbols, start, stop, FEW)
         elif self.effort == MORE:
             code_scores(self, symbols, start, stop, MORE)
@@ -108,7 +106,7 @@ cdef inline void code_scores(
         score, rank = 0 if coder.decoding else symbols[t], 0
         choose_nodes(&read, effort, nodes)
         choose_rows(&read, t, effort, rows)
-        if effort >= MORE:
+        if effort >= FEW:
             fetch(&model.rows, wide_row(&read, FETCH_AHEAD))
         if effort == ALL:
             fetch(&model.rows, widest_row(&read, FETCH_AHEAD))
@@ -125,5 +123,5 @@ cdef inline void code_scores(
         score = grades.scores[grade][rank]
         if coder.decoding:
             symbols[t] = score
-        follow(&read, score, grade)
+        follow(&read, score - grades.scores[0][0], grade)
     model.read, model.coder = read, coder

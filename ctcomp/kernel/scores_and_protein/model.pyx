@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t, uint32_t
 
 from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.lanes cimport Lanes, all_lanes
-from ctcomp.kernel.letter_coding cimport MOST_PLANES
+from ctcomp.kernel.letter_coding cimport MOST_PLANES, next_start
 from ctcomp.kernel.predictor cimport Predictor
 from ctcomp.kernel.score_scales cimport level_of
 from ctcomp.kernel.scores_and_protein.alphabet cimport code_alphabet
@@ -40,11 +40,7 @@ cdef class LetterPredictor(Predictor):
         self.softmax.weights = <Lanes*>self.table(rows * planes * sizeof(Lanes))
 
     cdef uint32_t record_stop(self, uint32_t t) noexcept nogil:
-        while self.records_begun < self.starts.shape[0]:
-            if self.starts[self.records_begun] > t:
-                return self.starts[self.records_begun]
-            self.records_begun += 1
-        return self.count
+        return next_start(&self.starts[0], self.starts.shape[0], &self.records_begun, t, self.count)
 
 
 cdef class QualityPredictor(LetterPredictor):
