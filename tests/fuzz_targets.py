@@ -46,6 +46,7 @@ from ctcomp.kernel.simd import available_forms
 from ctcomp.kernel.text.numbers import pack
 from ctcomp.models import choice, range_coding
 from ctcomp.models.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
+from ctcomp.models.rivals import QUICK_MARK
 from ctcomp.models.streams import PATTERN_KINDS, Guide, Kind
 from ctcomp.pipeline.drafting import Drafter
 from ctcomp.pipeline.reader import Decoding, decode
@@ -79,7 +80,7 @@ TARS = [
     samples.tar([("a.fa", TEXTS[0]), ("d/" * 55 + "r.fq", TEXTS[2]), ("t", TEXTS[6])])[:5000],
     samples.tar([("λ", MIXED), ("l", {"type": tarfile.LNKTYPE, "linkname": "λ"})], tarfile.PAX_FORMAT)[:5000],
 ]
-FAST = resolve(Parameters(level=1))
+QUICK, FAST = (resolve(Parameters(level=level)) for level in (0, 1))
 STRIPED, STRIPED_BASES = replace(FAST, dna_shape=replace(FAST.dna_shape, stripe_bits=17)), 1 << 17
 
 
@@ -451,6 +452,51 @@ def stripe_seeds() -> Iterator[bytes]:
         yield choice.encode(Kind.BASES, bases, Guide(), STRIPED, ignore_progress)
 
 
+def survives_and_restores(kind: Kind, words: bytes, symbols, guide: Guide, settings: Settings) -> None:
+    with suppress(ctcomp.DamagedError):
+        choice.decode(kind, words, len(symbols), guide, settings, ignore_progress)
+    words = choice.encode(kind, symbols, guide, settings, ignore_progress)
+    assert np.array_equal(choice.decode(kind, words, len(symbols), guide, settings, ignore_progress), symbols)
+
+
+def check_quick_level(data: bytes) -> None:
+    """As words and as bases, through many intervals. And as a text, through the whole level."""
+    choices = Choices(data)
+    count, rest = choices.pick(range(1, LARGEST_BLOCK)), choices.read()
+    bases = np.resize(np.frombuffer(rest or b"\0", np.uint8), count) & 3
+    survives_and_restores(Kind.BASES, rest, bases, Guide(), QUICK)
+    text = rest + rest[::-1] + rest
+    chosen = Parameters(level=0, block_size=max(len(text) // 2, 256))
+    assert ctcomp.decompress(ctcomp.compress(text, parameters=chosen, threads=1), threads=1) == text
+
+
+def quick_level_seeds() -> Iterator[bytes]:
+    bases = samples.as_symbols(samples.lambda_bases()[:9000])
+    yield struct.pack(">H", len(bases) - 1) + choice.encode(
+        Kind.BASES, bases, Guide(), QUICK, ignore_progress
+    )
+    yield from (b"\xff\xf0" + text for text in [*TEXTS[:4], ALIGNED])
+
+
+def check_qualities(data: bytes) -> None:
+    """As words and as scores, at any effort, for reads of any length."""
+    choices = Choices(data)
+    effort, form = choices.pick(range(1, 5)), choices.pick(available_forms())
+    count, length, rest = choices.pick(range(1, 3000)), choices.pick(range(1, 400)), choices.read()
+    scores = np.resize(np.frombuffer(rest or b"!", np.uint8), count)
+    guide = Guide(np.arange(0, count, length, np.uint32), np.arange(count).astype(np.uint8) * 7 & 15)
+    settings = replace(QUICK, byte_shape=replace(QUICK.byte_shape, score_trees=effort))
+    with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
+        survives_and_restores(
+            Kind.QUALITIES, rest[: len(rest) // 4 * 4] + QUICK_MARK, scores, guide, settings
+        )
+
+
+def quality_seeds() -> Iterator[bytes]:
+    for effort, scores in enumerate([bytes(range(256)), *READS.split(b"\n")[3:15:4]]):
+        yield struct.pack(">BBHH", effort, 0, 999, 59) + scores
+
+
 def decoder_seeds() -> Iterator[bytes]:
     for place, text in enumerate(TEXTS * 3):
         yield (
@@ -468,6 +514,8 @@ TARGETS = {
     ),
     "decoders": Target(check_decoders, decoder_seeds),
     "stripes": Target(check_stripes, stripe_seeds),
+    "quick": Target(check_quick_level, quick_level_seeds),
+    "qualities": Target(check_qualities, quality_seeds),
     "patterns": Target(check_patterns, pattern_seeds),
     "placements": Target(check_placements, placement_seeds),
     "mapper": Target(check_mapper, lambda: (np.random.default_rng(seed).bytes(400) for seed in range(9))),

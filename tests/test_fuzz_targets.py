@@ -13,6 +13,8 @@ ROUNDS = {
     "patterns": 600,
     "parser": 60,
     "stripes": 100,
+    "quick": 100,
+    "qualities": 100,
     "placements": 2000,
     "mapper": 200,
     "names": 600,
