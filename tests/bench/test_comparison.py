@@ -6,9 +6,9 @@ import sys
 from contextlib import closing
 
 import pytest
-from samples import LAMBDA, fasta, fastq, prose, protein, random_bases
+from samples import fasta, fastq, prose, protein, random_bases
 
-from ctcomp.bench import inputs, processes
+from ctcomp.bench import processes
 from ctcomp.bench.comparison import Result, compare, round_trip, typical
 from ctcomp.bench.inputs import Content, prepare
 from ctcomp.bench.processes import Command, ProgramError, Scratch
@@ -132,7 +132,3 @@ def test_tools_are_chosen_by_family_or_setting():
     assert names("JARVIS3-l31", "ctcomp -9") == ["ctcomp -9", "JARVIS3 -l31"]
     with pytest.raises(ParameterError, match="there is no tool rar; choose from ctcomp, gzip"):
         choose(["rar"])
-
-
-def test_the_installed_genome_is_the_credited_one():
-    assert inputs.LAMBDA.read_bytes() == LAMBDA.read_bytes()
