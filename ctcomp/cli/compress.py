@@ -18,7 +18,7 @@ from ctcomp.cli.progress import on_terminal, progress_bar
 from ctcomp.container import memory
 from ctcomp.container.block_finder import check_stored_bytes
 from ctcomp.container.wire import READ_SIZE, Source
-from ctcomp.formats.mates import Interleaver, MateError
+from ctcomp.formats.mates import Interleaver, MateError, VerifiedInterleaver
 from ctcomp.jobs.buffering import ReadAhead
 from ctcomp.models.parameters import Parameters, Settings, resolve
 from ctcomp.pipeline import unpack
@@ -131,7 +131,7 @@ class _Compression:
                 text = self._content(sources[0], readers[0], READ_SIZE, doubted)
             else:
                 contents = map(partial(self._content, size=MATE_READ_SIZE, doubted=doubted), sources, readers)
-                text = Interleaver(
+                text = (VerifiedInterleaver if self.verify else Interleaver)(
                     *[threads.enter_context(closing(ReadAhead(one))).pieces() for one in contents]
                 )
             try:

@@ -1,11 +1,12 @@
 """The two files of a pair as one text, whose records come from each by turns; and back."""
 
+import zlib
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.errors import DamagedError, InputError
+from ctcomp.errors import DamagedError, Error, InputError
 from ctcomp.kernel.text.mates import gather, record_ends
 from ctcomp.models.streams import Symbols
 
@@ -117,3 +118,29 @@ class Separator:
         first, second = (gather([records.text], records.stretches(count)[mate::2].copy()) for mate in (0, 1))
         records.drop(count)
         return first, second
+
+
+class VerifiedInterleaver(Interleaver):
+    """It fails at the end unless its text separates into the two files again."""
+
+    def __init__(self, first: Iterator[bytes], second: Iterator[bytes]) -> None:
+        super().__init__(self._summed(first, 0), self._summed(second, 1))
+        self._given, self._separated = [0, 0], [0, 0]  # checksums
+
+    def _summed(self, pieces: Iterator[bytes], mate: int) -> Iterator[bytes]:
+        for piece in pieces:
+            self._given[mate] = zlib.crc32(piece, self._given[mate])
+            yield piece
+
+    def __iter__(self) -> Iterator[memoryview]:
+        separator = Separator()
+        for text in super().__iter__():
+            self._sum(separator.add(np.asarray(text)))
+            yield text
+        self._sum(separator.end(self.mended))
+        if self._separated != self._given:
+            raise Error("the archive would not restore the two files")
+
+    def _sum(self, pieces: tuple[Symbols, Symbols]) -> None:
+        for mate, piece in enumerate(pieces):
+            self._separated[mate] = zlib.crc32(piece.data, self._separated[mate])

@@ -179,3 +179,14 @@ def test_the_archive_is_as_private_as_either_file(folder):
 def test_what_only_starts_like_a_byte_order_mark_is_refused(folder):
     first, second = write("1", b"\xefa\n>x\nAC\n"), write("2", samples.fastq(2))
     assert "record 1 is cut short, or is not FASTQ" in complaint_of("-c", first, "--mate", second)
+
+
+def test_verify_saves_a_pair_that_would_not_separate(files):
+    swapped = """
+from ctcomp.formats import mates
+right = mates.Interleaver.__init__
+mates.Interleaver.__init__ = lambda self, first, second: right(self, second, first)
+"""
+    complaint = complaint_of(*COMPRESS, "--verify", "--rm", prelude=swapped)
+    assert complaint == "1.fq: the archive would not restore the two files"
+    assert listing() == ["1.fq", "2.fq"]

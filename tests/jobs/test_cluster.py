@@ -94,6 +94,17 @@ def test_a_worker_dies_in_mid_job_and_the_other_does_the_work(cluster, genome, l
     with_reference = ["-c", "--verify", "--ref", genome, genome]
     assert output_of(*remote, *with_reference) == output_of(*with_reference)
 
+    first, second = map(b"".join, samples.pairs(200, samples.random_bases(3000)))
+    write("1.fq", first)
+    write("2.fq", second)
+    pair = ["-c", "--block-size=20K", "1.fq", "--mate", "2.fq"]
+    archive = output_of(*remote, *pair)
+    assert archive == output_of(*pair)
+    assert (output_of("-dc", *remote, "--mate", "back", data=archive), Path("back").read_bytes()) == (
+        first,
+        second,
+    )
+
     write("bad.ctc", lambda_in_blocks[:999] + b"??" + lambda_in_blocks[1001:])
     assert complaint_of("test", *remote, "bad.ctc") == "bad.ctc: block 1 is damaged (checksum differs)"
 
