@@ -9,13 +9,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ctcomp.access import sources
+from ctcomp.access import sources, version_1
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
 from ctcomp.formats import detect, residues
 from ctcomp.formats.alphabets import among
 from ctcomp.formats.cutting import whole_lines
-from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part, StreamSource
 from ctcomp.formats.pattern import Copies, Rows
 from ctcomp.formats.records import Layer, Stretch, Text
@@ -82,9 +81,7 @@ def _fetch_batch(
     jobs: OrderedJobs[dict[int, list[bytes]]] = decoding.jobs(lambda done: progress(done * share))
     try:
         fetches = [_Fetch(file, blocks, by_block, decoding, jobs) for blocks in _archives(file, by_block)]
-        share = sum(first.holder.head.size for first, *_ in by_block.values()) / sum(
-            one.work for one in fetches
-        )
+        share = work_of(batch) / sum(one.work for one in fetches)
         results = chain(*(one.submit() for one in fetches), jobs.drain())
         ready: dict[int, deque[bytes]] = {}
         for stretch in batch:
@@ -213,7 +210,5 @@ def _cut_from_text(
 ) -> dict[int, list[bytes]]:
     block, text = stretches[0].holder, decode(progress)
     text = text if stretches[0].layer is Layer.BYTES else whole_lines(text, block.head.within_name)
-    holder = Text(
-        text, knows_maf=block.head.format is Format.PLAIN or block.header.settings.window is not None
-    )
+    holder = Text(text, knows_maf=not version_1.outlined_labels_as_residues(block))
     return {block.number: [holder.cut(stretch).tobytes() for stretch in stretches]}

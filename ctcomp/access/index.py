@@ -90,7 +90,7 @@ def _pieces(source: Source, decoding: Decoding) -> Iterator[Piece[Block]]:
 
 
 def _piece(source: Source, block: Block, before: Block | None) -> Piece[Block]:
-    is_old = block.header.settings.window is None
+    is_old = version_1.may_have_written(block)
     with blame(block.number):
         body = source.take(block.head.body_size) if is_old or block.head.format is Format.PLAIN else b""
         outline, text = _outline(block, body)

@@ -1,4 +1,7 @@
-"""Version 1's release took a tar, or FASTA and FASTQ together, for one file. This tells such blocks."""
+"""How to find the records in blocks that were written as version 1's release wrote them.
+
+That release took a tar, or FASTA and FASTQ together, for one file, and a MAF row's label for residues.
+"""
 
 import numpy as np
 
@@ -15,6 +18,14 @@ from ctcomp.progress import ignore_progress
 PADDING = bytes(8)  # a tar's header has more
 LINES_OF_READ = 4  # a well-formed record of FASTA has fewer runs of lines
 SPAN_KINDS, NAME_SPAN = 8, 2  # as in kernel/text/spans.pxd
+
+
+def may_have_written(block: Block) -> bool:
+    return block.header.settings.window is None
+
+
+def outlined_labels_as_residues(block: Block) -> bool:
+    return may_have_written(block) and block.head.format is not Format.PLAIN
 
 
 def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, before: Block | None) -> bool:

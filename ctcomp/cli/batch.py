@@ -40,6 +40,7 @@ class Batch:
     keep: bool = False
     remove: bool = False
     quiet: bool = False
+    shows_progress: bool = True
     verbose: bool = False
     threads: int | None = None
     scheduler: str | None = None
@@ -128,7 +129,8 @@ class Batch:
         sizes = [regular_size(name) for name in [*self.names, *beside]]
         total = None if None in sizes else sum(filter(None, sizes))
         label = self.names[0] if len(self.names) == 1 else f"{len(self.names)} files"
-        return progress_bar(label, total, self.quiet or (self._uses_stdout and os.isatty(1)))
+        hidden = self.quiet or not self.shows_progress or (self._uses_stdout and os.isatty(1))
+        return progress_bar(label, total, hidden)
 
     @property
     def _uses_stdout(self) -> bool:

@@ -42,7 +42,7 @@ def info(files: list[str], reference: str | None, **listing: bool) -> None:
       ctcomp info --members strains.tar.ctc
       ctcomp info --json *.ctc
     """
-    describe_files(Batch(files=files, quiet=True, reference=reference), **listing)
+    describe_files(Batch(files=files, shows_progress=False, reference=reference), **listing)
 
 
 def describe_files(

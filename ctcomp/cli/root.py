@@ -1,5 +1,6 @@
 """Chooses between the named commands and xz's flags, and turns every expected error into one line."""
 
+import gc
 import io
 import os
 import signal
@@ -45,7 +46,12 @@ class Commands(click.Group):
 
 
 def _load(name: str) -> click.Command:
-    command: click.Command = getattr(import_module(f"ctcomp.cli.{name}"), name)
+    gc.disable()  # what is imported stays, so collecting among it would only cost time
+    try:
+        command: click.Command = getattr(import_module(f"ctcomp.cli.{name}"), name)
+    finally:
+        gc.freeze()
+        gc.enable()
     return command
 
 

@@ -49,12 +49,12 @@ def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
     if action in (None, "compress"):
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
-    batch = Batch(**{field.name: given[field.name] for field in fields(Batch)})
+    batch = Batch(**{field.name: given[field.name] for field in fields(Batch) if field.name in given})
     if action == "decompress":
         return decompress_files(batch)
     if batch.mate is not None:
         raise click.UsageError("--mate is for compressing and decompressing; an archive holds both files")
-    return check_files(batch) if action == "test" else describe_files(replace(batch, quiet=True))
+    return check_files(batch) if action == "test" else describe_files(replace(batch, shows_progress=False))
 
 
 def _refuse_stray_command(first: str) -> None:

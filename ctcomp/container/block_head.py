@@ -59,6 +59,10 @@ class Head:
         return Part.PLACEMENTS in self.entries
 
     @property
+    def counts(self) -> dict[Part, int]:
+        return {part: entry.count for part, entry in self.entries.items()}
+
+    @property
     def body_size(self) -> int:
         return sum(entry.size for entry in self.entries.values()) - len(self.outline)
 

@@ -22,8 +22,7 @@ class Summary:
     excess: str | None = None  # the cost of a block that is past today's limits on work
 
     def add(self, block: Block) -> None:
-        counts = {part: entry.count for part, entry in block.head.entries.items()}
-        self.excess = self.excess or memory.excess(counts, block.header)
+        self.excess = self.excess or memory.excess(block.head.counts, block.header)
         self.blocks += 1
         self.original_bytes += 0 if block.is_section else block.head.size
         self.memory_bytes = max(

@@ -209,7 +209,7 @@ class Codec:
         self, head: Head, body: bytes, progress: Progress, kept: dict[Part, Symbols] | None = None
     ) -> StreamSource:
         """All that it decodes, but for the bases, is `kept`."""
-        counts = {part: entry.count for part, entry in head.entries.items()}
+        counts = head.counts
         per_symbol = scaled(progress, 1 / max(sum(counts.values()), 1))
 
         def decode(part: Part, guide: Guide) -> Symbols:

@@ -43,9 +43,7 @@ class Decoding:
     def check_work(self, block: Block) -> None:
         """Before its body is decoded."""
         self.check_memory(block)
-        if cost := memory.excess(
-            {part: entry.count for part, entry in block.head.entries.items()}, block.header
-        ):
+        if cost := memory.excess(block.head.counts, block.header):
             self.warn(f"block {block.number} will be slow: {cost}")
 
     def check_memory(self, block: Block) -> None:

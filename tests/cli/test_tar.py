@@ -159,3 +159,10 @@ def test_what_find_lists_is_stored_once():
     Path("g/link").symlink_to("empty")
     output_of(*TAR, "--files-from", "-", data=b"g\ng/a.fa\ng/link\n")
     assert [name for name, _ in unpacked()] == ["g", "g/a.fa", "g/b.fa.gz", "g/empty", "g/link"]
+
+
+def test_info_warns_of_a_member_that_is_cut_short():
+    write("cut.ctc", ctcomp.compress(samples.tar([("a.fa", A)])[: tarfile.BLOCKSIZE + 20]))
+    done = run("info", "--records", "cut.ctc")
+    assert done.stdout.startswith(b"a1\t10\n")
+    assert b"cut short: a.fa has 20 of its" in done.stderr
