@@ -30,7 +30,8 @@ def original_and_header(name):
 def check(name):
     """It is encoded again from its own header, so that a preset may be retuned without new archives."""
     original, header = original_and_header(name)
-    if name.startswith("v1-"):  # today's encoder sorts these by format
+    # Today's encoder sorts the first by format. With a window, its choices are no part of the format.
+    if name.startswith("v1-") or header.settings.window is not None:
         return
     again = io.BytesIO()
     with closing(Threads(1)) as workers:
