@@ -1,6 +1,5 @@
 """Takes a file through compressors and back, and measures each."""
 
-import filecmp
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +9,8 @@ from typing import Literal
 
 from ctcomp.bench.inputs import Specimen
 from ctcomp.bench.processes import ProgramError, Scratch
-from ctcomp.bench.tools import ORIGINAL, Tool
+from ctcomp.bench.tool import Tool
+from ctcomp.bench.workplace import difference, lay_out, leave_only_archive, written
 from ctcomp.progress import Progress
 
 Status = Literal["ok", "differs", "failed", "missing", "unsuited"]
@@ -30,6 +30,7 @@ class Result:
     decompress_seconds: float | None = None
     compress_peak_bytes: int | None = None
     decompress_peak_bytes: int | None = None
+    joined: bool = False  # it got the files of a folder or a pair as one
 
     @property
     def is_ours(self) -> bool:
@@ -44,11 +45,13 @@ class Comparison:
     unit: Literal["base", "byte"]
     units: int
     results: Sequence[Result]
+    files: int = 1
 
     @classmethod
     def of(cls, specimen: Specimen, results: Sequence[Result]) -> "Comparison":
         unit: Literal["base", "byte"] = "base" if specimen.bases else "byte"
-        return cls(specimen.name, specimen.size, specimen.packing, unit, _units(specimen), results)
+        files = len(specimen.files) or 1
+        return cls(specimen.name, specimen.size, specimen.packing, unit, _units(specimen), results, files)
 
 
 def compare(
@@ -82,13 +85,15 @@ def round_trip(tool: Tool, specimen: Specimen, scratch: Scratch, keep_at: Path |
         return Result(tool.name, "missing", f"no {' or '.join(missing)} on the PATH")
     if reason := tool.unsuited_to(specimen):
         return Result(tool.name, "unsuited", reason)
-    original = specimen.bases_path if tool.bases_only else specimen.path
-    result, folder = Result(tool.name, "ok", bare_bases=tool.bases_only), scratch.new_folder()
+    tool, folder = tool.fitted_to(specimen), scratch.new_folder()
+    result = Result(
+        tool.name, "ok", bare_bases=tool.bases_only, joined=bool(specimen.files) and not tool.apart
+    )
     step = "compressing"
     try:
-        shutil.copyfile(original, folder / ORIGINAL)
-        usage = scratch.run(tool.fitted_to(specimen).compress, folder)
-        size = _written(folder / tool.archive).stat().st_size
+        lay_out(tool, specimen, folder)
+        usage = scratch.run(tool.compress, folder)
+        size = written(folder / tool.archive).stat().st_size
         result = replace(
             result,
             archive_bytes=size,
@@ -97,13 +102,11 @@ def round_trip(tool: Tool, specimen: Specimen, scratch: Scratch, keep_at: Path |
             compress_peak_bytes=usage.peak_bytes,
         )
         step = "decompressing"
-        (folder / ORIGINAL).unlink(missing_ok=True)  # the archive alone must be enough
+        leave_only_archive(tool, folder)
         usage = scratch.run(tool.decompress, folder)
         result = replace(result, decompress_seconds=usage.seconds, decompress_peak_bytes=usage.peak_bytes)
-        restored = _written(folder / tool.restored)
-        if not filecmp.cmp(original, restored, shallow=False):
-            sizes = f"{restored.stat().st_size:,} bytes for {original.stat().st_size:,}"
-            return replace(result, status="differs", detail=f"restored other bytes ({sizes})")
+        if detail := difference(tool, specimen, folder):
+            return replace(result, status="differs", detail=detail)
         if keep_at:
             (folder / tool.archive).replace(keep_at)
         return result
@@ -111,12 +114,6 @@ def round_trip(tool: Tool, specimen: Specimen, scratch: Scratch, keep_at: Path |
         return replace(result, status="failed", detail=f"{step}: {error}")
     finally:
         shutil.rmtree(folder)
-
-
-def _written(path: Path) -> Path:
-    if not path.is_file():
-        raise ProgramError("it wrote no output")
-    return path
 
 
 def _units(specimen: Specimen) -> int:

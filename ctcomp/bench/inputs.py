@@ -1,5 +1,8 @@
-"""A file made ready for comparing compressors: what it holds, and its bare bases."""
+"""A file, a folder or a pair made ready for comparing compressors: what it holds, and its bare bases."""
 
+import os
+import shutil
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
@@ -25,7 +28,12 @@ class Content(Enum):
     BARE = "DNA without names"
     PROTEIN = "protein in FASTA"
     READS = "FASTQ"
+    LONG_READS = "long reads in FASTQ"
     OTHER = "bytes"
+
+
+FASTQ = {Content.READS, Content.LONG_READS}
+SUFFIXES = {Content.GENOME: ".fa", **dict.fromkeys(FASTQ, ".fq")}  # some peers go by them
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Specimen:
     content: Content
     bases: int  # the letters A, C, G and T, in either case; 0 unless the file is only DNA
     packing: str | None
+    files: tuple[Path, ...] = ()  # of a folder or a pair; `path` holds them joined
+    is_pair: bool = False
 
     @property
     def bases_path(self) -> Path:
@@ -56,11 +66,47 @@ def prepare(name: str, file: BinaryIO, folder: Path, warn: Warn = as_python_warn
     return Specimen(name, path, size, content, bases, packing)
 
 
+def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = False) -> Specimen:
+    """Moves the parts' files into the folder. They get numbers for names, and no times, so that those
+    cost every tool the same on every day."""
+    contents, packings = {part.content for part in parts}, {part.packing for part in parts} - {None}
+    content = (
+        next(iter(contents)) if len(contents) == 1 else Content.READS if contents == FASTQ else Content.OTHER
+    )
+    bases = sum(part.bases for part in parts) if content in (Content.GENOME, Content.BARE) else 0
+    _join((part.path for part in parts), folder / "content")
+    _join((part.bases_path for part in parts if bases), folder / "bases")
+    digits, suffix = len(str(len(parts))), SUFFIXES.get(content, "")
+    files = tuple(folder / f"{number + 1:0{digits}}{suffix}" for number in range(len(parts)))
+    for part, file in zip(parts, files, strict=True):
+        os.utime(part.path.replace(file), (0, 0))
+        shutil.rmtree(part.path.parent)
+    size, packing = sum(part.size for part in parts), " and ".join(sorted(map(str, packings))) or None
+    return Specimen(name, folder / "content", size, content, bases, packing, files, is_pair)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """At any depth, in the order of their names. Links to files count, and links to folders do not."""
+    found = []
+    for path in sorted(folder.iterdir()):
+        found += (
+            [path] if path.is_file() else files_in(path) if path.is_dir() and not path.is_symlink() else []
+        )
+    return found
+
+
+def _join(paths: Iterable[Path], joined: Path) -> None:
+    with joined.open("wb") as whole:
+        for path in paths:
+            with path.open("rb") as file:
+                shutil.copyfileobj(file, whole)
+
+
 def _content_of(head: bytes) -> Content:
     if is_header(head[:ROW]):
         return Content.OTHER
-    if head and fastq.read(np.frombuffer(head, np.uint8)):
-        return Content.READS
+    if head and (reads := fastq.read(np.frombuffer(head, np.uint8))):
+        return Content.LONG_READS if fastq.are_long(reads[0].starts, reads[0].total) else Content.READS
     alphabet, records = read_sequences(bytearray(head))
     named = any(name for name, _ in records)
     if alphabet.is_dna:

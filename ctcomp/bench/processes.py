@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -34,6 +34,10 @@ class Command:
     words: tuple[str, ...]
     stdin: str = os.devnull
     stdout: str = os.devnull
+    one_core: bool = False  # for a program that starts threads whatever it is told
+
+    def followed_by(self, *words: str) -> "Command":
+        return replace(self, words=(*self.words, *words))
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,8 @@ class Scratch:
             program = int(shell.stdout.readline())
             if adopting:
                 shell.wait()
+            if command.one_core and hasattr(os, "sched_setaffinity"):
+                os.sched_setaffinity(program, [max(os.sched_getaffinity(0))])
             started = time.perf_counter()
             shell.stdin.write(b"\n")
             _, status, resources = os.wait4(program, 0)

@@ -5,12 +5,14 @@ from ctcomp.display import printable
 
 BARE_BASES_MARK = "*"
 BARE_BASES_NOTE = "on the bare bases: upper-case ACGT only, without names, line ends, case or other letters"
+JOINED_NOTE = "given the files joined into one"
 
 
 def title(comparison: Comparison) -> str:
     unpacked = f" once unpacked from {comparison.unpacked_from}" if comparison.unpacked_from else ""
     bases = f", {comparison.units:,} bases" if comparison.unit == "base" else ""
-    return f"{printable(comparison.file)}: {comparison.original_bytes:,} bytes{unpacked}{bases}"
+    files = f"{comparison.files:,} files, " * (comparison.files > 1)
+    return f"{printable(comparison.file)}: {files}{comparison.original_bytes:,} bytes{unpacked}{bases}"
 
 
 def label(result: Result) -> str:
@@ -38,6 +40,8 @@ def rows(comparison: Comparison) -> list[list[str]]:
 def notes(comparison: Comparison) -> list[str]:
     results = comparison.results
     lines = [f"{BARE_BASES_MARK} {BARE_BASES_NOTE}"] if any(result.bare_bases for result in results) else []
+    if joined := [result.tool for result in results if result.joined]:
+        lines.append(f"{JOINED_NOTE}: {', '.join(joined)}")
     return lines + [f"{r.tool}: {r.status}: {printable(r.detail)}" for r in results if r.status != "ok"]
 
 

@@ -1,22 +1,24 @@
 """`ctcomp bench`."""
 
 import json
+import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
 from ctcomp.bench import tools
 from ctcomp.bench.comparison import Comparison, compare
-from ctcomp.bench.inputs import LAMBDA, prepare
+from ctcomp.bench.inputs import FASTQ, LAMBDA, Specimen, combine, files_in, prepare
 from ctcomp.bench.processes import Scratch
 from ctcomp.bench.table import as_text
+from ctcomp.bench.tool import Tool
 from ctcomp.cli import options, signals
-from ctcomp.cli.files import open_input, open_output
-from ctcomp.cli.messages import Failure, complain, warning_about
+from ctcomp.cli.files import STANDARD, open_input, open_output
+from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
@@ -26,7 +28,10 @@ MOST_PLOTTED = 16
 
 
 @click.command()
-@options.files
+@click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE|FOLDER]...")
+@click.option(
+    "--mate", type=click.Path(readable=False), metavar="FILE", help="The second file of a pair of reads."
+)
 @click.option("--only", multiple=True, metavar="NAME", help="Run this tool, as xz or ctcomp-9; repeatable.")
 @click.option(
     "--repeat", type=click.IntRange(min=1), default=1, metavar="N", help="Take the median of N runs."
@@ -36,24 +41,34 @@ MOST_PLOTTED = 16
 @click.option("-f", "--force", is_flag=True, help="Overwrite the plot.")
 @options.quiet
 def bench(
-    files: list[str], only: list[str], repeat: int, as_json: bool, plot: Path | None, force: bool, quiet: bool
+    files: list[str],
+    mate: str | None,
+    only: list[str],
+    repeat: int,
+    as_json: bool,
+    plot: Path | None,
+    force: bool,
+    quiet: bool,
 ) -> None:
-    """Compare ctcomp with other compressors on each FILE.
+    """Compare ctcomp with other compressors on each FILE or FOLDER.
 
-    Runs the three presets, and gzip, xz, bzip2, zstd, zpaq, NAF, GeCo3 and JARVIS3 where they are on the
-    PATH, on one thread each, and checks every round trip. With no FILE it uses phage lambda.
+    Runs the four presets, and those of these that are on the PATH and suit the input: gzip, xz, bzip2, zstd,
+    zpaq, NAF, GeCo3, JARVIS3, MBGC, AGC, SPRING, fqzcomp5 and CoLoRd. Each has one thread, and every
+    round trip is checked. With no FILE it uses phage lambda.
 
     \b
     Examples:
-      ctcomp bench
       ctcomp bench --plot genome.png genome.fa
-      ctcomp bench --only ctcomp --only xz --only JARVIS3-l27 --repeat 3 --json genome.fa.gz
+      ctcomp bench --only ctcomp --only MBGC strains/
+      ctcomp bench --only ctcomp-6 --only SPRING --repeat 3 --json R1.fq.gz --mate R2.fq.gz
     """
+    if mate is not None and len(files) != 1:
+        raise click.UsageError("--mate takes one input file")
     chosen_form()  # a bad choice would otherwise show as a failure of every preset
     chosen, names = tools.choose(only), files or [str(LAMBDA)]
     draw = load_plotter(plot, "bench", "plot_comparisons") if plot else None
     if plot:
-        _check_plot(plot, names)
+        _check_plot(plot, names if mate is None else [*names, mate])
     comparisons: list[Comparison] = []
     with ExitStack() as stack:
         picture = plot and stack.enter_context(open_output(plot, None, force))  # a bad path costs no work
@@ -61,7 +76,7 @@ def bench(
         scratch = stack.enter_context(scratch_space())
         for name in names:
             try:
-                comparison = _compare_file(name, chosen, scratch, repeat, quiet)
+                comparison = _compare(_specimen(name, mate, scratch), chosen, scratch, repeat, quiet)
             except Failure as failure:
                 complain(str(failure))
                 continue
@@ -97,17 +112,39 @@ def _check_plot(plot: Path, names: Sequence[str]) -> None:
         raise Failure(f"{plot}: is the input too; choose another output")
 
 
-def _compare_file(
-    name: str, chosen: Sequence[tools.Tool], scratch: Scratch, repeat: int, quiet: bool
-) -> Comparison:
+def _specimen(name: str, mate: str | None, scratch: Scratch) -> Specimen:
+    if mate is not None:
+        mates = [_of_file(one, scratch) for one in (name, mate)]
+        for one in mates:
+            if one.content not in FASTQ:
+                raise Failure(f"{one.name}: is not FASTQ, and --mate is for a pair of reads")
+        with concerning(name):
+            return combine(" and ".join(one.name for one in mates), mates, scratch.new_folder(), is_pair=True)
+    if name == STANDARD or not os.path.isdir(name):  # noqa: PTH112
+        return _of_file(name, scratch)
+    with concerning(name):
+        # A relative path could come out as "-".
+        parts = [_of_file(str(path.absolute()), scratch) for path in files_in(Path(name))]
+        if not parts:
+            raise Failure(f"{name}: holds no files")
+        return combine(printable(name), parts, scratch.new_folder())
+
+
+def _of_file(name: str, scratch: Scratch) -> Specimen:
     with open_input(name) as source:
         if source.file.isatty():
             raise Failure(f"{source.name}: is a terminal; name a file, or pipe one in")
-        folder = scratch.new_folder()
-        specimen = prepare(printable(source.name), source.file, folder, warning_about(source.name, False))
-        if source.path == LAMBDA:
-            specimen = replace(specimen, name="phage lambda")
-        with progress_bar(specimen.name, specimen.size * len(chosen) * repeat, quiet) as progress:
-            comparison = compare(specimen, chosen, scratch, repeat, progress)
-        shutil.rmtree(folder)
+        label = "phage lambda" if source.path == LAMBDA else printable(source.name)
+        return prepare(label, source.file, scratch.new_folder(), warning_about(source.name, False))
+
+
+def _compare(
+    specimen: Specimen, chosen: Sequence[Tool], scratch: Scratch, repeat: int, quiet: bool
+) -> Comparison:
+    with (
+        concerning(specimen.name),
+        progress_bar(specimen.name, specimen.size * len(chosen) * repeat, quiet) as progress,
+    ):
+        comparison = compare(specimen, chosen, scratch, repeat, progress)
+        shutil.rmtree(specimen.path.parent)
     return comparison

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import sys
 from contextlib import closing
 
@@ -10,13 +11,15 @@ from samples import fasta, fastq, prose, protein, random_bases
 
 from ctcomp.bench import processes
 from ctcomp.bench.comparison import Result, compare, round_trip, typical
-from ctcomp.bench.inputs import Content, prepare
+from ctcomp.bench.inputs import Content, combine, prepare
 from ctcomp.bench.processes import Command, ProgramError, Scratch
-from ctcomp.bench.tools import Tool, choose
+from ctcomp.bench.tool import Tool
+from ctcomp.bench.tools import choose
 from ctcomp.errors import ParameterError
 
 GENOME = fasta((b"chr1 ACGT", b"NN" + b"ACGT" * 50 + b"acgtRn"), (b"chr2", b"GATTACA"))
 BARE = b"ACGT" * 51 + b"GATTACA"
+UNTAR = "tar -xf archive -C out --strip-components 1"
 
 
 @pytest.fixture
@@ -27,6 +30,10 @@ def scratch():
 
 def specimen_of(content, scratch):
     return prepare("given", io.BytesIO(content), scratch.new_folder())
+
+
+def set_of(contents, scratch, is_pair=False):
+    return combine("given", [specimen_of(one, scratch) for one in contents], scratch.new_folder(), is_pair)
 
 
 def shell_tool(compress="cp in archive", decompress="cp archive out", **more):
@@ -59,10 +66,11 @@ def test_redirection_and_exit_status(scratch, monkeypatch, adopting):
         (random_bases(3000), Content.BARE, 3000),
         (protein(20), Content.PROTEIN, 0),
         (fastq(20), Content.READS, 0),
+        (fastq(20, length=900), Content.LONG_READS, 0),
         (prose(500), Content.OTHER, 0),
         (b"", Content.OTHER, 0),
     ],
-    ids=["genome", "bare", "protein", "reads", "prose", "empty"],
+    ids=["genome", "bare", "protein", "reads", "long reads", "prose", "empty"],
 )
 def test_content_is_recognised(scratch, text, content, bases):
     specimen = specimen_of(text, scratch)
@@ -127,8 +135,67 @@ def test_tools_are_chosen_by_family_or_setting():
     def names(*given):
         return [tool.name for tool in choose(given)]
 
-    assert names("XZ", "ctcomp") == ["ctcomp -1", "ctcomp -6", "ctcomp -9", "xz -9"]
+    assert names("XZ", "ctcomp") == ["ctcomp -0", "ctcomp -1", "ctcomp -6", "ctcomp -9", "xz -9"]
     assert names("jarvis3") == [name for name in names() if "JARVIS3" in name] == ["JARVIS3 -l7"]
     assert names("JARVIS3-l31", "ctcomp -9") == ["ctcomp -9", "JARVIS3 -l31"]
     with pytest.raises(ParameterError, match="there is no tool rar; choose from ctcomp, gzip"):
         choose(["rar"])
+
+
+@pytest.mark.parametrize(
+    ("decompress", "status", "detail"),
+    [
+        (UNTAR, "ok", ""),
+        (f"{UNTAR}; echo >>out/2.fa", "differs", "restored other bytes in 1 of 2"),
+        (f"{UNTAR}; rm out/2.fa", "differs", "restored other files (1 for 2)"),
+        (f"{UNTAR}; touch out/3.fa", "differs", "restored other files (3 for 2)"),
+        ("tar -xOf archive >out/1.fa; touch out/2.fa", "differs", "restored other bytes in 2 of 2"),
+        ("true", "failed", "decompressing: it wrote no output"),
+        ("cp in/* out", "failed", "decompressing: exit status 1"),
+    ],
+)
+def test_each_file_of_a_folder_must_come_back(scratch, decompress, status, detail):
+    tool = shell_tool("tar -cf archive -T list", decompress, apart=True)
+    result = round_trip(tool, set_of([GENOME, gzip.compress(GENOME * 2)], scratch), scratch)
+    assert (result.status, result.joined) == (status, False)
+    assert result.detail.startswith(detail)
+
+
+def test_other_tools_get_a_folder_joined(scratch):
+    specimen = set_of([GENOME.rstrip(), GENOME], scratch)
+    result = round_trip(shell_tool(), specimen, scratch)
+    assert (result.status, result.joined, result.archive_bytes) == ("ok", True, 2 * len(GENOME) - 1)
+    assert specimen.bases_path.read_bytes() == BARE * 2
+    assert set_of([GENOME, fastq(9)], scratch).content is Content.OTHER
+
+
+def test_specialists_take_only_what_they_are_for(scratch):
+    def suited(specimen):
+        tools = choose(["MBGC", "AGC", "SPRING", "fqzcomp5", "CoLoRd"])
+        return [tool.family for tool in tools if not tool.unsuited_to(specimen)]
+
+    assert suited(specimen_of(GENOME, scratch)) == ["MBGC"]
+    assert suited(set_of([GENOME] * 2, scratch)) == ["MBGC", "AGC"]
+    assert suited(set_of([fastq(9)] * 2, scratch, is_pair=True)) == ["SPRING", "fqzcomp5"]
+    assert suited(specimen_of(fastq(9, length=900), scratch)) == ["SPRING", "fqzcomp5", "CoLoRd"]
+    assert suited(specimen_of(protein(9), scratch)) == []
+
+
+def test_specialists_are_told_what_they_read(scratch):
+    def words(name, specimen):
+        tool = choose([name])[0].fitted_to(specimen)
+        return " ".join([*tool.compress.words, ";", *tool.decompress.words])
+
+    assert "-i in/1.fq in/2.fq ;" in words("SPRING", set_of([fastq(9)] * 2, scratch, is_pair=True))
+    assert "-l -i in ;" in words("SPRING", specimen_of(fastq(9, length=900), scratch))
+    assert "-l60" in words("AGC", set_of([GENOME] * 2, scratch))
+    for name, mode in (b"m1/7/0_900", "pbraw"), (b"m1/7/ccs", "pbhifi"), (b"83ccd09b-02bf", "ont"):
+        read = b"@%b\n%b\n+\n%b\n" % (name, b"ACG" * 300, b"5" * 900)
+        assert f"compress-{mode} " in words("CoLoRd", specimen_of(read, scratch))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="the system cannot do that")
+def test_a_program_can_be_held_to_one_core(scratch):
+    script = "import os; print(len(os.sched_getaffinity(0)))"
+    scratch.run(Command((sys.executable, "-S", "-c", script), stdout="cores", one_core=True), scratch.path)
+    assert (scratch.path / "cores").read_text() == "1\n"

@@ -1,5 +1,6 @@
 """`ctcomp bench`, run as people run it, with only the peers that a test puts on the PATH."""
 
+import gzip
 import json
 import os
 import shutil
@@ -9,7 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from samples import LAMBDA, prose
+from samples import LAMBDA, fastq, prose
 
 import ctcomp
 
@@ -57,7 +58,7 @@ def test_with_no_file_it_compares_phage_lambda(bench):
         48502,
     )
     ran = [tool for tool, result in results.items() if result["status"] != "missing"]
-    assert ran == ["ctcomp -1", "ctcomp -6", "ctcomp -9", "gzip -6"]
+    assert ran == ["ctcomp -0", "ctcomp -1", "ctcomp -6", "ctcomp -9", "gzip -6"]
     assert {results[tool]["status"] for tool in ran} == {"ok"}
     assert results["NAF -22"]["detail"] == "no ennaf or unnaf on the PATH"
     size = len(ctcomp.compress(LAMBDA.read_bytes(), preset=1))
@@ -118,3 +119,38 @@ def test_a_signal_ends_the_peer_and_removes_the_scratch_files(bench, tmp_path, n
     assert not list(bench.scratch.iterdir())
     with pytest.raises(ProcessLookupError):
         os.kill(peer, 0)
+
+
+def results_of(bench, *arguments):
+    status, output, errors = bench("--only=ctcomp-0", "--only=gzip", "--json", *arguments)
+    assert (status, errors) == (0, "")
+    facts = json.loads(output)
+    return facts, [(one["tool"], one["status"], one["joined"]) for one in facts["results"]]
+
+
+def test_a_folder_is_one_collection(bench, tmp_path):
+    (tmp_path / "set" / "deeper").mkdir(parents=True)
+    (tmp_path / "set" / "-").write_bytes(LAMBDA.read_bytes())
+    (tmp_path / "set" / "deeper" / "b\n.fa.gz").write_bytes(gzip.compress(LAMBDA.read_bytes()))
+    (tmp_path / "set" / "loop").symlink_to(tmp_path / "set")
+    facts, results = results_of(bench, tmp_path / "set")
+    assert (facts["files"], facts["units"], facts["unpacked_from"]) == (2, 2 * 48502, "gzip")
+    assert results == [("ctcomp -0", "ok", False), ("gzip -6", "ok", True)]
+    assert facts["results"][0]["bits_per_unit"] < 1.1
+
+
+def test_a_pair_goes_to_spring_as_two_files(bench, tmp_path):
+    bench.add_peer(
+        "spring", 'if [ "$1" = -c ]; then tar -cf archive -C in .; else tar -xf archive -C out; fi'
+    )
+    for mate in 1, 2:
+        (tmp_path / f"{mate}.fq").write_bytes(fastq(30, seed=mate))
+    _, results = results_of(bench, "--only=spring", tmp_path / "1.fq", "--mate", tmp_path / "2.fq")
+    assert results == [("ctcomp -0", "ok", False), ("gzip -6", "ok", True), ("SPRING -c", "ok", False)]
+
+
+def test_what_is_no_pair_or_collection_is_refused(bench, tmp_path):
+    (tmp_path / "empty").mkdir()
+    assert bench(tmp_path / "empty") == (1, "", f"ctcomp: {tmp_path / 'empty'}: holds no files\n")
+    assert "is not FASTQ, and --mate is for a pair" in bench(LAMBDA, "--mate", LAMBDA)[2]
+    assert "--mate takes one input file" in bench("--mate", LAMBDA)[2]
