@@ -1,21 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(shell find ctcomp/kernel -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
-GENOME := corpora/lambda.fa
 
 .PHONY: demo test lint installs bench experiments fuzz compilers aarch64 clean
 
 demo: .venv/ctcomp-installed
-	@mkdir -p build/demo
-	$(BIN)/ctcomp compress -f -o build/demo/lambda.fa.ctc $(GENOME)
-	$(BIN)/ctcomp decompress -c build/demo/lambda.fa.ctc | cmp - $(GENOME)
-	@echo "Phage lambda came back byte for byte. Sizes in bytes:"
-	@printf '  %-9s %6d\n' original $$(wc -c < $(GENOME))
-	@for tool in 'gzip -6' 'xz -9'; do \
-	    if command -v $${tool% *} > /dev/null; then printf '  %-9s %6d\n' "$$tool" $$($$tool < $(GENOME) | wc -c); \
-	    else echo "  $${tool% *} is not installed"; fi; \
-	done
-	@printf '  %-9s %6d\n' ctcomp $$(wc -c < build/demo/lambda.fa.ctc)
+	@PATH="$(CURDIR)/$(BIN):$$PATH" ./demo.sh
 
 test: .venv/extra-test
 	$(BIN)/pytest -q -n auto

@@ -24,7 +24,7 @@ FILE = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @calgary_option
 @packages_option
-@click.option("--slow-peers", is_flag=True, help="peers: add JARVIS3 -l27 and -l31; zpaq and GeCo3 on fly2R.")
+@click.option("--slow-peers", is_flag=True, help="Add the tools and settings that take many minutes.")
 @click.option("--all-real", is_flag=True, help="long: use real bases throughout, and no runs of N.")
 @click.option("--file", "given", type=PATH, multiple=True, help="A file or folder that is not fetched.")
 @click.option("--release", type=FILE, help="The `ctcomp` command of an earlier release, to time beside.")

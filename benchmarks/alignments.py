@@ -1,27 +1,28 @@
 """Alignments and annotated sequence."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, table
-from benchmarks.relatives import DEFAULT, WAYS
-from benchmarks.rig import Rig
-from benchmarks.sizes import TARGETS
+from benchmarks.rig import WAYS, Rig
+from benchmarks.targets import size_limits
+from ctcomp.bench.tools import DEFAULT
 
 NAMES = ["aligned16s", "maf", "genbank"]
 
 
 def measure(rig: Rig) -> Data:
-    return {name: asdict(rig.round_trip(name, DEFAULT)) for name in filter(rig.has_given, NAMES)}
+    return {name: asdict(rig.round_trip(name, DEFAULT)) for name in filter(rig.has, NAMES)}
 
 
 def report(data: Data) -> str:
     rows = (
-        [
-            name,
-            f"{row['archive_bytes']:,}",
-            f"{TARGETS['archive_bytes'][name]['-6']:,}",
-            *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS),
-        ]
+        [name, f"{row['archive_bytes']:,}", *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS)]
         for name, row in data.items()
     )
-    return table(["file", "bytes", "target", "s to compress", "s to decompress"], rows)
+    return table(["file", "bytes", "s to compress", "s to decompress"], rows)
+
+
+def limits(data: Data) -> Iterator[Data]:
+    for name, row in data.items():
+        yield from size_limits(name, {DEFAULT.setting: row["archive_bytes"]})

@@ -11,6 +11,9 @@ from io import BytesIO
 from benchmarks.markdown import Data, table
 from benchmarks.rig import Rig
 from corpora.manifest import CALGARY
+from ctcomp.container.block_finder import Block, find_blocks
+from ctcomp.container.wire import Source
+from ctcomp.formats.parts import Part
 from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, Settings, resolve
 from ctcomp.pipeline.writer import Writer
@@ -40,6 +43,11 @@ LEAVING_OUT = {
     "no mixer": {"mixing", "hidden"},
 }
 
+# What long copies do is seen on relatives. Of each, this many bytes are taken.
+RELATIVES, MOST_BYTES = ["ecoli", "staph4", "salmonella10", "sars2"], 50_000_000
+WHOLE = resolve(Parameters())
+COPIED = "bases that long copies cover"
+
 
 def measure(rig: Rig) -> Data:
     rows = {row: without(off) for row, off in (BUILDING_UP | LEAVING_OUT).items()}
@@ -52,6 +60,7 @@ def measure(rig: Rig) -> Data:
             sizes = list(pool.map(partial(archive_size, b">bases\n" + bases), distinct))
             bits[name] = {row: 8 * sizes[distinct.index(rows[row])] / len(bases) for row in rows}
         data: Data = {"bits_per_base": bits}
+        data["relatives"] = {name: _copies(rig, name, pool) for name in filter(rig.has, RELATIVES)}
         if rig.has_calgary():
             tar, plain = (
                 _calgary_tar(rig),
@@ -62,17 +71,40 @@ def measure(rig: Rig) -> Data:
     return data
 
 
-def without(off: Collection[str]) -> Settings:
-    return replace(DEFAULT, dna_shape=replace(DEFAULT.dna_shape, **dict.fromkeys(off, 0)))
+def _copies(rig: Rig, name: str, pool: ThreadPoolExecutor) -> Data:
+    with rig.specimen(name).path.open("rb") as file:
+        text = file.read(MOST_BYTES)
+    rows = {
+        EVERYTHING: WHOLE,
+        "no fresh intervals": without({"stride"}, WHOLE),
+        "no long copies": DEFAULT,
+        "no long copies and no copy intervals": without({"banks"}),
+    }
+    archives = dict(zip(rows, pool.map(partial(archive_of, text), rows.values()), strict=True))
+    novel, bases = (_modelled_bases(archives[row]) for row in (EVERYTHING, "no long copies"))
+    return {COPIED: 1 - novel / bases, "bytes": {row: len(archive) for row, archive in archives.items()}}
+
+
+def _modelled_bases(archive: bytes) -> int:
+    blocks = (item for item in find_blocks(Source(archive)) if isinstance(item, Block))
+    return sum(block.head.counts.get(Part.BASES, 0) for block in blocks)
+
+
+def without(off: Collection[str], settings: Settings = DEFAULT) -> Settings:
+    return replace(settings, dna_shape=replace(settings.dna_shape, **dict.fromkeys(off, 0)))
 
 
 def archive_size(content: bytes, settings: Settings) -> int:
+    return len(archive_of(content, settings))
+
+
+def archive_of(content: bytes, settings: Settings) -> bytes:
     archive = BytesIO()
     with closing(Threads(1)) as workers:
         writer = Writer(archive.write, settings, workers)
         writer.write(content)
         writer.finish()
-    return archive.tell()
+    return archive.getvalue()
 
 
 def _calgary_tar(rig: Rig) -> bytes:
@@ -92,6 +124,11 @@ def report(data: Data) -> str:
         table([title, *bits], ([row, *(f"{genome[row]:.4f}" for genome in bits.values())] for row in rows))
         for title, rows in [("one part after another", BUILDING_UP), ("one part left out", LEAVING_OUT)]
     ]
+    if relatives := data.get("relatives"):
+        sizes = [one["bytes"] for one in relatives.values()]
+        rows = [[COPIED, *(f"{one[COPIED]:.1%}" for one in relatives.values())]]
+        rows += [[f"bytes with {row}", *(f"{size[row]:,}" for size in sizes)] for row in sizes[0]]
+        sections.append(table(["whole archives, of up to 50 MB", *relatives], rows))
     if tar := data.get("tar"):
         rows = [
             [row, f"{tar[key]:,}", f"{8 * tar[key] / tar['original_bytes']:.4f}"]
@@ -99,3 +136,7 @@ def report(data: Data) -> str:
         ]
         sections.append(table(["the byte model, on a tar of the Calgary files", "bytes", "bits/byte"], rows))
     return "\n\n".join(sections)
+
+
+def limits(data: Data) -> list[Data]:
+    return []

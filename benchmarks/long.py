@@ -113,3 +113,7 @@ def report(data: Data) -> str:
         [f"`extract {data['region']}`", f"the right letters, in {data['extract']['seconds']:.1f} s"],
     ]
     return table(["", "measured"], rows)
+
+
+def limits(data: Data) -> list[Data]:
+    return []

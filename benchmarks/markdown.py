@@ -20,24 +20,37 @@ def megabytes(size: int) -> str:
 
 
 def ratio(what: str, measured: float | None, against: float | None, limit: float | None, **more: Any) -> Data:
-    """`at_least=True` turns the limit round, and `aim` is a harder one."""
+    """`at_least=True` turns the limit round, `aim` is a harder one, and `ours=True` is not for the docs."""
     return {"what": what, "measured": measured, "against": against, "limit": limit, **more}
 
 
+def size_limit(what: str, size: int, most: int) -> Data:
+    return ratio(what, size, most, 1, unit="bytes")
+
+
 def ratio_table(ratios: Iterable[Data]) -> str:
-    return table(["", "measured", "against", "ratio", "limit", "aim"], map(_ratio_row, ratios))
+    """For the docs, which have no limits."""
+    return table(
+        ["", "measured", "against", "ratio"], (_figures(row) for row in ratios if not row.get("ours"))
+    )
 
 
-def _ratio_row(row: Data) -> list[str]:
+def limit_table(ratios: Iterable[Data]) -> str:
+    rows = ([*_figures(row), _verdict(row, row["limit"]), _verdict(row, row.get("aim"))] for row in ratios)
+    return table(["", "measured", "against", "ratio", "limit", "aim"], rows)
+
+
+def _figures(row: Data) -> list[str]:
     if not (row["measured"] and row["against"]):
-        return [row["what"], "", "", "not measured", "", ""]
-    value, unit = row["measured"] / row["against"], row.get("unit", "s")
+        return [row["what"], "", "", "not measured"]
+    unit = row.get("unit", "s")
+    figures = [f"{row[key]:,.{0 if unit == 'bytes' else 2}f} {unit}" for key in ("measured", "against")]
+    return [row["what"], *figures, f"{row['measured'] / row['against']:.3f}"]
 
-    def verdict(limit: float | None) -> str:
-        if limit is None:
-            return ""
-        sign, holds = ("≥", value >= limit) if row.get("at_least") else ("≤", value <= limit)
-        return f"{sign} {limit:.3g}: {'met' if holds else 'missed'}"
 
-    figures = [f"{row[key]:,.2f} {unit}" for key in ("measured", "against")]
-    return [row["what"], *figures, f"{value:.3f}", verdict(row["limit"]), verdict(row.get("aim"))]
+def _verdict(row: Data, limit: float | None) -> str:
+    if limit is None or not (row["measured"] and row["against"]):
+        return ""
+    value = row["measured"] / row["against"]
+    sign, holds = ("≥", value >= limit) if row.get("at_least") else ("≤", value <= limit)
+    return f"{sign} {limit:.3g}: {'met' if holds else 'missed'}"

@@ -3,6 +3,7 @@
 import json
 import platform
 import re
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Protocol
@@ -10,8 +11,8 @@ from typing import Protocol
 from benchmarks import (
     alignments,
     components,
+    genomes,
     long,
-    peers,
     quick,
     reads,
     reference,
@@ -34,21 +35,25 @@ RESULTS = Path("benchmarks/results")
 
 class Part(Protocol):
     def measure(self, rig: Rig) -> Data: ...
-    def report(self, data: Data) -> str: ...
+
+    def report(self, data: Data) -> str:
+        """For the docs, if it has anything for them."""
+
+    def limits(self, data: Data) -> Iterable[Data]: ...
 
 
 # In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
 PARTS: dict[str, Part] = {
     "speed": speed,
-    "peers": peers,
-    "scaling": scaling,
+    "genomes": genomes,
+    "reads": reads,
     "quick": quick,
     "threads": threads,
     "collections": relatives,
+    "scaling": scaling,
     "tars": tars,
     "alignments": alignments,
     "reference": reference,
-    "reads": reads,
     "long": long,
     "components": components,
     "sizes": sizes,

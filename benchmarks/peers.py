@@ -1,38 +1,37 @@
-"""`ctcomp bench` on two genomes: the headline table and the plot."""
+"""What the parts for genomes, collections and reads share: `ctcomp bench` on a few inputs."""
 
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import pairwise
 
-from benchmarks.markdown import Data, escape, table
+from benchmarks.markdown import Data, escape, ratio, table
 from benchmarks.rig import Rig
+from benchmarks.targets import size_limits
 from ctcomp.bench import table as comparison_table
 from ctcomp.bench.comparison import Comparison, Result
-from ctcomp.bench.tools import TOOLS
+from ctcomp.bench.tools import PRESETS, choose
 
-# For each file, the peers that would take a minute or more on it.
-SLOW = {"ecoli": [], "fly2R": ["zpaq -m5", "GeCo3 -l5", "zstd -19"]}
-NOT_RUN = ["not run", "", ""]
+# Each of these makes the program print its version. SPRING and fqzcomp5 have none to print.
 VERSION_FLAGS = {
-    "gzip": "-V",
-    "xz": "-V",
-    "bzip2": "-h",
-    "zstd": "-V",
-    "zpaq": "-h",
-    "ennaf": "-V",
-    "GeCo3": "-h",
-    "JARVIS3": "-h",
+    **dict.fromkeys(["gzip", "xz", "zstd", "ennaf"], "-V"),
+    **dict.fromkeys(["bzip2", "zpaq", "GeCo3", "JARVIS3", "mbgc", "agc", "colord"], "-h"),
 }
 
 
-def measure(rig: Rig) -> Data:
-    data = {}
-    for name, slow in SLOW.items():
-        tools = [tool for tool in TOOLS if rig.slow_peers or not (tool.on_request or tool.name in slow)]
-        data[name] = asdict(Comparison.of(rig.specimen(name), rig.side_by_side(name, tools)))
-    versions = {program: _version(program) for program in VERSION_FLAGS if shutil.which(program)}
-    return {"files": data, "versions": versions}
+def measure(rig: Rig, inputs: dict[str, str], slow: dict[str, str], repeated_seconds: float) -> Data:
+    """Both give the tools for each input, as `--only` names them. The `slow` ones wait for `--slow-peers`."""
+    files, programs = {}, set()
+    for name in filter(rig.has, inputs):
+        tools = choose(inputs[name].split() + slow.get(name, "").split() * rig.slow_peers)
+        files[name] = asdict(
+            Comparison.of(rig.specimen(name), rig.side_by_side(name, tools, repeated_seconds))
+        )
+        programs |= {tool.compress.words[0] for tool in tools}
+    versions = {name: _version(name) for name in VERSION_FLAGS if name in programs and shutil.which(name)}
+    return {"files": files, "versions": versions}
 
 
 def _version(program: str) -> str:
@@ -41,38 +40,39 @@ def _version(program: str) -> str:
     return found[0].decode() if found else "(unknown)"
 
 
-def comparisons(data: Data) -> list[Comparison]:
-    return [
-        Comparison(**facts | {"results": [Result(**result) for result in facts["results"]]})
-        for facts in data["files"].values()
-    ]
+def comparisons(data: Data) -> dict[str, Comparison]:
+    return {
+        name: Comparison(**facts | {"results": [Result(**result) for result in facts["results"]]})
+        for name, facts in data["files"].items()
+    }
 
 
 def report(data: Data) -> str:
     sections = []
-    for comparison in comparisons(data):
+    for comparison in comparisons(data).values():
         headings, *rows = comparison_table.rows(comparison)
         sections += [f"**{comparison_table.title(comparison)}**", table(headings, rows)]
-        sections += map(escape, comparison_table.notes(comparison))
+        sections += ["\n".join(f"- {escape(note)}" for note in comparison_table.notes(comparison))]
     versions = ", ".join(f"{program} {version}" for program, version in data["versions"].items())
-    return "\n\n".join([*sections, f"Versions: {versions}."])
+    return "\n\n".join([*filter(None, sections), f"Versions: {versions}."])
 
 
-def headline(data: Data) -> str:
-    """Each file's size and times."""
-    found = comparisons(data)
-    headings, cells = ["tool"], []
-    for comparison in found:
-        headings += [f"{comparison.file}, bytes", "s to compress", "s to decompress"]
-        cells.append({row[0]: _brief(row) for row in comparison_table.rows(comparison)[1:]})
-    tools = dict.fromkeys(tool for file in cells for tool in file)
-    rows = ([tool, *(cell for file in cells for cell in file.get(tool, NOT_RUN))] for tool in tools)
-    text = table(headings, rows)
-    if any(tool.endswith(comparison_table.BARE_BASES_MARK) for tool in tools):
-        text += "\n\n" + escape(f"{comparison_table.BARE_BASES_MARK} {comparison_table.BARE_BASES_NOTE}")
-    return text
+def limits(data: Data) -> Iterator[Data]:
+    for name, comparison in comparisons(data).items():
+        results = {result.tool: result for result in comparison.results}
+        levels = {tool.setting: results[tool.name] for tool in PRESETS if tool.name in results}
+        yield from size_limits(name, {level: result.archive_bytes or 0 for level, result in levels.items()})
+        yield from _in_order(name, list(levels.items()))
+    yield from data.get("ratios", [])
 
 
-def _brief(row: list[str]) -> list[str]:
-    _, size, _, compress, decompress, *_, verdict = row
-    return [size if verdict == "ok" else f"{size} (round trip {verdict.lower()})", compress, decompress]
+def _in_order(name: str, levels: Sequence[tuple[str, Result]]) -> Iterator[Data]:
+    """Each level must be smaller and slower than the one before. These are the steps that come closest."""
+    sizes, times = [], []
+    for (lower, quicker), (higher, smaller) in pairwise(levels):
+        what = f"{name}, the closest levels: size at {higher} against {lower}"
+        sizes.append(ratio(what, smaller.archive_bytes, quicker.archive_bytes, 1, unit="bytes"))
+        what = f"{name}, the closest levels: time at {lower} against {higher}"
+        times.append(ratio(what, quicker.compress_seconds, smaller.compress_seconds, 1))
+    for rows in filter(None, [sizes, times]):
+        yield max(rows, key=lambda row: row["measured"] / row["against"])

@@ -1,105 +1,59 @@
-"""Pairs of short reads beside gzip, and long reads beside CoLoRd."""
+"""Pairs of short reads beside SPRING and fqzcomp5, and long reads beside CoLoRd."""
 
-import filecmp
-import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
-from statistics import median
 
-import click
 import numpy as np
 
-from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
-from benchmarks.relatives import WAYS, changed
-from benchmarks.rig import REPEATS, Rig
-from benchmarks.sizes import TARGETS
-from ctcomp.bench.processes import Command
-from ctcomp.bench.tools import CTCOMP, PRESETS, ctcomp_with
+from benchmarks import peers
+from benchmarks.markdown import Data, ratio
+from benchmarks.relatives import changed
+from benchmarks.rig import WAYS, Rig
+from ctcomp.bench.tools import DEFAULT, QUICK, choose, ctcomp_with
 from ctcomp.formats.records import read_records, residues_of
 from ctcomp.jobs.machine import usable_cores
 
-_, DEFAULT, _ = PRESETS
 PAIRS, LONG = ["hiv", "airway"], "pacbio"
-SIDE_BY_SIDE = ["-0", "-6", "-6 -T2"]
-OF_GZIP = {"-0": (0.7, None), "-6": (1.5, 1)}  # the limit and the aim
+INPUTS = dict.fromkeys(PAIRS, "ctcomp gzip xz SPRING fqzcomp5") | {
+    LONG: "ctcomp-0 ctcomp-1 ctcomp-6 gzip fqzcomp5 CoLoRd"
+}
+SLOW = {LONG: "ctcomp-9 xz SPRING"}
+REPEATED_SECONDS = 12
+OF_GZIP = {QUICK: (0.7, None), DEFAULT: (1.5, 1)}  # the limit and the aim
 ON_TWO_THREADS, MOST_MEGABYTES = "airway", 600
 COVERAGE, READ_LENGTH, ERROR_RATE, SMALL_WINDOW = 30, 150, 0.005, "16M"
 
+report, limits = peers.report, peers.limits
+
 
 def measure(rig: Rig) -> Data:
-    files: Data = {}
-    ratios: list[Data] = []
-    for name in PAIRS:
-        if all(rig.has_given(f"{name}_{mate}") for mate in (1, 2)):
-            files[name], gzip = _pair(rig, [rig.specimen(f"{name}_{mate}").path for mate in (1, 2)])
-            ratios += _beside_gzip(name, files[name], gzip)
-    if rig.has_given(LONG):
-        files[LONG] = {"-6": asdict(rig.round_trip(LONG, DEFAULT))}
-        for way, seconds in zip(WAYS, _colord_seconds(rig), strict=True):
-            ratios.append(
-                ratio(f"{LONG}: against CoLoRd, to {way}", files[LONG]["-6"][f"{way}_seconds"], seconds, 1.5)
-            )
-    return {"files": files, "ratios": [*ratios, _small_window(rig)]}
+    ratios = list(_on_two_threads(rig)) if rig.has(ON_TWO_THREADS) and usable_cores() > 1 else []
+    data = peers.measure(rig, INPUTS, SLOW, REPEATED_SECONDS)
+    ratios += [row for name in PAIRS if name in data["files"] for row in _beside_gzip(rig, name)]
+    if LONG in data["files"]:
+        ours, colord = (rig.round_trip(LONG, tool) for tool in (DEFAULT, *choose(["CoLoRd"])))
+        ratios.append(ratio(f"{LONG}: against CoLoRd", ours.compress_seconds, colord.compress_seconds, 1.5))
+    return data | {"ratios": [*ratios, _small_window(rig)]}
 
 
-def _pair(rig: Rig, mates: Sequence[Path]) -> tuple[Data, float]:
-    """The results at each setting, and gzip's seconds."""
-    runs: dict[str, list[Data]] = {}
-    gzip = []
-    for _ in range(REPEATS):
-        gzip.append(rig.output("gzip", "-6", "-c", *map(str, mates))[1].seconds)
-        for setting in SIDE_BY_SIDE[: 2 + (usable_cores() > 1)]:
-            runs.setdefault(setting, []).append(_round_trip(rig, mates, setting))
-    runs |= {setting: [_round_trip(rig, mates, setting)] for setting in ("-1", "-9")}
-    medians = {
-        setting: {key: median(run[key] for run in some) for key in some[0]} for setting, some in runs.items()
-    }
-    return dict(sorted(medians.items())), median(gzip)
-
-
-def _round_trip(rig: Rig, mates: Sequence[Path], setting: str) -> Data:
-    click.echo(f"  a pair: ctcomp {setting}", err=True)
-    folder, start = rig.scratch.new_folder(), (*CTCOMP, "-T1", *setting.split())
-    lines = [str(mates[0]), "--mate", str(mates[1]), "-o", "pair"], ["-d", "pair", "-o", "1", "--mate", "2"]
-    result: Data = {}
-    for way, words in zip(WAYS, lines, strict=True):
-        usage = rig.scratch.run(Command((*start, *words)), folder)
-        result |= {f"{way}_seconds": usage.seconds, f"{way}_peak_bytes": usage.peak_bytes}
-    if not all(
-        filecmp.cmp(mate, folder / name, shallow=False) for mate, name in zip(mates, "12", strict=True)
-    ):
-        raise click.ClickException(f"ctcomp {setting}: a pair came back as other bytes")
-    result["archive_bytes"] = (folder / "pair").stat().st_size
-    shutil.rmtree(folder)
-    return result
-
-
-def _beside_gzip(name: str, ours: Data, gzip: float) -> Iterator[Data]:
+def _on_two_threads(rig: Rig) -> Iterator[Data]:
+    """First, so that these take turns with gzip too."""
+    tools = [DEFAULT, ctcomp_with("-6", threads=2), QUICK, *choose(["gzip"])]
+    one, two, *_ = map(asdict, rig.side_by_side(ON_TWO_THREADS, tools, float("inf")))
     for way in WAYS:
-        time = f"{way}_seconds"
-        for setting, (limit, aim) in OF_GZIP.items():
-            what = f"{name} at {setting}, to {way}: against gzip -6 compressing"
-            yield ratio(what, ours[setting][time], gzip, limit, aim=aim)
-        if name == ON_TWO_THREADS and "-6 -T2" in ours:
-            what = f"{name}, to {way}: one thread against two"
-            yield ratio(what, ours["-6"][time], ours["-6 -T2"][time], 1.7, at_least=True)
-    if name == ON_TWO_THREADS:
-        peak = max(ours["-6"][f"{way}_peak_bytes"] for way in WAYS)
-        yield ratio(f"{name}: peak memory", peak / 1e6, MOST_MEGABYTES, 1, unit="MB")
+        what, time = f"{ON_TWO_THREADS}, to {way}: one thread against two", f"{way}_seconds"
+        yield ratio(what, one[time], two[time], 1.7, at_least=True)
+    peak = max(one[f"{way}_peak_bytes"] for way in WAYS)
+    yield ratio(f"{ON_TWO_THREADS}: peak memory", peak / 1e6, MOST_MEGABYTES, 1, unit="MB")
 
 
-def _colord_seconds(rig: Rig) -> list[float | None]:
-    if not shutil.which("colord"):
-        return [None, None]
-    folder = rig.scratch.new_folder()
-    shutil.copyfile(rig.specimen(LONG).path, folder / "in.fastq")
-    # It starts threads of its own whatever it is told, so it is held to one core.
-    lines = "compress-pbraw -q org -t 1 in.fastq archive", "decompress archive out.fastq"
-    return [
-        rig.scratch.run(Command(("taskset", "-c", "0", "colord", *line.split())), folder).seconds
-        for line in lines
-    ]
+def _beside_gzip(rig: Rig, name: str) -> Iterator[Data]:
+    gzip = rig.round_trip(name, *choose(["gzip"])).compress_seconds
+    for tool, (limit, aim) in OF_GZIP.items():
+        ours = asdict(rig.round_trip(name, tool))
+        for way in WAYS:
+            what = f"{name} at {tool.setting}, to {way}: against gzip -6 compressing"
+            yield ratio(what, ours[f"{way}_seconds"], gzip, limit, aim=aim)
 
 
 def made_up_reads(genome: bytes, count: int) -> bytes:
@@ -126,19 +80,3 @@ def _small_window(rig: Rig) -> Data:
     return ratio(
         f"{name}: --window {SMALL_WINDOW} against the default", small / 1e6, whole / 1e6, 1.15, unit="MB"
     )
-
-
-def report(data: Data) -> str:
-    rows = (
-        [
-            f"{name}, {setting}",
-            f"{row['archive_bytes']:,}",
-            f"{target:,}" if (target := TARGETS["archive_bytes"][name].get(setting)) else "",
-            *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS),
-            " / ".join(megabytes(row[f"{way}_peak_bytes"]) for way in WAYS),
-        ]
-        for name, settings in data["files"].items()
-        for setting, row in settings.items()
-    )
-    headings = ["", "bytes", "target", "s to compress", "s to decompress", "peak MB"]
-    return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"

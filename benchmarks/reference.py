@@ -7,9 +7,9 @@ from dataclasses import asdict
 import click
 import numpy as np
 
-from benchmarks.markdown import Data, ratio, ratio_table
-from benchmarks.relatives import WAYS, changed
-from benchmarks.rig import Rig
+from benchmarks.markdown import Data, megabytes, ratio, table
+from benchmarks.relatives import changed
+from benchmarks.rig import WAYS, Rig
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP, choose
 
@@ -47,6 +47,12 @@ def measure(rig: Rig) -> Data:
 
 
 def report(data: Data) -> str:
+    row = [f"{data['archive_bytes']:,}", *(f"{data[way]['seconds']:.0f}" for way in WAYS)]
+    row += [" / ".join(megabytes(data[way]["peak_bytes"]) for way in WAYS), f"{data['gzip_seconds']:.0f}"]
+    return table(["bytes", "s to compress", "s to decompress", "peak MB", "s for gzip -6 to compress"], [row])
+
+
+def limits(data: Data) -> list[Data]:
     rows = [ratio("the archive", data["archive_bytes"] / 1e6, MOST_MEGABYTES, 1, unit="MB")]
     for way in WAYS:
         rows.append(
@@ -55,4 +61,4 @@ def report(data: Data) -> str:
         rows.append(
             ratio(f"to {way}: peak memory", data[way]["peak_bytes"] / 1e9, MOST_GIGABYTES, 1, unit="GB")
         )
-    return ratio_table(rows)
+    return rows

@@ -1,4 +1,4 @@
-"""Collections of genomes, beside format version 1's release, which has no long copies."""
+"""Collections of genomes, beside MBGC and AGC, and beside format version 1's release."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -6,47 +6,50 @@ from dataclasses import asdict
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
-from benchmarks.rig import Rig
-from benchmarks.sizes import TARGETS
-from ctcomp.bench.tools import PRESETS, ctcomp_with
+from benchmarks import peers
+from benchmarks.markdown import Data, ratio, ratio_table
+from benchmarks.rig import WAYS, Rig
+from ctcomp.bench.tools import DEFAULT, ctcomp_with
 
-_, DEFAULT, _ = PRESETS
+INPUTS = {
+    "salmonella10": "ctcomp gzip xz NAF MBGC AGC AGC-a",
+    "klebsiella37": "ctcomp gzip MBGC AGC AGC-a",
+    "sars2": "ctcomp gzip xz MBGC MBGC-m3-L",
+}
+SLOW = {"salmonella10": "zstd", "klebsiella37": "xz zstd NAF", "sars2": "zstd NAF"}
 # For a file of this name: shares of the release's time and of encoding's to decode, and megabytes.
 LIMITS = {"salmonella10": (0.17, 1.0, 250), "klebsiella37": (0.4, 1.0, 1100), "sars2": (0.05, 0.5, 900)}
 IN_SMALL_BLOCKS, MULTIPLIED = "klebsiella37", "salmonella10"
 TIMES, CHANGE_RATE = 10, 1 / 2000
-REPEATED_SECONDS = 30
-WAYS = ("compress", "decompress")
+REPEATED_SECONDS = 10
+
+limits = peers.limits
 
 
 def measure(rig: Rig) -> Data:
-    names = [name for name in LIMITS if rig.has_given(name)]
-    files = {name: asdict(rig.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0]) for name in names}
-    ratios = [row for name in names for row in _beside_release(rig, name, files[name])]
+    data = peers.measure(rig, INPUTS, SLOW, REPEATED_SECONDS)
+    files = {name: asdict(rig.round_trip(name, DEFAULT)) for name in data["files"]}
+    ratios = [row for name, ours in files.items() for row in _beside_release(rig, name, ours)]
     if IN_SMALL_BLOCKS in files:
         small = rig.compress(rig.specimen(IN_SMALL_BLOCKS).path, ctcomp_with("-6", "--block-size", "16M"))[0]
         what, whole = f"{IN_SMALL_BLOCKS}: 16 MiB blocks against one", files[IN_SMALL_BLOCKS]["archive_bytes"]
-        ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB"))
+        ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB", ours=True))
     if MULTIPLIED in files:
         ratios += _ten_times(rig, files[MULTIPLIED])
-    return {"files": files, "ratios": ratios}
+    return data | {"ratios": ratios}
 
 
 def _beside_release(rig: Rig, name: str, ours: Data) -> Iterator[Data]:
-    """Adds the release's size to `ours`."""
     of_release, of_encoding, most_megabytes = LIMITS[name]
+    encoding, decoding = (ours[f"{way}_seconds"] for way in WAYS)
     if release := rig.release_tool():
-        ours["release_bytes"], usage = rig.compress(rig.specimen(name).path, release)
-        yield ratio(f"{name}: against the release", ours["compress_seconds"], usage.seconds, of_release)
-    yield ratio(
-        f"{name}: decoding against encoding",
-        ours["decompress_seconds"],
-        ours["compress_seconds"],
-        of_encoding,
-    )
+        size, usage = rig.compress(rig.specimen(name).path, release)
+        what = f"{name}: against the release, which has no long copies"
+        yield ratio(f"{what}: size", ours["archive_bytes"], size, None, unit="bytes")
+        yield ratio(f"{what}: time", encoding, usage.seconds, of_release)
+    yield ratio(f"{name}: decoding against encoding", decoding, encoding, of_encoding, ours=True)
     peak = max(ours[f"{way}_peak_bytes"] for way in WAYS)
-    yield ratio(f"{name}: peak memory", peak / 1e6, most_megabytes, 1, unit="MB")
+    yield ratio(f"{name}: peak memory", peak / 1e6, most_megabytes, 1, unit="MB", ours=True)
 
 
 def changed(text: NDArray[np.uint8], rate: float, chance: np.random.Generator) -> NDArray[np.uint8]:
@@ -72,16 +75,4 @@ def _ten_times(rig: Rig, once: Data) -> Iterator[Data]:
 
 
 def report(data: Data) -> str:
-    rows = (
-        [
-            name,
-            f"{row['archive_bytes']:,}",
-            f"{TARGETS['archive_bytes'][name]['-6']:,}",
-            f"{row['release_bytes']:,}" if "release_bytes" in row else "",
-            *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS),
-            " / ".join(megabytes(row[f"{way}_peak_bytes"]) for way in WAYS),
-        ]
-        for name, row in data["files"].items()
-    )
-    headings = ["file", "bytes", "target", "the release's", "s to compress", "s to decompress", "peak MB"]
-    return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"
+    return f"{peers.report(data)}\n\n{ratio_table(data['ratios'])}"

@@ -1,33 +1,41 @@
-"""Rewrites the marked tables of the docs, and the plot, from the saved results."""
+"""Rewrites the marked tables of the docs, the plot and the page of limits, from the saved results."""
 
 import re
 from pathlib import Path
 
 import click
 
-from benchmarks import peers
-from benchmarks.markdown import Data
-from benchmarks.parts import PARTS, ROOT, load
+from benchmarks import headline
+from benchmarks.markdown import Data, limit_table
+from benchmarks.parts import PARTS, RESULTS, ROOT, load
 from ctcomp.bench.plot import plot_comparisons
 
-PAGE, README, FIGURE = (
-    Path("docs/benchmarks.md"),
-    Path("README.md"),
-    Path("docs/figures/size_against_time.png"),
-)
-INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable vectors"}
+PAGE, README, LIMITS = Path("docs/benchmarks.md"), Path("README.md"), RESULTS / "limits.md"
+FIGURE = Path("docs/figures/size_against_time.png")
+INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2 without AVX-512", "portable": "portable vectors"}
+ABOUT_LIMITS = """# Limits
+
+What the project requires of itself, beside what was last measured. An aim is a harder limit that it hopes
+for. "The release" is that of format version 1. A ratio of times within a fifth of its limit may fall on
+either side in another run. `python -m benchmarks.report` writes this page, and
+[the benchmarks](../../docs/benchmarks.md) have the method."""
 
 
 def write_report(root: Path) -> None:
     """A part that has no results keeps its table."""
-    results = load(root)
+    results, limits = load(root), [ABOUT_LIMITS]
     for part, facts in results.items():
-        fill(root / PAGE, part, f"{PARTS[part].report(facts['data'])}\n\n{_caption(facts)}")
-    if "peers" in results:
-        facts = results["peers"]
-        fill(root / README, "headline", f"{peers.headline(facts['data'])}\n\n{_caption(facts)}")
+        if text := PARTS[part].report(facts["data"]):
+            fill(root / PAGE, part, f"{text}\n\n{_caption(facts)}")
+        if rows := list(PARTS[part].limits(facts["data"])):
+            limits += [f"## {part}", limit_table(rows), _caption(facts)]
+    if results:
+        (root / LIMITS).write_text("\n\n".join(limits) + "\n", "utf-8")
+    if jobs := headline.comparisons(results):
+        captions = dict.fromkeys(_caption(results[part]) for part in headline.JOBS if part in results)
+        fill(root / README, "headline", "\n\n".join([headline.report(jobs), *captions]))
         (root / FIGURE).parent.mkdir(parents=True, exist_ok=True)
-        (root / FIGURE).write_bytes(plot_comparisons(peers.comparisons(facts["data"]), "png"))
+        (root / FIGURE).write_bytes(plot_comparisons(list(jobs.values()), "png"))
 
 
 def fill(page: Path, marker: str, text: str) -> None:

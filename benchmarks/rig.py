@@ -10,13 +10,12 @@ import click
 
 from corpora.manifest import CALGARY
 from ctcomp.bench.comparison import Result, round_trip, typical
-from ctcomp.bench.inputs import Specimen, prepare
+from ctcomp.bench.inputs import Specimen, combine, files_in, prepare
 from ctcomp.bench.processes import Command, Scratch, Usage
-from ctcomp.bench.tools import Tool, as_filter
-from ctcomp.container.wire import Source
-from ctcomp.pipeline.unpack import unpacked
+from ctcomp.bench.tool import Tool, as_filter
 
 JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
+WAYS = ("compress", "decompress")
 RANDOM_BYTES = 10_000_000
 REPEATS = 3
 SHORT_SECONDS = 5  # a round trip below this is repeated, since noise weighs most there
@@ -42,18 +41,25 @@ class Rig:
             self.skipped.add("the Calgary corpus")
         return present
 
-    def has_given(self, name: str) -> bool:
-        for path in filter(Path.exists, [*self.given, self.corpus / name]):
-            if path.stem != name or name in self._specimens:
-                continue
-            if path.is_dir():
-                packed = (Source(file.read_bytes()) for file in sorted(path.iterdir()))
-                self.add(name, b"".join(piece for file in packed for piece in unpacked(file, click.echo)))
-            else:
-                self._prepare(name, path)
+    def has(self, name: str) -> bool:
+        """It is a file, a folder, or the pair NAME_1 and NAME_2."""
         if name not in self._specimens:
-            self.skipped.add(name)
+            path, mates = self._path_of(name), [self._path_of(f"{name}_{mate}") for mate in (1, 2)]
+            if path and not path.is_dir():
+                self._specimens[name] = self._prepared(name, path)
+            elif path or all(mates):
+                parts = [
+                    self._prepared(name, file) for file in (files_in(path) if path else filter(None, mates))
+                ]
+                self._specimens[name] = combine(name, parts, self.scratch.new_folder(), is_pair=not path)
+            else:
+                self.skipped.add(name)
         return name in self._specimens
+
+    def _path_of(self, name: str) -> Path | None:
+        return next(
+            (path for path in [*self.given, self.corpus / name] if path.stem == name and path.exists()), None
+        )
 
     def folder(self, name: str) -> Path | None:
         found = next((path for path in self.given if path.is_dir() and path.name == name), None)
@@ -76,18 +82,18 @@ class Rig:
             elif name == RANDOM:
                 self.add(name, random.Random(0).randbytes(int(RANDOM_BYTES * self.scale)))
             else:
-                self._prepare(name, self.corpus / name)
+                self._specimens[name] = self._prepared(name, self.corpus / name)
         return self._specimens[name]
 
     def add(self, name: str, content: bytes) -> None:
         folder = self.scratch.new_folder()
         (folder / "given").write_bytes(content)
-        self._prepare(name, folder / "given")
+        self._specimens[name] = self._prepared(name, folder / "given")
         shutil.rmtree(folder)
 
-    def _prepare(self, name: str, path: Path) -> None:
+    def _prepared(self, name: str, path: Path) -> Specimen:
         with path.open("rb") as file:
-            self._specimens[name] = prepare(name, file, self.scratch.new_folder())
+            return prepare(name, file, self.scratch.new_folder())
 
     def round_trip(self, name: str, tool: Tool) -> Result:
         """Run once, if at all. A fault of ctcomp's own ends the run; a peer's is a result."""
@@ -125,6 +131,13 @@ class Rig:
         size = (folder / "archive").stat().st_size
         shutil.rmtree(folder)
         return size, usage
+
+    def decompress(self, archive: Path, tool: Tool) -> float:
+        """Its seconds, likewise."""
+        folder = self.scratch.new_folder()
+        usage = self.scratch.run(Command(tool.decompress.words, str(archive), "restored"), folder)
+        shutil.rmtree(folder)
+        return usage.seconds
 
     def _run(self, name: str, tool: Tool) -> Result:
         click.echo(f"  {name}: {tool.name}", err=True)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
-from benchmarks.rig import Rig
-from ctcomp.bench.tools import CTCOMP, Tool, ctcomp_with
+from benchmarks.rig import WAYS, Rig
+from ctcomp.bench.tool import Tool
+from ctcomp.bench.tools import CTCOMP, ctcomp_with
 from ctcomp.formats.records import identifier
 from ctcomp.jobs.machine import usable_cores
 
 GENOME, TENTH = "humanX", "a tenth of humanX"
 SMALL, MEDIUM = ("-6", "--block-size", "2M", "--window", "4M"), ("-6", "--block-size", "16M")
 BLOCKS = {"2 MiB, with a window of 4M": SMALL, "16 MiB": MEDIUM, "256 MiB (the default)": ("-6",)}
-WAYS = ("compress", "decompress")
 REGION_LENGTH = 1000
 REPEATED_SECONDS = 15
 
@@ -72,3 +72,7 @@ def report(data: Data) -> str:
     )
     headings = ["block size", "bytes", "cost", "MB to decompress", f"s to extract {REGION_LENGTH:,} bases"]
     return f"{ratio_table(data['ratios'])}\n\n{table(headings, rows)}"
+
+
+def limits(data: Data) -> list[Data]:
+    return list(data["ratios"])

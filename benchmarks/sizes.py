@@ -1,21 +1,24 @@
-"""Every file at the three presets: sizes against their targets, and peak memory."""
+"""Sizes and peak memory of many files, at the presets that have trees."""
 
 import json
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from benchmarks.markdown import Data, megabytes, table
+from benchmarks.markdown import Data, megabytes, ratio, table
 from benchmarks.rig import RANDOM, Rig
+from benchmarks.targets import TARGETS, size_limits
 from corpora.manifest import CALGARY, MANIFEST
-from ctcomp.bench.processes import Command
-from ctcomp.bench.tools import CTCOMP, PRESETS, Tool, choose
+from ctcomp.bench.tool import Tool
+from ctcomp.bench.tools import BEST, CTCOMP, DEFAULT, FAST, choose
 
-TARGETS = json.loads(Path(__file__).with_name("targets.json").read_bytes())
+PRESETS = [FAST, DEFAULT, BEST]
 LEVELS = [tool.setting for tool in PRESETS]
 ALL_CALGARY, GIVEN_REFERENCE = "Calgary, file by file", "ecoli_dh1 given ecoli"
 HELD_OUT = {entry.name for entry in MANIFEST if entry.held_out}
 ELSEWHERE = {"hiv_1", "hiv_2", "pacbio", "aligned16s", "maf", "genbank"}  # other parts have their sizes
+PEAKS = ("compress_peak_bytes", "decompress_peak_bytes")
 AT_ONCE = 2  # sizes and memory do not depend on the load
 
 
@@ -38,17 +41,16 @@ def measure(rig: Rig) -> Data:
 
 
 def _given(tool: Tool, reference: Path) -> Tool:
-    def extend(command: Command) -> Command:
-        return replace(command, words=(*command.words, "--ref", str(reference)))
-
-    setting = f"{tool.setting} --ref"
-    return replace(tool, setting=setting, compress=extend(tool.compress), decompress=extend(tool.decompress))
+    compress, decompress = (
+        one.followed_by("--ref", str(reference)) for one in (tool.compress, tool.decompress)
+    )
+    return replace(tool, setting=f"{tool.setting} --ref", compress=compress, decompress=decompress)
 
 
 def _measure_one(rig: Rig, name: str, tool: Tool) -> Data:
     result = asdict(rig.round_trip(name, tool))
     facts, _ = rig.output(*CTCOMP, "info", "--json", str(rig.archive(name, tool)))
-    kept = ["archive_bytes", "bits_per_unit", "compress_peak_bytes", "decompress_peak_bytes"]
+    kept = ["archive_bytes", "bits_per_unit", *PEAKS]
     return {key: result[key] for key in kept} | {"memory_bytes": json.loads(facts)["memory_bytes"]}
 
 
@@ -58,14 +60,32 @@ def _gzip_size(rig: Rig, name: str) -> int:
 
 
 def report(data: Data) -> str:
-    rows = {name: row for name, row in data.items() if name not in CALGARY}
-    totals = {ALL_CALGARY: _total([data[name] for name in CALGARY])} if CALGARY[0] in data else {}
-    sizes = table(
-        ["file", "bytes", "gzip -6", *LEVELS, "bits at -6", *(f"target at {level}" for level in LEVELS)],
-        (_size_row(name, row) for name, row in (rows | totals).items()),
-    )
-    memory = table(["file", *LEVELS], (_memory_row(name, row) for name, row in rows.items()))
+    rows = _with_total(data)
+    sizes = table(["file", "bytes", "gzip -6", *LEVELS, "bits at -6"], map(_size_row, rows, rows.values()))
+    memory = table(["file", *LEVELS], (_memory_row(name, data[name]) for name in rows if name in data))
     return f"{sizes}\n\nPeak MB: compressing / decompressing / what `ctcomp info` foretells.\n\n{memory}"
+
+
+def limits(data: Data) -> Iterator[Data]:
+    for name, row in _with_total(data).items():
+        yield from size_limits(name, {level: row[level]["archive_bytes"] for level in LEVELS})
+        for level, most in TARGETS["peak_bytes"].get(name, {}).items():
+            peak = max(row[level][key] for key in PEAKS)
+            yield ratio(f"{name} at {level}: peak memory", peak / 1e6, most / 1e6, 1, unit="MB")
+    foretold = [
+        (f"{name} at {level}", row[level]["memory_bytes"] / 1e6, row[level][PEAKS[1]] / 1e6)
+        for name, row in data.items()
+        for level in LEVELS
+    ]
+    for choice, sign in (max, 1), (min, -1):
+        case, told, taken = choice(foretold, key=lambda one: one[1] / one[2])
+        what, limit = f"foretold memory at its furthest, {case}", 1 + sign * TARGETS["memory_bytes_error"]
+        yield ratio(what, told, taken, limit, unit="MB", at_least=sign < 0)
+
+
+def _with_total(data: Data) -> Data:
+    rows = {name: row for name, row in data.items() if name not in CALGARY}
+    return rows | ({ALL_CALGARY: _total([data[name] for name in CALGARY])} if CALGARY[0] in data else {})
 
 
 def _total(rows: list[Data]) -> Data:
@@ -77,29 +97,13 @@ def _total(rows: list[Data]) -> Data:
 
 
 def _size_row(name: str, row: Data) -> list[str]:
-    sizes, targets = {level: row[level]["archive_bytes"] for level in LEVELS}, TARGETS["archive_bytes"]
-    return [
-        name + " (held out)" * (name in HELD_OUT),
-        *(
-            f"{size:,}" if size else ""
-            for size in [row["original_bytes"], row["gzip_bytes"], *sizes.values()]
-        ),
-        f"{row['-6']['bits_per_unit']:.4f}",
-        *(_against(size, targets.get(name, {}).get(level)) for level, size in sizes.items()),
-    ]
-
-
-def _against(size: int, target: int | None) -> str:
-    return f"{target:,} ({size / target - 1:+.2%}{', missed' * (size > target)})" if target else ""
+    sizes = [row["original_bytes"], row["gzip_bytes"], *(row[level]["archive_bytes"] for level in LEVELS)]
+    label = name + " (held out)" * (name in HELD_OUT)
+    return [label, *(f"{size:,}" if size else "" for size in sizes), f"{row['-6']['bits_per_unit']:.4f}"]
 
 
 def _memory_row(name: str, row: Data) -> list[str]:
-    cells = [name]
-    for level in LEVELS:
-        sizes = [row[level][key] for key in ("compress_peak_bytes", "decompress_peak_bytes", "memory_bytes")]
-        limit = TARGETS["peak_bytes"].get(name, {}).get(level)
-        verdict = f" (limit {megabytes(limit)}{', missed' * (max(sizes[:2]) > limit)})" if limit else ""
-        error = sizes[2] / sizes[1] - 1
-        verdict += f" (foretold {error:+.0%}, missed)" * (abs(error) > TARGETS["memory_bytes_error"])
-        cells.append(" / ".join(map(megabytes, sizes)) + verdict)
-    return cells
+    return [
+        name,
+        *(" / ".join(megabytes(row[level][key]) for key in (*PEAKS, "memory_bytes")) for level in LEVELS),
+    ]

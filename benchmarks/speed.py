@@ -4,18 +4,19 @@ import shutil
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle
 from statistics import median
 
-from benchmarks.markdown import Data, ratio, ratio_table
+from benchmarks.markdown import Data, ratio
 from benchmarks.rig import JOINED_CALGARY, RANDOM, Rig
 from ctcomp.bench.comparison import Result
-from ctcomp.bench.tools import CTCOMP, ORIGINAL, PRESETS, Tool, choose, ctcomp_with, xz_at
+from ctcomp.bench.tool import ORIGINAL, Tool
+from ctcomp.bench.tools import BEST, CTCOMP, DEFAULT, FAST, choose, ctcomp_with, xz_at
 from ctcomp.kernel.simd import chosen_form
 
-FAST, DEFAULT, BEST = PRESETS
 ZERO_BYTES = 10**9
 START_UPS = 9
-REPEATED_SECONDS = 60  # on fly2R; the limits there are close enough for the noise of one run to cross them
+REPEATED_SECONDS = 20  # on fly2R; the limits there are close enough for the noise of one run to cross them
 IMPORTS = "import numpy, click, constriction, tqdm"
 
 
@@ -25,7 +26,11 @@ def measure(rig: Rig) -> Data:
 
 
 def report(data: Data) -> str:
-    return ratio_table(data["ratios"])
+    return ""  # these say only whether limits hold
+
+
+def limits(data: Data) -> list[Data]:
+    return list(data["ratios"])
 
 
 def _compressing(
@@ -37,20 +42,22 @@ def _compressing(
 
 def _genome(rig: Rig) -> Iterator[Data]:
     gzip, xz, jarvis = choose(["gzip", "xz", "JARVIS3"])
-    narrow = [on_avx2(DEFAULT)] if chosen_form() == "avx512" else []
-    results = rig.side_by_side("fly2R", [FAST, gzip, DEFAULT, *narrow, jarvis, xz, BEST], REPEATED_SECONDS)
-    fast, by_gzip, default, *narrowed, by_jarvis, by_xz, best = results
-    yield _compressing("fly2R", fast, by_gzip, 0.7, aim=0.5)
-    yield _compressing("fly2R", default, by_xz, 1 / 7, aim=0.1)
-    yield _compressing("fly2R", default, by_jarvis, None, aim=0.8)
-    yield _compressing("fly2R", best, by_xz, 0.45)
-    for result in fast, default, best:
-        what = f"fly2R: {result.tool}, decoding against encoding"
-        yield ratio(what, result.decompress_seconds, result.compress_seconds, 1.15)
-    seconds = narrowed[0].compress_seconds if narrowed else None
-    yield ratio(
-        f"fly2R: {default.tool}, AVX2 against AVX-512", seconds, default.compress_seconds, 1.7, aim=1.4
-    )
+    released = {FAST: (gzip, 0.7, 0.5), DEFAULT: (xz, 1 / 7, 0.1), BEST: (xz, 0.45, None)}  # limit and aim
+    tools = [FAST, gzip, DEFAULT, jarvis, xz, BEST, *_narrow_forms(*released)]
+    results = dict(zip(tools, rig.side_by_side("fly2R", tools, REPEATED_SECONDS), strict=True))
+    for ours, (peer, limit, aim) in released.items():
+        for form in ours, *_narrow_forms(ours):
+            yield _compressing("fly2R", results[form], results[peer], limit, aim)
+        what = f"fly2R: {ours.name}, decoding against encoding"
+        yield ratio(what, results[ours].decompress_seconds, results[ours].compress_seconds, 1.15)
+    yield _compressing("fly2R", results[DEFAULT], results[jarvis], None, aim=0.8)
+    for narrow in _narrow_forms(DEFAULT):
+        yield _compressing("fly2R", results[narrow], results[DEFAULT], 1.7, aim=1.4)
+
+
+def _narrow_forms(*tools: Tool) -> list[Tool]:
+    """None where AVX2 is what runs anyway."""
+    return [on_avx2(tool) for tool in tools if chosen_form() == "avx512"]
 
 
 def on_avx2(tool: Tool) -> Tool:
@@ -73,9 +80,9 @@ def _start_up(rig: Rig) -> Iterator[Data]:
 
 def _beside_zpaq(rig: Rig) -> Iterator[Data]:
     for name in [JOINED_CALGARY] * rig.has_calgary() + ["ont"]:
-        default, fast = rig.side_by_side(name, [DEFAULT, FAST])
+        results = rig.side_by_side(name, [DEFAULT, FAST, *_narrow_forms(DEFAULT, FAST)])
         seconds = _zpaq_seconds(rig, name)
-        for result, limit in (default, 0.6), (fast, 0.3):
+        for result, limit in zip(results, cycle([0.6, 0.3])):
             yield ratio(f"{name}: {result.tool} against zpaq -m5", result.compress_seconds, seconds, limit)
 
 

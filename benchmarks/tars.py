@@ -7,13 +7,12 @@ from statistics import median
 
 import click
 
-from benchmarks.markdown import Data, ratio, ratio_table, table
-from benchmarks.quick import QUICK
-from benchmarks.relatives import DEFAULT
+from benchmarks.markdown import Data, ratio, ratio_table, size_limit, table
 from benchmarks.rig import REPEATS, Rig
 from corpora.manifest import CALGARY
 from ctcomp.bench.processes import Command, Usage
-from ctcomp.bench.tools import CTCOMP, Tool
+from ctcomp.bench.tool import Tool
+from ctcomp.bench.tools import CTCOMP, DEFAULT, QUICK
 
 # What a tar may take beyond the joined files' archive: a share of that, and bytes for each member.
 ALLOWED = {"salmonella10": (0.002, 60), "klebsiella37": (0.002, 60), "sars2": (0, 15)}
@@ -24,21 +23,20 @@ UNLIKE = ["ecoli", "illumina"]
 def measure(rig: Rig) -> Data:
     sizes: Data = {}
     ratios: list[Data] = []
-    for name in filter(rig.has_given, ALLOWED):
+    for name in filter(rig.has, ALLOWED):
         folder = _file_for_each_record(rig, name) if name == BY_RECORDS else rig.folder(name)
         if folder is None:
             continue
-        joined, (archive, usage) = rig.round_trip(name, DEFAULT), _tar(rig, folder, DEFAULT)
+        joined_bytes, joined = rig.compress(rig.specimen(name).path, DEFAULT)
+        archive, usage = _tar(rig, folder, DEFAULT)
         count = len(list(folder.iterdir()))
         sizes[name] = {
             "members": count,
-            "joined_bytes": joined.archive_bytes,
+            "joined_bytes": joined_bytes,
             "bytes": archive.stat().st_size,
         }
         if name == BY_RECORDS:
-            ratios.append(
-                ratio(f"{name}: as files against joined", usage.seconds, joined.compress_seconds, 2)
-            )
+            ratios.append(ratio(f"{name}: as files against joined", usage.seconds, joined.seconds, 2))
             listing, starting = _medians(
                 rig, ["info", "--members", archive], ["-c", rig.specimen("lambda").path]
             )
@@ -91,9 +89,16 @@ def _unlike(rig: Rig) -> Iterator[Data]:
 
 
 def report(data: Data) -> str:
-    rows = []
-    for name, row in data["sizes"].items():
-        target = int((1 + ALLOWED[name][0]) * row["joined_bytes"]) + ALLOWED[name][1] * row["members"]
-        rows.append([name, *(f"{n:,}" for n in (row["members"], row["joined_bytes"], row["bytes"], target))])
-    headings = ["", "files", "bytes, joined", "bytes, as a tar", "target"]
+    rows = (
+        [name, *(f"{row[key]:,}" for key in ("members", "joined_bytes", "bytes"))]
+        for name, row in data["sizes"].items()
+    )
+    headings = ["", "files", "bytes, joined", "bytes, as a tar"]
     return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"
+
+
+def limits(data: Data) -> Iterator[Data]:
+    for name, row in data["sizes"].items():
+        most = int((1 + ALLOWED[name][0]) * row["joined_bytes"]) + ALLOWED[name][1] * row["members"]
+        yield size_limit(f"{name} as a tar", row["bytes"], most)
+    yield from data["ratios"]

@@ -6,15 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 from benchmarks.markdown import Data, ratio, ratio_table
-from benchmarks.relatives import WAYS
-from benchmarks.rig import Rig
+from benchmarks.rig import WAYS, Rig
 from benchmarks.speed import on_avx2
 from ctcomp.bench.processes import Command
-from ctcomp.bench.tools import PRESETS, ctcomp_with
+from ctcomp.bench.tools import BEST, DEFAULT, ctcomp_with
 from ctcomp.jobs.machine import usable_cores
 from ctcomp.kernel.simd import available_forms
 
-_, DEFAULT, BEST = PRESETS
 GENOMES = ["pfal", "fly2R", "humanX"]
 REPEATED_SECONDS = 20
 BOUNDED = "fly2R"
@@ -71,10 +69,15 @@ def _genome(rig: Rig, name: str) -> Iterator[Data]:
         if two:
             yield ratio(f"{name}, to {way}: one thread against two", one[time], two[time], 1.7, at_least=True)
             what = f"{name}, to {way}: memory with two against one"
-            yield ratio(what, two[peak] / 1e6, one[peak] / 1e6, 1.25, unit="MB")
+            yield ratio(what, two[peak] / 1e6, one[peak] / 1e6, 1.25, unit="MB", ours=True)
         if release:
             yield ratio(
-                f"{name}, to {way}: one thread against the release", one[time], release[time], 1.15, aim=1
+                f"{name}, to {way}: one thread against the release",
+                one[time],
+                release[time],
+                1.15,
+                aim=1,
+                ours=True,
             )
 
 
@@ -85,8 +88,14 @@ def _narrow_vectors(rig: Rig) -> Iterator[Data]:
         if release := rig.release_tool(level):
             path = rig.specimen("fly2R").path
             new, old = (rig.compress(path, on_avx2(tool))[1].seconds for tool in (ours, release))
-            yield ratio(f"fly2R at -{level} on AVX2, against the release", new, old, limit, aim=aim)
+            yield ratio(
+                f"fly2R at -{level} on AVX2, against the release", new, old, limit, aim=aim, ours=True
+            )
 
 
 def report(data: Data) -> str:
     return ratio_table(data["ratios"])
+
+
+def limits(data: Data) -> list[Data]:
+    return list(data["ratios"])

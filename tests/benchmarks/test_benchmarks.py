@@ -10,12 +10,12 @@ import click
 import pytest
 from samples import LAMBDA, lambda_bases
 
-from benchmarks import components, parts, report, sizes
-from benchmarks.markdown import ratio, ratio_table
+from benchmarks import components, parts, peers, report, sizes
+from benchmarks.markdown import limit_table, ratio, ratio_table
 from benchmarks.rig import REPEATS, Rig
 from ctcomp.bench.comparison import Comparison, Result
 from ctcomp.bench.processes import Command, Scratch
-from ctcomp.bench.tools import Tool
+from ctcomp.bench.tool import Tool
 
 
 @pytest.fixture
@@ -32,44 +32,76 @@ def rig():
 
 
 def test_the_page_has_a_place_for_every_part(root):
-    for part in parts.PARTS:
+    shown = parts.PARTS.keys() - {"speed"}
+    for part in shown:
         report.fill(root / report.PAGE, part, f"table of {part}")
-    assert all(f"table of {part}" in (root / report.PAGE).read_text("utf-8") for part in parts.PARTS)
+    assert all(f"table of {part}" in (root / report.PAGE).read_text("utf-8") for part in shown)
 
 
 def test_the_report_rewrites_only_between_its_markers(root):
     results = [
-        Result("ctcomp -6", "ok", "", False, 1234, 1.9, 1.5, 1.25, 10**7, 10**7),
-        Result("GeCo3 -l5", "differs", "other bytes", True, 1300, 2.0, 3, 4, 10**8, 10**8),
+        Result("ctcomp -6", "ok", "", False, 1_230_000, 1.9, 1.5, 1.25, 10**7, 10**7),
+        Result("GeCo3 -l5", "differs", "other bytes", True, 1_300_000, 2.0, 3, 4, 10**8, 10**8),
         Result("xz -9", "missing", "no xz on the PATH"),
     ]
-    files = {"x": asdict(Comparison("x", 5200, None, "base", 5000, results))}
-    parts.save(root, "peers", {"files": files, "versions": {"GeCo3": "1.0"}}, [], False)
+    files = {"ecoli": asdict(Comparison("x", 5200, None, "base", 5000, results))}
+    parts.save(root, "genomes", {"files": files, "versions": {"GeCo3": "1.0"}}, [], False)
     (root / report.README).write_text("before\n<!-- headline -->\nstale\n<!-- /headline -->\nafter\n")
     report.write_report(root)
     readme = (root / report.README).read_text("utf-8")
-    assert readme.startswith("before\n<!-- headline -->\n| tool |")
+    assert readme.startswith("before\n<!-- headline -->\n| Size")
     assert readme.endswith("<!-- /headline -->\nafter\n")
     assert "stale" not in readme
-    assert "| ctcomp -6 | 1,234 | 1.50 | 1.25 |\n| GeCo3 -l5 \\* | 1,300 (round trip differs) |" in readme
+    assert "| ctcomp -6 | 1.23 MB; 1.5 / 1.25 |" in readme
+    assert "| GeCo3 -l5 \\*: 1.30 MB; 3.0 / 4.00 (not byte for byte) |" in readme
+    assert "ecoli at -6 | 1,230,000 bytes | 1,044,200 bytes" in (root / report.LIMITS).read_text("utf-8")
+    assert "1,044,200" not in (root / report.PAGE).read_text("utf-8")
     assert "xz -9: missing" in (root / report.PAGE).read_text("utf-8")
     assert (root / report.FIGURE).read_bytes().startswith(b"\x89PNG")
 
 
 def test_ratios_stand_beside_their_limits():
     rows = [ratio("a", 3, 5, 0.7, aim=0.5), ratio("b", 3, 2, 1.7, at_least=True), ratio("c", 3, None, 1)]
-    assert ratio_table(rows).splitlines()[2:] == [
+    assert limit_table(rows).splitlines()[2:] == [
         "| a | 3.00 s | 5.00 s | 0.600 | ≤ 0.7: met | ≤ 0.5: missed |",
         "| b | 3.00 s | 2.00 s | 1.500 | ≥ 1.7: missed |  |",
         "| c |  |  | not measured |  |  |",
     ]
 
 
+def test_the_docs_get_no_limits():
+    text = ratio_table([ratio("a", 3, 5, 0.7), ratio("b", 3, 5, 0.7, ours=True)])
+    assert text.splitlines()[2:] == ["| a | 3.00 s | 5.00 s | 0.600 |"]
+
+
 def test_sizes_stand_beside_their_targets():
     cell = dict.fromkeys(["bits_per_unit", "compress_peak_bytes", "decompress_peak_bytes", "memory_bytes"], 1)
     row = {level: cell | {"archive_bytes": 11_800} for level in sizes.LEVELS}
-    text = sizes.report({"lambda": row | {"original_bytes": 49_270, "gzip_bytes": 15_344}})
-    assert "| 11,870 (-0.59%) | 11,800 (+0.00%) | 11,790 (+0.08%, missed) |" in text
+    text = limit_table(sizes.limits({"lambda": row | {"original_bytes": 49_270, "gzip_bytes": 15_344}}))
+    assert "| lambda at -6 | 11,800 bytes | 11,800 bytes | 1.000 | ≤ 1: met |" in text
+    assert "| lambda at -9 | 11,800 bytes | 11,790 bytes | 1.001 | ≤ 1: missed |" in text
+
+
+def test_a_level_that_is_out_of_order_shows():
+    levels = [(0, 90, 1), (1, 80, 3), (6, 70, 2)]
+    results = [Result(f"ctcomp -{n}", "ok", archive_bytes=size, compress_seconds=s) for n, size, s in levels]
+    text = limit_table(peers.limits({"files": {"x": asdict(Comparison("x", 9, None, "byte", 9, results))}}))
+    assert "size at -1 against -0 | 80 bytes | 90 bytes | 0.889 | ≤ 1: met" in text
+    assert "time at -1 against -6 | 3.00 s | 2.00 s | 1.500 | ≤ 1: missed" in text
+
+
+def test_a_rig_finds_folders_and_pairs(rig, tmp_path):
+    for name in "set/a", "set/b", "run_1.fq", "run_2.fq":
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(name)
+    rig.given = list(tmp_path.iterdir())
+    assert [rig.has(name) for name in ("set", "run", "absent")] == [True, True, False]
+    assert rig.specimen("set").path.read_text() == "set/aset/b"
+    assert (rig.specimen("set").is_pair, rig.specimen("run").is_pair, rig.skipped) == (
+        False,
+        True,
+        {"absent"},
+    )
 
 
 def test_a_rig_measures_nothing_twice(rig, tmp_path, monkeypatch):
