@@ -9,11 +9,13 @@ from ctcomp.formats.parts import Part
 from ctcomp.kernel.simd import available_forms
 
 
-@pytest.mark.parametrize("form", available_forms())
 @pytest.mark.parametrize("name", CHECKSUMS)
-def test_it_decodes_to_its_checksum_and_encodes_to_itself(name, form, monkeypatch):
-    monkeypatch.setenv("CTCOMP_SIMD", form)
-    check(name)
+def test_it_decodes_to_its_checksum_and_encodes_alike_in_every_form(name, monkeypatch):
+    archives = set()
+    for form in available_forms():
+        monkeypatch.setenv("CTCOMP_SIMD", form)
+        archives.add(check(name))
+    assert len(archives) == 1
 
 
 def test_every_archive_has_a_checksum():

@@ -27,23 +27,31 @@ def original_and_header(name):
     return original, read_header(Source(archive), Chain())
 
 
-def check(name):
-    """It is encoded again from its own header, so that a preset may be retuned without new archives."""
-    original, header = original_and_header(name)
-    # Today's encoder sorts the first by format. With a window, its choices are no part of the format.
-    if name.startswith("v1-") or header.settings.window is not None:
-        return
+def encoded(original, header):
+    """From its own header, so that a preset may be retuned without new archives."""
     again = io.BytesIO()
     with closing(Threads(1)) as workers:
         writer = Writer(again.write, header.settings, workers, header.reference and load_reference(REFERENCE))
         writer.write(original)
         writer.finish()
-    assert again.getvalue() == (FOLDER / f"{name}.ctc").read_bytes(), f"{name} encodes to something else"
+    return again.getvalue()
+
+
+def check(name):
+    """Returns what today's encoder makes of its original."""
+    original, header = original_and_header(name)
+    again = encoded(original, header)
+    # Today's encoder sorts the first by format. With a window, its choices are no part of the format.
+    if not (name.startswith("v1-") or header.settings.window is not None):
+        assert again == (FOLDER / f"{name}.ctc").read_bytes(), f"{name} encodes to something else"
+    return again
 
 
 if __name__ == "__main__":
+    digests = set()
     for form in available_forms():
         os.environ["CTCOMP_SIMD"] = form
-        for name in CHECKSUMS:
-            check(name)
+        digests.add(hashlib.sha256(b"".join(map(check, CHECKSUMS))).hexdigest())
         print(f"  {form}: {len(CHECKSUMS)} golden archives hold for {Path(ctcomp.__file__).parent}")
+    assert len(digests) == 1, "the forms encode differently"
+    print(f"  encoded again: {digests.pop()}")
