@@ -39,15 +39,20 @@ class ConstrictionEncoder:
 @cache
 def chosen_encoder() -> Callable[[], ConstrictionEncoder | StepEncoder]:
     """The kernel decodes, so a constriction that rounded otherwise would write what nothing can read."""
-    try:
-        theirs, ours = ConstrictionEncoder(), StepEncoder()
-    except ModuleNotFoundError:
-        return StepEncoder
     counts = np.arange(TRIAL_STEPS, dtype=np.uint32)
     widths = 1 + (counts**3 >> 1 + counts % 20)
     steps = np.column_stack([1 + counts**4 % (SLOTS - 1 - widths), widths])
-    theirs.encode(steps)
-    ours.encode(steps)
-    if not np.array_equal(theirs.finish(), ours.finish()):
+    try:
+        agrees = np.array_equal(_words(ConstrictionEncoder(), steps), _words(StepEncoder(), steps))
+    except ImportError:  # it is absent, or was built for another system
+        return StepEncoder
+    except (AttributeError, TypeError, ValueError):  # it has another interface
+        agrees = False
+    if not agrees:
         raise Error("the installed constriction codes otherwise than version 0.5; install that version")
     return ConstrictionEncoder
+
+
+def _words(encoder: ConstrictionEncoder | StepEncoder, steps: Steps) -> Words:
+    encoder.encode(steps)
+    return encoder.finish()

@@ -35,9 +35,12 @@ threading.Thread.start = refuse
 """
 
 
-def test_a_constriction_that_rounds_otherwise_is_caught(genome):
+@pytest.mark.parametrize(
+    "prelude", [ROUNDS_OTHERWISE, "import constriction; del constriction.stream"], ids=["rounds", "lacks"]
+)
+def test_a_constriction_that_works_otherwise_is_caught(genome, prelude):
     pytest.importorskip("constriction")
-    assert "install that version" in complaint_of("--rm", genome, prelude=ROUNDS_OTHERWISE)
+    assert "install that version" in complaint_of("--rm", genome, prelude=prelude)
     assert listing() == ["x.fa"]
 
 
@@ -48,6 +51,12 @@ def test_without_constriction_the_archive_is_the_same(level):
     )
     without = "import sys; sys.modules['constriction'] = None"
     assert output_of(level, data=text, prelude=without) == output_of(level, data=text)
+
+
+def test_a_constriction_that_cannot_be_loaded_is_done_without(genome):
+    archive = output_of("-c", genome)
+    write("constriction.py", b"raise ImportError('built for another C library')")
+    assert output_of("-c", genome) == archive
 
 
 def limited(kilobytes):
