@@ -78,7 +78,7 @@ def translate(name: str, source: str, form: str | None = None) -> Extension:
     extension.extra_compile_args = FLAGS + (FORMS[form] if form else [])
     extension.define_macros = [sizes_macro(preset) for preset in ("fast", "default", "best")]
     extension.include_dirs = [str(KERNEL)]
-    extension.depends = [str(header) for header in KERNEL.rglob("*.h")]
+    extension.depends = [*map(str, KERNEL.rglob("*.h")), "ctcomp/models/dna_shape.py"]
     return extension
 
 

@@ -195,7 +195,7 @@ def check_splitters(data: bytes) -> None:
         source = stream_source(streams)
         assert detect.join(found, source, len(text)).tobytes() == text
         if found is not Format.PLAIN:
-            expected = read_piece(np.frombuffer(text, np.uint8), knows_maf=len(text) % 4 > 0)[0].records()
+            expected = read_piece(np.frombuffer(text, np.uint8), as_version_1=len(text) % 4 == 0)[0].records()
             assert detect.outline(found, source, len(text)).records() == expected
 
 
@@ -510,7 +510,10 @@ TARGETS = {
     "container": Target(check_container, container_seeds),
     "joins": Target(check_joins, join_seeds),
     "splitters": Target(
-        check_splitters, lambda: iter([*TEXTS, ALIGNED, b"a\ns x.1 0 150 + 999 %b\n" % BASES])
+        check_splitters,
+        lambda: iter(
+            [*TEXTS, TEXTS[2].replace(b"\n", b"\r\r\n"), ALIGNED, b"a\ns x.1 0 150 + 999 %b\n" % BASES]
+        ),
     ),
     "decoders": Target(check_decoders, decoder_seeds),
     "stripes": Target(check_stripes, stripe_seeds),

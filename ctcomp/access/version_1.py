@@ -1,6 +1,7 @@
 """How to find the records in blocks that were written as version 1's release wrote them.
 
 That release took a tar, or FASTA and FASTQ together, for one file, and a MAF row's label for residues.
+It did not see reads with long line ends, such as CR CR LF.
 """
 
 import numpy as np
@@ -24,7 +25,7 @@ def may_have_written(block: Block) -> bool:
     return block.header.settings.window is None
 
 
-def outlined_labels_as_residues(block: Block) -> bool:
+def has_old_outline(block: Block) -> bool:
     return may_have_written(block) and block.head.format is not Format.PLAIN
 
 
@@ -41,9 +42,9 @@ def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, befo
     source = Codec(block.header).source(block.head, body, ignore_progress)
     if block.head.format is Format.FASTQ:
         notes = source.symbols(Part.NOTES)
-        return (
-            count_names(notes) > 0 or PADDING in notes.tobytes() or (after_read and b"@" in notes.tobytes())
-        )
+        if count_names(notes) or (len(notes) and len(find_reads(notes))):
+            return True
+        return PADDING in notes.tobytes() or (after_read and b"@" in notes.tobytes())
     return _has_header(source) or _has_reads(source)
 
 

@@ -25,7 +25,7 @@ def split(
     Only an archive that `has_window` gets the streams that version 1's release cannot read.
     """
     narrow, high_bytes = utf16.narrow(text)
-    if streams := fastq.split(narrow, take_copies, finds_parts=has_window):
+    if streams := fastq.split(narrow, take_copies, as_version_1=not has_window):
         found = Format.FASTQ
     elif streams := fasta.split(narrow, take_copies, knows_alignments=has_window):
         found = Format.FASTA

@@ -32,8 +32,8 @@ class Reads(NamedTuple):
         return _outline(self.names, self.shapes, self.widths)
 
 
-def _recognise(text: Symbols, finds_parts: bool = False) -> Reads | None:
-    found = scan_reads(text, int(MOST_NOTES * len(text)), finds_parts) if len(text) else None
+def _recognise(text: Symbols, as_version_1: bool) -> Reads | None:
+    found = scan_reads(text, int(MOST_NOTES * len(text)), as_version_1) if len(text) else None
     return Reads(*found) if found else None
 
 
@@ -42,13 +42,13 @@ def _outline(names: Symbols, shapes: Numbers, widths: Numbers) -> Outline:
     return Outline(names, np.cumsum(lengths, dtype=np.uint32) - lengths, int(lengths.sum()), closed=True)
 
 
-def read(text: Symbols) -> tuple[Outline, Symbols] | None:
-    reads = _recognise(text)
+def read(text: Symbols, as_version_1: bool = False) -> tuple[Outline, Symbols] | None:
+    reads = _recognise(text, as_version_1)
     return (reads.outline(), reads.bases) if reads else None
 
 
-def read_qualities(text: Symbols) -> Symbols:
-    reads = _recognise(text)
+def read_qualities(text: Symbols, as_version_1: bool) -> Symbols:
+    reads = _recognise(text, as_version_1)
     return reads.qualities if reads else no_symbols()
 
 
@@ -57,10 +57,9 @@ def are_long(starts: Numbers, count: int) -> bool:
 
 
 def split(
-    text: Symbols, take_copies: TakeCopies | None = None, *, finds_parts: bool = False
+    text: Symbols, take_copies: TakeCopies | None = None, *, as_version_1: bool = False
 ) -> Streams | None:
-    """`finds_parts` is for + lines that repeat a part of the name, which version 1's release cannot read."""
-    reads = _recognise(text, finds_parts)
+    reads = _recognise(text, as_version_1)
     if reads is None:
         return None
     streams = Streams()

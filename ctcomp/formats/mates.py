@@ -89,7 +89,10 @@ class Interleaver:
                 records.text += LINE_ENDS[0]
             records.end()
         if records.is_stuck and not len(records.ends):
-            raise MateError(mate, f"record {records.passed + 1:,} is cut short, or is not FASTQ or FASTA")
+            hint = "; it must come first in the file, in ASCII or UTF-8" * (not records.passed)
+            raise MateError(
+                mate, f"record {records.passed + 1:,} is cut short, or is not FASTQ or FASTA{hint}"
+            )
         return len(records.ends)
 
 

@@ -85,15 +85,15 @@ class Text:
     """A holder that is in memory."""
 
     text: Symbols
-    knows_maf: bool = True  # version 1's release took a row's label for residues
+    as_version_1: bool = False  # whose release knew neither MAF nor reads with long line ends
 
     @cached_property
     def read(self) -> tuple[Outline, Symbols]:
-        return read_piece(self.text, knows_maf=self.knows_maf)
+        return read_piece(self.text, as_version_1=self.as_version_1)
 
     @cached_property
     def _qualities(self) -> Symbols:
-        return fastq.read_qualities(utf16.narrow(self.text)[0])
+        return fastq.read_qualities(utf16.narrow(self.text)[0], self.as_version_1)
 
     def cut(self, stretch: Stretch[Holder]) -> Symbols:
         if stretch.layer is Layer.BYTES:
@@ -166,10 +166,10 @@ def _piece(text: Symbols, within_name: bool) -> Piece[Text]:
     return Piece.outlined(holder, holder.read[0], within_name)
 
 
-def read_piece(text: Symbols, *, knows_maf: bool = True) -> tuple[Outline, Symbols]:
+def read_piece(text: Symbols, *, as_version_1: bool = False) -> tuple[Outline, Symbols]:
     """The outline and the residues of FASTQ, or else of FASTA, which a piece may be too short to show."""
     narrow = utf16.narrow(text)[0]
-    return fastq.read(narrow) or fasta.read_regardless(narrow, knows_maf)
+    return fastq.read(narrow, as_version_1) or fasta.read_regardless(narrow, knows_maf=not as_version_1)
 
 
 def residues_of(record: Record[Text]) -> Symbols:

@@ -28,7 +28,7 @@ def load_reference(path: str | os.PathLike[str], warn: Warn = as_python_warning)
     with Path(path).open("rb") as file:
         for chunk in cut_all(content_of(Source(file), warn), PIECE_SIZE, knows_tar=False):
             outline, letters = read_piece(
-                whole_lines(np.asarray(chunk.text), chunk.within_name), knows_maf=False
+                whole_lines(np.asarray(chunk.text), chunk.within_name), as_version_1=True
             )
             name = name or outline.names[:LONGEST_REFERENCE_NAME].tobytes().partition(b"\n")[0]
             if alphabets.nucleotide_share(letters) < NAMED_DNA:

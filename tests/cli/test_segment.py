@@ -134,3 +134,8 @@ def test_the_others_are_done_after_a_missing_file(genome):
     done = run("--depth", 0, "missing.fa", genome)
     assert done.returncode == 1
     assert [row[:4] for row in rows(done.stdout)] == BED
+
+
+def test_the_output_is_called_what_it_is():
+    assert b"BED3+2" in output_of("--help")
+    assert {len(row) for row in rows(output_of(LAMBDA))} == {3 + 2}

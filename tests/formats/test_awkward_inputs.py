@@ -89,9 +89,10 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.parametrize("level", [0, 6])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_regular_layout_costs_at_most_a_hundredth(layout):
-    assert archive_size(LAYOUTS[layout]()) <= 1.01 * archive_size(CLEAN)
+def test_a_regular_layout_costs_at_most_a_hundredth(layout, level):
+    assert archive_size(LAYOUTS[layout](), level=level) <= 1.01 * archive_size(CLEAN, level=level)
 
 
 def test_one_line_longer_than_a_block():
@@ -107,6 +108,8 @@ SWAP = bytes.maketrans(b"@J", b"J@")
 READ_LAYOUTS = {
     "crlf": lambda: CLEAN_READS.replace(b"\n", b"\r\n"),
     "cr": lambda: CLEAN_READS.replace(b"\n", b"\r"),
+    "crlf twice over": lambda: CLEAN_READS.replace(b"\n", b"\r\r\n"),
+    "blank line after every line": lambda: CLEAN_READS.replace(b"\n", b"\n\n"),
     "byte-order mark": lambda: b"\xef\xbb\xbf" + CLEAN_READS,
     "utf-16": lambda: CLEAN_READS.decode().encode("utf-16"),
     "trailing spaces": lambda: CLEAN_READS.replace(b"\n", b" \n"),
@@ -126,11 +129,24 @@ READ_LAYOUTS = {
 }
 
 
+@pytest.mark.parametrize("level", [0, 6])
 @pytest.mark.parametrize("layout", READ_LAYOUTS)
-def test_reads_cost_about_the_same_in_any_layout(layout):
+def test_reads_cost_about_the_same_in_any_layout(layout, level):
     text = READ_LAYOUTS[layout]()
     assert text != CLEAN_READS
-    assert archive_size(text) <= 1.01 * archive_size(CLEAN_READS)
+    assert archive_size(text, level=level) <= 1.01 * archive_size(CLEAN_READS, level=level)
+
+
+@pytest.mark.parametrize("model", ["full", "pruned"])
+@pytest.mark.parametrize("usual", [0, 9])
+@pytest.mark.parametrize("end", [b"\r\r\n", b"\n\n", b"\r\n\r\n"])
+def test_reads_with_long_line_ends_are_records(end, usual, model):
+    odd = b"@empty\n\n+\n\n@odd\nGATTACA\n+\nIIIIIII\n".replace(b"\n", end)
+    text = samples.fastq(usual) + odd + b"@last\nCCGG\n+\nIIII\n".replace(b"\n", b"\n" if usual else end)
+    archive = ctcomp.compress(text, parameters=ctcomp.Parameters(model=model))
+    assert ctcomp.decompress(archive) == text
+    assert [record.name for record in ctcomp.list_records(archive)][usual:] == ["empty", "odd", "last"]
+    assert [ctcomp.read_region(archive, name) for name in ("odd", "last")] == [b"GATTACA", b"CCGG"]
 
 
 TINY = [

@@ -120,6 +120,7 @@ def newer_archive(kind):
 def test_every_cut_and_flipped_bit_of_the_newer_kinds(decoding, kind):
     archive, text = newer_archive(kind), NEWER_KINDS[kind][0]
     assert ctcomp.decompress(archive) == text
+    assert before_the_error(archive[:-1], decoding, DamagedError) == text
     for place in range(len(MAGIC), len(archive)):
         flips = [
             archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :] for bit in range(8)

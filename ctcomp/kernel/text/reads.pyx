@@ -46,7 +46,8 @@ cdef class Finder:
     cdef Span texts[TEXTS]
     cdef Py_ssize_t width
     cdef uint32_t repeated  # the part of the name
-    cdef bint finds_parts
+    cdef bint as_version_1  # whose release knew neither such parts nor long line ends
+    cdef Py_ssize_t long_end  # bytes, if this record's lines end in more than CR LF or have blank ones between
 
     def __init__(self, const uint8_t[::1] text, Py_ssize_t position):
         self.text = Span(&text[0], &text[0] + text.shape[0])
@@ -72,6 +73,8 @@ cdef class Finder:
             blanks_end += 1
         cdef const uint8_t* stop = blanks_end + (self.byte(blanks_end) == c"\r")
         stop += self.byte(stop) == c"\n"
+        while stop - blanks_end < self.long_end and self.byte(stop) in b"\r\n":
+            stop += 1
         if stop == blanks_end:
             stop = at
         return Span(at, stop)
@@ -111,7 +114,7 @@ cdef class Finder:
         cdef Span end = self.line_end(comment.stop)
         self.repeated = size_of(comment) > 0 and equal(comment, self.name)
         self.texts[AFTER_PLUS] = end if self.repeated else Span(comment.start, end.stop)
-        if self.finds_parts and size_of(comment) >= SHORTEST_PART and not self.repeated:
+        if not self.as_version_1 and size_of(comment) >= SHORTEST_PART and not self.repeated:
             self.texts[AFTER_PLUS].start += self.find_part(comment)
         return size_of(end) > 0
 
@@ -156,6 +159,22 @@ cdef class Finder:
         self.texts[AFTER_QUALITIES] = Span(self.qualities.stop, at)
         return at > self.qualities.stop or at == self.text.stop
 
+    cdef inline bint read_after_name(self) noexcept nogil:
+        self.texts[AFTER_NAME] = self.line_end(self.name.stop)
+        return (
+            self.read_bases(self.texts[AFTER_NAME].stop)
+            and self.read_plus(self.texts[AFTER_BASES].stop)
+            and self.read_qualities(self.texts[AFTER_PLUS].stop)
+        )
+
+    cdef bint find_long_end(self) noexcept nogil:
+        """All that ends the name's line; or half of it, before the + of an empty read."""
+        cdef const uint8_t* at = self.name.stop
+        while self.byte(at) in b"\r\n":
+            at += 1
+        self.long_end = (at - self.name.stop) // (2 if self.byte(at) == c"+" else 1)
+        return not self.as_version_1 and self.long_end > size_of(self.texts[AFTER_NAME])
+
     cdef bint find_next(self) noexcept nogil:
         cdef const uint8_t* at = self.record.stop
         while True:
@@ -166,12 +185,8 @@ cdef class Finder:
                 at += 1
                 continue
             self.name = self.rest_of_line(at + 1)
-            self.texts[AFTER_NAME] = self.line_end(self.name.stop)
-            if (
-                self.read_bases(self.texts[AFTER_NAME].stop)
-                and self.read_plus(self.texts[AFTER_BASES].stop)
-                and self.read_qualities(self.texts[AFTER_PLUS].stop)
-            ):
+            self.long_end = 0
+            if self.read_after_name() or self.find_long_end() and self.read_after_name():
                 self.record = Span(at, self.texts[AFTER_QUALITIES].stop)
                 return True
             at = self.name.stop
@@ -246,14 +261,14 @@ def find_reads(const uint8_t[::1] text):
     return rows.array().reshape(-1, 3)
 
 
-def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint finds_parts):
+def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint as_version_1):
     """Names, bases, qualities, notes and styles; then the shape and width of each record or note.
 
     A shape is the number of a style, or NO_STYLE for a note. None if the notes would be over `most_notes`.
     """
     cdef Finder found = Finder(text, 0)
     cdef Styles styles = Styles()
-    found.finds_parts = finds_parts
+    found.as_version_1 = as_version_1
     cdef Numbers shapes = Numbers(), widths = Numbers()
     piles = [np.empty(len(text), np.uint8) for _ in range(4)]  # only what is written to takes memory
     cdef uint8_t[::1] all_names, all_bases, all_qualities, all_notes
