@@ -32,7 +32,7 @@ def measure(rig: Rig) -> Data:
 
 
 def _beside_peers(rig: Rig, name: str, ours: Data) -> Iterator[Data]:
-    gzip, mbgc = choose(["gzip", "MBGC"])
+    gzip, mbgc = choose(["gzip", "MBGC-m3"])
     if name in BESIDE_GZIP:
         by_gzip = rig.round_trip(name, gzip).compress_seconds
         yield ratio(f"{name}: against gzip -6", ours["compress_seconds"], by_gzip, 0.35)

@@ -12,9 +12,9 @@ from benchmarks.rig import WAYS, Rig
 from ctcomp.bench.tools import DEFAULT, ctcomp_with
 
 INPUTS = {
-    "salmonella10": "ctcomp gzip xz NAF MBGC AGC AGC-a",
-    "klebsiella37": "ctcomp gzip MBGC AGC AGC-a",
-    "sars2": "ctcomp gzip xz MBGC MBGC-m3-L",
+    "salmonella10": "ctcomp gzip xz NAF MBGC-m3 AGC AGC-a",
+    "klebsiella37": "ctcomp gzip MBGC-m3 AGC AGC-a",
+    "sars2": "ctcomp gzip xz MBGC",
 }
 SLOW = {"salmonella10": "zstd", "klebsiella37": "xz zstd NAF", "sars2": "zstd NAF"}
 # For a file of this name: shares of the release's time and of encoding's to decode, and megabytes.

@@ -60,19 +60,19 @@ def compare(
     """The tools take turns, so that a slow spell of the machine falls on all of them."""
     runs: dict[Tool, list[Result]] = {tool: [] for tool in tools}
     for tool in list(tools) * repeat:
-        if all(result.status == "ok" for result in runs[tool]):
+        if all(result.status in ("ok", "differs") for result in runs[tool]):
             runs[tool].append(round_trip(tool, specimen, scratch))
         progress(specimen.size)
     return Comparison.of(specimen, [typical(results) for results in runs.values()])
 
 
 def typical(results: Sequence[Result]) -> Result:
-    """The medians of several runs, unless one of them went wrong."""
+    """The medians of several runs, with the worst verdict."""
     for result in results:
-        if result.status != "ok":
+        if result.status not in ("ok", "differs"):
             return result
     return replace(
-        results[0],
+        max(results, key=lambda result: result.status == "differs"),
         compress_seconds=median(result.compress_seconds or 0 for result in results),
         decompress_seconds=median(result.decompress_seconds or 0 for result in results),
         compress_peak_bytes=int(median(result.compress_peak_bytes or 0 for result in results)),

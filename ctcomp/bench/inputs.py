@@ -2,9 +2,11 @@
 
 import os
 import shutil
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,8 +21,8 @@ from ctcomp.segments.sequences import read_sequences
 
 LAMBDA = Path(__file__).with_name("lambda.fa")  # credited in corpora/README.md
 HEAD_SIZE = 1 << 20  # enough to tell what a file holds
-_UPPER_CASE = bytes.maketrans(b"acgt", b"ACGT")
-_NOT_BASES = bytes(set(range(256)) - set(b"ACGTacgt"))
+_UPPER_CASE = bytes.maketrans(b"acgtUu", b"ACGTTT")
+_NOT_BASES = bytes(set(range(256)) - set(b"ACGTUacgtu"))
 
 
 class Content(Enum):
@@ -42,7 +44,7 @@ class Specimen:
     path: Path  # a copy, since no peer should get at the user's own file
     size: int
     content: Content
-    bases: int  # the letters A, C, G and T, in either case; 0 unless the file is only DNA
+    bases: int  # the letters A, C, G and T or U, in either case; 0 unless the file is only DNA
     packing: str | None
     files: tuple[Path, ...] = ()  # of a folder or a pair; `path` holds them joined
     is_pair: bool = False
@@ -50,6 +52,12 @@ class Specimen:
     @property
     def bases_path(self) -> Path:
         return self.path.with_name("bases")
+
+    @cached_property
+    def widest_line(self) -> int:
+        """The names of FASTA aside."""
+        with self.path.open("rb") as file:
+            return max((len(line.rstrip()) for line in file if not line.startswith(b">")), default=0)
 
 
 def prepare(name: str, file: BinaryIO, folder: Path, warn: Warn = as_python_warning) -> Specimen:
@@ -83,6 +91,14 @@ def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = 
         shutil.rmtree(part.path.parent)
     size, packing = sum(part.size for part in parts), " and ".join(sorted(map(str, packings))) or None
     return Specimen(name, folder / "content", size, content, bases, packing, files, is_pair)
+
+
+def odd_one_out(parts: Sequence[Specimen]) -> tuple[Specimen, Content] | None:
+    """The first that keeps a set of sequence files from the specialists, and what most files hold."""
+    ((usual, _),) = Counter(part.content for part in parts).most_common(1)
+    alike = FASTQ if usual in FASTQ else {usual}
+    odd = next((part for part in parts if part.content not in alike), None)
+    return (odd, usual) if odd and usual is not Content.OTHER else None
 
 
 def files_in(folder: Path) -> list[Path]:

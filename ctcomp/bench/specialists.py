@@ -8,6 +8,7 @@ from ctcomp.bench.tool import ORIGINAL, RESTORED, Tool, line, only, places
 
 NAF_FLAGS = {Content.GENOME: "--dna", Content.PROTEIN: "--protein", **dict.fromkeys(FASTQ, "--dna")}
 AGC_NARROWEST = 40  # letters in a line
+SPRING_LONGEST = 511  # bases in a read, without -l
 # By a read's name. All others are taken for Nanopore's.
 COLORD_MODES = {rb"/\d+/ccs": "compress-pbhifi", rb"/\d+/\d+_\d+": "compress-pbraw"}
 
@@ -28,10 +29,10 @@ def _fit_mbgc(tool: Tool, specimen: Specimen) -> Tool:
     return replace(tool, compress=compress, restored=f"{RESTORED}/{ORIGINAL}")
 
 
-def _mbgc(setting: str, on_request: bool = False) -> Tool:
+def _mbgc(setting: str) -> Tool:
     commands = line(f"mbgc c {setting} -t1 -I", True), line("mbgc d -t1 archive out", True)
     refusal = only([Content.GENOME], "DNA in FASTA")
-    return Tool("MBGC", setting, *commands, on_request=on_request, refusal=refusal, fitting=_fit_mbgc)
+    return Tool("MBGC", setting, *commands, refusal=refusal, fitting=_fit_mbgc)
 
 
 def _refusal_of_agc(specimen: Specimen) -> str:
@@ -41,9 +42,7 @@ def _refusal_of_agc(specimen: Specimen) -> str:
 
 def _fit_agc(tool: Tool, specimen: Specimen) -> Tool:
     """The first file is its reference. It does not keep the width of lines, and so is told."""
-    with specimen.path.open("rb") as file:
-        widest = max(len(row.rstrip()) for row in file if not row.startswith(b">"))
-    width = max(widest, AGC_NARROWEST)
+    width = max(specimen.widest_line, AGC_NARROWEST)
     compress = tool.compress.followed_by(places(specimen, ORIGINAL)[0])
     return replace(tool, compress=compress, decompress=tool.decompress.followed_by(f"-l{width}", "archive"))
 
@@ -65,7 +64,7 @@ def _fit_spring(tool: Tool, specimen: Specimen) -> Tool:
     inputs, outputs = (
         places(specimen, name) if specimen.is_pair else [name] for name in (ORIGINAL, RESTORED)
     )
-    compress = tool.compress.followed_by(*["-l"] * (specimen.content is Content.LONG_READS), "-i", *inputs)
+    compress = tool.compress.followed_by(*["-l"] * (specimen.widest_line > SPRING_LONGEST), "-i", *inputs)
     decompress = tool.decompress.followed_by("-o", *outputs)
     return replace(tool, compress=compress, decompress=decompress, apart=specimen.is_pair)
 
@@ -91,7 +90,7 @@ SPECIALISTS = [
     _jarvis3(27, on_request=True),
     _jarvis3(31, on_request=True),
     _mbgc("-m3"),
-    _mbgc("-m3 -L", on_request=True),  # it then takes lines of any width, and does not keep them
+    _mbgc("-m3 -L"),  # it then takes lines of any width, and does not keep them
     _agc("create", ""),
     _agc("-a", "-a", on_request=True),
     Tool(

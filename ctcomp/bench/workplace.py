@@ -1,5 +1,6 @@
 """The folder of one round trip: what a tool is given there, and whether it gives that back."""
 
+import hashlib
 import os
 import shutil
 import tarfile
@@ -13,6 +14,7 @@ from ctcomp.bench.processes import ProgramError
 from ctcomp.bench.tool import LIST, ORIGINAL, RESTORED, Tool, places
 
 COMPARED_AT_ONCE = 1 << 20
+LAYOUT_DIFFERS = "restored other line ends or blank lines"
 
 
 def lay_out(tool: Tool, specimen: Specimen, folder: Path) -> None:
@@ -57,8 +59,9 @@ def difference(tool: Tool, specimen: Specimen, folder: Path) -> str:
         raise ProgramError("it wrote no output")
     if waiting or len(differences) > len(specimen.files):
         return f"restored other files ({len(differences):,} for {len(specimen.files):,})"
-    wrong = sum(map(bool, differences))
-    return f"restored other bytes in {wrong:,} of {len(differences):,} files" if wrong else ""
+    wrong = list(filter(None, differences))
+    kind = LAYOUT_DIFFERS if set(wrong) == {LAYOUT_DIFFERS} else "restored other bytes"
+    return f"{kind} in {len(wrong):,} of {len(differences):,} files" if wrong else ""
 
 
 def _original(tool: Tool, specimen: Specimen) -> Path:
@@ -86,4 +89,14 @@ def _difference(original: Path, restored: IO[bytes]) -> str:
         while (piece := file.read(COMPARED_AT_ONCE)) == restored.read(COMPARED_AT_ONCE):
             if not piece:
                 return ""
+        if _digest_without_line_ends(file) == _digest_without_line_ends(restored):
+            return LAYOUT_DIFFERS
     return f"restored other bytes ({restored.seek(0, os.SEEK_END):,} bytes for {original.stat().st_size:,})"
+
+
+def _digest_without_line_ends(file: IO[bytes]) -> bytes:
+    digest = hashlib.sha256()
+    file.seek(0)
+    while piece := file.read(COMPARED_AT_ONCE):
+        digest.update(piece.translate(None, b"\r\n"))
+    return digest.digest()

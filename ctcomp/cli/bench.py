@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
@@ -12,16 +13,18 @@ import click
 
 from ctcomp.bench import tools
 from ctcomp.bench.comparison import Comparison, compare
-from ctcomp.bench.inputs import FASTQ, LAMBDA, Specimen, combine, files_in, prepare
+from ctcomp.bench.inputs import FASTQ, LAMBDA, Specimen, combine, files_in, odd_one_out, prepare
 from ctcomp.bench.processes import Scratch
 from ctcomp.bench.table import as_text
 from ctcomp.bench.tool import Tool
 from ctcomp.cli import options, signals
-from ctcomp.cli.files import STANDARD, open_input, open_output
+from ctcomp.cli.files import STANDARD, Output, open_input, open_output
 from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
+from ctcomp.container.wire import Source
 from ctcomp.display import printable
+from ctcomp.formats.mates import Interleaver, MateError
 from ctcomp.kernel.simd import chosen_form
 
 MOST_PLOTTED = 16
@@ -62,8 +65,8 @@ def bench(
       ctcomp bench --only ctcomp --only MBGC strains/
       ctcomp bench --only ctcomp-6 --only SPRING --repeat 3 --json R1.fq.gz --mate R2.fq.gz
     """
-    if mate is not None and len(files) != 1:
-        raise click.UsageError("--mate takes one input file")
+    if mate is not None and (len(files) != 1 or files[0] == mate):
+        raise click.UsageError("--mate takes one input file, and is another")
     chosen_form()  # a bad choice would otherwise show as a failure of every preset
     chosen, names = tools.choose(only), files or [str(LAMBDA)]
     draw = load_plotter(plot, "bench", "plot_comparisons") if plot else None
@@ -74,9 +77,10 @@ def bench(
         picture = plot and stack.enter_context(open_output(plot, None, force))  # a bad path costs no work
         table = stack.enter_context(open_output(None, None, force))
         scratch = stack.enter_context(scratch_space())
+        outputs = [table, picture] if picture else [table]
         for name in names:
             try:
-                comparison = _compare(_specimen(name, mate, scratch), chosen, scratch, repeat, quiet)
+                comparison = _compare(_specimen(name, mate, scratch, outputs), chosen, scratch, repeat, quiet)
             except Failure as failure:
                 complain(str(failure))
                 continue
@@ -112,21 +116,42 @@ def _check_plot(plot: Path, names: Sequence[str]) -> None:
         raise Failure(f"{plot}: is the input too; choose another output")
 
 
-def _specimen(name: str, mate: str | None, scratch: Scratch) -> Specimen:
+def _specimen(name: str, mate: str | None, scratch: Scratch, outputs: Sequence[Output]) -> Specimen:
     if mate is not None:
-        mates = [_of_file(one, scratch) for one in (name, mate)]
-        for one in mates:
-            if one.content not in FASTQ:
-                raise Failure(f"{one.name}: is not FASTQ, and --mate is for a pair of reads")
-        with concerning(name):
-            return combine(" and ".join(one.name for one in mates), mates, scratch.new_folder(), is_pair=True)
-    if name == STANDARD or not os.path.isdir(name):  # noqa: PTH112
-        return _of_file(name, scratch)
+        return _of_pair([_of_file(one, scratch) for one in (name, mate)], scratch)
+    if name != STANDARD and os.path.isdir(name):  # noqa: PTH112
+        return _of_folder(name, scratch, [os.fstat(output.descriptor) for output in outputs])
+    return _of_file(name, scratch)
+
+
+def _of_pair(mates: Sequence[Specimen], scratch: Scratch) -> Specimen:
+    for one in mates:
+        if one.content not in FASTQ:
+            raise Failure(f"{one.name}: is not FASTQ, and --mate is for a pair of reads")
+    name = " and ".join(one.name for one in mates)
     with concerning(name):
-        # A relative path could come out as "-".
-        parts = [_of_file(str(path.absolute()), scratch) for path in files_in(Path(name))]
-        if not parts:
-            raise Failure(f"{name}: holds no files")
+        with mates[0].path.open("rb") as first, mates[1].path.open("rb") as second:
+            try:
+                deque(Interleaver(*(iter(Source(file).read, b"") for file in (first, second))), maxlen=0)
+            except MateError as error:
+                raise Failure(f"{mates[error.mate].name}: {error}") from None
+        return combine(name, mates, scratch.new_folder(), is_pair=True)
+
+
+def _of_folder(name: str, scratch: Scratch, left_out: Sequence[os.stat_result]) -> Specimen:
+    with concerning(None):  # an error names the file or the folder within
+        paths = [
+            path
+            for path in files_in(Path(name))
+            if not any(os.path.samestat(path.stat(), own) for own in left_out)
+        ]
+    parts = [_of_file(f"./{path}" if str(path) == STANDARD else str(path), scratch) for path in paths]
+    if not parts:
+        raise Failure(f"{name}: holds no files")
+    if odd := odd_one_out(parts):
+        stray, usual = odd
+        complain(f"{stray.name}: is not {usual.value}, as most files there are, so specialists are left out")
+    with concerning(name):
         return combine(printable(name), parts, scratch.new_folder())
 
 

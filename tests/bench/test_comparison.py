@@ -63,6 +63,7 @@ def test_redirection_and_exit_status(scratch, monkeypatch, adopting):
     ("text", "content", "bases"),
     [
         (GENOME, Content.GENOME, len(BARE)),
+        (GENOME.replace(b"T", b"U"), Content.GENOME, len(BARE)),
         (random_bases(3000), Content.BARE, 3000),
         (protein(20), Content.PROTEIN, 0),
         (fastq(20), Content.READS, 0),
@@ -70,7 +71,7 @@ def test_redirection_and_exit_status(scratch, monkeypatch, adopting):
         (prose(500), Content.OTHER, 0),
         (b"", Content.OTHER, 0),
     ],
-    ids=["genome", "bare", "protein", "reads", "long reads", "prose", "empty"],
+    ids=["genome", "rna", "bare", "protein", "reads", "long reads", "prose", "empty"],
 )
 def test_content_is_recognised(scratch, text, content, bases):
     specimen = specimen_of(text, scratch)
@@ -146,7 +147,8 @@ def test_tools_are_chosen_by_family_or_setting():
     ("decompress", "status", "detail"),
     [
         (UNTAR, "ok", ""),
-        (f"{UNTAR}; echo >>out/2.fa", "differs", "restored other bytes in 1 of 2"),
+        (f"{UNTAR}; echo A >>out/2.fa", "differs", "restored other bytes in 1 of 2"),
+        (f"{UNTAR}; echo >>out/2.fa", "differs", "restored other line ends or blank lines in 1 of 2"),
         (f"{UNTAR}; rm out/2.fa", "differs", "restored other files (1 for 2)"),
         (f"{UNTAR}; touch out/3.fa", "differs", "restored other files (3 for 2)"),
         ("tar -xOf archive >out/1.fa; touch out/2.fa", "differs", "restored other bytes in 2 of 2"),
@@ -171,7 +173,7 @@ def test_other_tools_get_a_folder_joined(scratch):
 
 def test_specialists_take_only_what_they_are_for(scratch):
     def suited(specimen):
-        tools = choose(["MBGC", "AGC", "SPRING", "fqzcomp5", "CoLoRd"])
+        tools = choose(["MBGC-m3", "AGC", "SPRING", "fqzcomp5", "CoLoRd"])
         return [tool.family for tool in tools if not tool.unsuited_to(specimen)]
 
     assert suited(specimen_of(GENOME, scratch)) == ["MBGC"]
@@ -187,7 +189,7 @@ def test_specialists_are_told_what_they_read(scratch):
         return " ".join([*tool.compress.words, ";", *tool.decompress.words])
 
     assert "-i in/1.fq in/2.fq ;" in words("SPRING", set_of([fastq(9)] * 2, scratch, is_pair=True))
-    assert "-l -i in ;" in words("SPRING", specimen_of(fastq(9, length=900), scratch))
+    assert "-l -i in ;" in words("SPRING", specimen_of(fastq(9) + fastq(1, length=512), scratch))
     assert "-l60" in words("AGC", set_of([GENOME] * 2, scratch))
     for name, mode in (b"m1/7/0_900", "pbraw"), (b"m1/7/ccs", "pbhifi"), (b"83ccd09b-02bf", "ont"):
         read = b"@%b\n%b\n+\n%b\n" % (name, b"ACG" * 300, b"5" * 900)

@@ -152,5 +152,19 @@ def test_a_pair_goes_to_spring_as_two_files(bench, tmp_path):
 def test_what_is_no_pair_or_collection_is_refused(bench, tmp_path):
     (tmp_path / "empty").mkdir()
     assert bench(tmp_path / "empty") == (1, "", f"ctcomp: {tmp_path / 'empty'}: holds no files\n")
-    assert "is not FASTQ, and --mate is for a pair" in bench(LAMBDA, "--mate", LAMBDA)[2]
+    assert "is not FASTQ, and --mate is for a pair" in bench(LAMBDA, "--mate", ROOT / "README.md")[2]
     assert "--mate takes one input file" in bench("--mate", LAMBDA)[2]
+    for name, count in ("1.fq", 9), ("2.fq", 8):
+        (tmp_path / name).write_bytes(fastq(count))
+    assert bench(tmp_path / "1.fq", "--mate", tmp_path / "2.fq")[2].startswith(
+        f"ctcomp: {tmp_path}/1.fq: record 9"
+    )
+
+
+def test_a_stray_file_is_named_and_the_plot_is_not_counted(bench, tmp_path):
+    (folder := tmp_path / "set").mkdir()
+    for name, content in ("a", LAMBDA.read_bytes()), ("b", LAMBDA.read_bytes()), ("notes", prose(99)):
+        (folder / name).write_bytes(content)
+    status, output, errors = bench("--only=gzip", "--json", "--plot", folder / "plot.svg", folder)
+    assert (status, json.loads(output)["files"]) == (0, 3)
+    assert errors.startswith(f"ctcomp: {folder}/notes: is not DNA in FASTA, as most")
