@@ -28,7 +28,7 @@ ctcomp decompress -c genome.fa.ctc | cmp - genome.fa
 sizes genome.fa genome.fa.ctc
 
 echo "A collection: 100 made-up strains of it"
-show ctcomp compress --tar -o strains.tar.ctc strains/
+show ctcomp compress --tar --unpack -o strains.tar.ctc strains/
 ctcomp decompress -c strains.tar.ctc > strains.tar
 tar -xOf strains.tar > joined
 cat strains/* | cmp - joined

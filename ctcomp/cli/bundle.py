@@ -55,6 +55,11 @@ class Bundle:
             status.st_size for _, _, status, _ in self._entries.values() if stat.S_ISREG(status.st_mode)
         )
 
+    def first_packed(self) -> str | None:
+        """A file that is stored packed, by its suffix."""
+        files = (entry for entry in self._entries.values() if stat.S_ISREG(entry.status.st_mode))
+        return next((entry.path for entry in files if unpack.content_name(entry.name) != entry.name), None)
+
     def _add(self, path: str, status: os.stat_result) -> None:
         if self._output and os.path.samestat(status, self._output):
             self._warn(f"{path}: is the archive itself, and is left out")

@@ -71,6 +71,8 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool, verify: bool)
     mates = [] if batch.mate is None else [batch.mate]
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
+    if len(batch.files) == 1 and batch.files[0] != STANDARD and os.path.isdir(batch.files[0]):  # noqa: PTH112
+        raise Failure(f"{batch.files[0]}: Is a directory; --tar makes one archive of it")
     with batch.start() as shared:
         header = header_for(settings, shared.reference)
 
@@ -92,6 +94,8 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
 
     path = None if batch.all_to_stdout else batch.output
     bundle = Bundle(paths, unpack, status_of(path), bool if batch.quiet else complain)
+    if not unpack and on_terminal() and (packed := bundle.first_packed()):
+        warning_about(packed, batch.quiet)("is packed, and hardly shrinks; --unpack stores its content")
     label = str(path or "(stdout)")
     with (
         batch.start() as shared,

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 import samples
-from command import ENVIRONMENT, command_line, complaint_of, listing, output_of, run, write
+from command import ENVIRONMENT, command_line, complaint_of, listing, on_terminal, output_of, run, write
 
 import ctcomp
 
@@ -166,3 +166,9 @@ def test_info_warns_of_a_member_that_is_cut_short():
     done = run("info", "--records", "cut.ctc")
     assert done.stdout.startswith(b"a1\t10\n")
     assert b"cut short: a.fa has 20 of its" in done.stderr
+
+
+def test_hints_lead_to_tar_and_to_unpack():
+    assert complaint_of("compress", "g") == "g: Is a directory; --tar makes one archive of it"
+    assert "g/b.fa.gz: is packed" in on_terminal(*TAR, "g")[1]
+    assert "is packed" not in on_terminal(*TAR, "-f", "--unpack", "g")[1]
