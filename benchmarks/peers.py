@@ -17,7 +17,8 @@ from ctcomp.bench.tools import PRESETS, choose
 # Each of these makes the program print its version. SPRING and fqzcomp5 have none to print.
 VERSION_FLAGS = {
     **dict.fromkeys(["gzip", "xz", "zstd", "ennaf"], "-V"),
-    **dict.fromkeys(["bzip2", "zpaq", "GeCo3", "JARVIS3", "mbgc", "agc", "colord"], "-h"),
+    **dict.fromkeys(["bzip2", "zpaq", "GeCo3", "JARVIS3", "mbgc", "colord"], "-h"),
+    "agc": "create",
 }
 
 
