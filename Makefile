@@ -7,7 +7,9 @@ KERNEL := $(shell find ctcomp/kernel -name '*.pyx' -o -name '*.pxd' -o -name '*.
 demo: .venv/ctcomp-installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" ./demo.sh
 
+# The tests start the command hundreds of times, and Python may have been told to keep no bytecode.
 test: .venv/extra-test
+	@$(BIN)/python -m compileall -q ctcomp
 	$(BIN)/pytest -q -n auto
 
 # cython-lint looks on the PATH for pycodestyle.

@@ -32,7 +32,9 @@ def write_report(root: Path) -> None:
     if results:
         (root / LIMITS).write_text("\n\n".join(limits) + "\n", "utf-8")
     if jobs := headline.comparisons(results):
-        captions = dict.fromkeys(_caption(results[part]) for part in headline.JOBS if part in results)
+        captions = dict.fromkeys(
+            _caption(results[part] | {"skipped": []}) for part in headline.JOBS if part in results
+        )
         fill(root / README, "headline", "\n\n".join([headline.report(jobs), *captions]))
         (root / FIGURE).parent.mkdir(parents=True, exist_ok=True)
         (root / FIGURE).write_bytes(plot_comparisons(list(jobs.values()), "png"))

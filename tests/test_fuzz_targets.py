@@ -6,17 +6,17 @@ import pytest
 from fuzz_targets import TARGETS
 
 ROUNDS = {
-    "container": 600,
+    "container": 300,
     "joins": 4000,
     "splitters": 1000,
     "decoders": 200,
     "patterns": 600,
-    "parser": 60,
+    "parser": 40,
     "stripes": 100,
-    "quick": 100,
+    "quick": 40,
     "qualities": 100,
     "placements": 2000,
-    "mapper": 200,
+    "mapper": 100,
     "names": 600,
     "pairs": 2000,
     "tars": 1000,

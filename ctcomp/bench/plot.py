@@ -43,7 +43,8 @@ def _draw(axes: Axes, results: Sequence[Result], way: str) -> list[Annotation]:
             continue
         colour = ORANGE if result.is_ours else GREEN if result.bare_bases else BLUE
         axes.plot(seconds, bits, "o" if exact else "x", color=colour)
-        text = label(result) + ("" if exact else " (differs)")
+        # Our levels lie close together on one line, so it is named once.
+        text = label(result).removeprefix("ctcomp " if ours else "") + ("" if exact else " (differs)")
         labels.append(axes.annotate(text, (seconds, bits), (0, 0), textcoords="offset points", color=colour))
         labels[-1].set(fontsize="small", verticalalignment="center", in_layout=False)
         ours += [(seconds, bits)] * result.is_ours
