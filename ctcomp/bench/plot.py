@@ -36,7 +36,8 @@ def plot_comparisons(comparisons: Sequence[Comparison], image_format: str) -> by
 
 
 def _draw(axes: Axes, results: Sequence[Result], way: str) -> list[Annotation]:
-    labels, ours = [], []
+    labels = []
+    ours: list[tuple[float, float]] = []
     for result in results:
         seconds, bits, exact = getattr(result, f"{way}_seconds"), result.bits_per_unit, result.status == "ok"
         if seconds is None or bits is None or result.status == "failed":
