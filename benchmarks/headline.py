@@ -31,7 +31,7 @@ def report(jobs: dict[str, Comparison]) -> str:
 
 def _cell(job: Comparison, row: str) -> str:
     names = {tool.name for tool in SPECIALISTS} if row == SPECIALIST else {row}
-    ran = [result for result in job.results if result.tool in names and result.status in ("ok", "differs")]
+    ran = [result for result in job.results if result.tool in names and result.ran_both_ways]
     if not ran:
         return "not run"
     smallest = min(ran, key=lambda result: result.archive_bytes or 0)

@@ -126,18 +126,19 @@ class Rig:
     def compress(self, path: Path, tool: Tool) -> tuple[int, Usage]:
         """One way only, for a tool that reads standard input."""
         click.echo(f"  {tool.name}, one way", err=True)
-        folder = self.scratch.new_folder()
-        usage = self.scratch.run(Command(tool.compress.words, str(path), "archive"), folder)
-        size = (folder / "archive").stat().st_size
-        shutil.rmtree(folder)
-        return size, usage
+        return self._through(tool.compress, path)
 
     def decompress(self, archive: Path, tool: Tool) -> float:
         """Its seconds, likewise."""
+        return self._through(tool.decompress, archive)[1].seconds
+
+    def _through(self, command: Command, path: Path) -> tuple[int, Usage]:
+        """With the size of its output."""
         folder = self.scratch.new_folder()
-        usage = self.scratch.run(Command(tool.decompress.words, str(archive), "restored"), folder)
+        usage = self.scratch.run(Command(command.words, str(path), "output"), folder)
+        size = (folder / "output").stat().st_size
         shutil.rmtree(folder)
-        return usage.seconds
+        return size, usage
 
     def _run(self, name: str, tool: Tool) -> Result:
         click.echo(f"  {name}: {tool.name}", err=True)

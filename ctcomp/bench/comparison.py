@@ -33,6 +33,10 @@ class Result:
     joined: bool = False  # it got the files of a folder or a pair as one
 
     @property
+    def ran_both_ways(self) -> bool:
+        return self.status in ("ok", "differs")
+
+    @property
     def is_ours(self) -> bool:
         return self.tool.startswith("ctcomp ")
 
@@ -60,7 +64,7 @@ def compare(
     """The tools take turns, so that a slow spell of the machine falls on all of them."""
     runs: dict[Tool, list[Result]] = {tool: [] for tool in tools}
     for tool in list(tools) * repeat:
-        if all(result.status in ("ok", "differs") for result in runs[tool]):
+        if all(result.ran_both_ways for result in runs[tool]):
             runs[tool].append(round_trip(tool, specimen, scratch))
         progress(specimen.size)
     return Comparison.of(specimen, [typical(results) for results in runs.values()])
@@ -69,7 +73,7 @@ def compare(
 def typical(results: Sequence[Result]) -> Result:
     """The medians of several runs, with the worst verdict."""
     for result in results:
-        if result.status not in ("ok", "differs"):
+        if not result.ran_both_ways:
             return result
     return replace(
         max(results, key=lambda result: result.status == "differs"),

@@ -105,9 +105,10 @@ def files_in(folder: Path) -> list[Path]:
     """At any depth, in the order of their names. Links to files count, and links to folders do not."""
     found = []
     for path in sorted(folder.iterdir()):
-        found += (
-            [path] if path.is_file() else files_in(path) if path.is_dir() and not path.is_symlink() else []
-        )
+        if path.is_file():
+            found.append(path)
+        elif path.is_dir() and not path.is_symlink():
+            found += files_in(path)
     return found
 
 

@@ -18,7 +18,7 @@ from ctcomp.bench.processes import Scratch
 from ctcomp.bench.table import as_text
 from ctcomp.bench.tool import Tool
 from ctcomp.cli import options, signals
-from ctcomp.cli.files import STANDARD, Output, open_input, open_output
+from ctcomp.cli.files import STANDARD, Output, is_folder, open_input, open_output
 from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
@@ -119,7 +119,7 @@ def _check_plot(plot: Path, names: Sequence[str]) -> None:
 def _specimen(name: str, mate: str | None, scratch: Scratch, outputs: Sequence[Output]) -> Specimen:
     if mate is not None:
         return _of_pair([_of_file(one, scratch) for one in (name, mate)], scratch)
-    if name != STANDARD and os.path.isdir(name):  # noqa: PTH112
+    if is_folder(name):
         return _of_folder(name, scratch, [os.fstat(output.descriptor) for output in outputs])
     return _of_file(name, scratch)
 

@@ -12,7 +12,7 @@ import click
 
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, regular_size, with_listed
-from ctcomp.cli.files import STANDARD, Input, Output, open_input, status_of
+from ctcomp.cli.files import STANDARD, Input, Output, is_folder, open_input, status_of
 from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.progress import on_terminal, progress_bar
 from ctcomp.container import memory
@@ -71,7 +71,7 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool, verify: bool)
     mates = [] if batch.mate is None else [batch.mate]
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
-    if len(batch.files) == 1 and batch.files[0] != STANDARD and os.path.isdir(batch.files[0]):  # noqa: PTH112
+    if len(batch.files) == 1 and is_folder(batch.files[0]):
         raise Failure(f"{batch.files[0]}: Is a directory; --tar makes one archive of it")
     with batch.start() as shared:
         header = header_for(settings, shared.reference)

@@ -80,6 +80,11 @@ def open_input(name: str) -> Iterator[Input]:
         yield Input(label, path, file, os.fstat(file.fileno()))
 
 
+def is_folder(name: str) -> bool:
+    """False on any error, which opening it will then explain."""
+    return name != STANDARD and os.path.isdir(name)  # noqa: PTH112
+
+
 def read_list(name: str, ending: bytes | None = None) -> list[bytes]:
     """The lines of a file, or what `ending` parts, but for empty ones."""
     with open_input(name) as listed:
