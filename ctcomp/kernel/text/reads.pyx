@@ -47,7 +47,7 @@ cdef class Finder:
     cdef Py_ssize_t width
     cdef uint32_t repeated  # the part of the name
     cdef bint as_version_1  # whose release knew neither such parts nor long line ends
-    cdef Py_ssize_t long_end  # bytes, if this record's lines end in more than CR LF or have blank ones between
+    cdef Py_ssize_t long_end  # bytes, if its lines end in more than CR LF or have blank ones between
 
     def __init__(self, const uint8_t[::1] text, Py_ssize_t position):
         self.text = Span(&text[0], &text[0] + text.shape[0])
