@@ -15,10 +15,8 @@ from ctcomp.jobs.workers import Threads
 from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, write_all
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import load_reference
+from ctcomp.pipeline.reference_file import FileName, load_reference
 from ctcomp.pipeline.writer import Writer, header_for
-
-FileName = str | os.PathLike[str]
 
 # In the order of opening; closed the other way round, as one may write to an earlier one.
 _writers: WeakKeyDictionary[IO[Any], None] = WeakKeyDictionary()

@@ -17,10 +17,9 @@ from ctcomp.errors import InputError, ParameterError
 from ctcomp.formats.records import identifier
 from ctcomp.jobs.workers import Threads
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import load_reference
+from ctcomp.pipeline.reference_file import FileName, load_reference
 from ctcomp.progress import ignore_progress
 
-FileName = str | os.PathLike[str]
 Archive = FileName | bytes | bytearray | memoryview | BinaryIO
 
 

@@ -78,9 +78,7 @@ def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = 
     """Moves the parts' files into the folder. They get numbers for names, and no times, so that those
     cost every tool the same on every day."""
     contents, packings = {part.content for part in parts}, {part.packing for part in parts} - {None}
-    content = (
-        next(iter(contents)) if len(contents) == 1 else Content.READS if contents == FASTQ else Content.OTHER
-    )
+    content = Content.READS if contents == FASTQ else Content.OTHER if odd_one_out(parts) else _usual(parts)
     bases = sum(part.bases for part in parts) if content in (Content.GENOME, Content.BARE) else 0
     _join((part.path for part in parts), folder / "content")
     _join((part.bases_path for part in parts if bases), folder / "bases")
@@ -95,10 +93,14 @@ def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = 
 
 def odd_one_out(parts: Sequence[Specimen]) -> tuple[Specimen, Content] | None:
     """The first that keeps a set of sequence files from the specialists, and what most files hold."""
-    ((usual, _),) = Counter(part.content for part in parts).most_common(1)
+    usual = _usual(parts)
     alike = FASTQ if usual in FASTQ else {usual}
     odd = next((part for part in parts if part.content not in alike), None)
     return (odd, usual) if odd and usual is not Content.OTHER else None
+
+
+def _usual(parts: Sequence[Specimen]) -> Content:
+    return Counter(part.content for part in parts).most_common(1)[0][0]
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -71,7 +71,7 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool, verify: bool)
     mates = [] if batch.mate is None else [batch.mate]
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
-    if len(batch.files) == 1 and is_folder(batch.files[0]):
+    if batch.files and all(map(is_folder, batch.files)):
         raise Failure(f"{batch.files[0]}: Is a directory; --tar makes one archive of it")
     with batch.start() as shared:
         header = header_for(settings, shared.reference)

@@ -23,11 +23,17 @@ GAP_OVERHEAD = 2  # the marks of gaps and of dots, for each residue
 RUN_OVERHEAD, SHORTEST_LINE = 400, 10  # the objects for a line of a listing, and its bytes
 
 
-def predictors(counts: dict[Part, int], distinct_bytes: int, primer_length: int, header: Header) -> int:
-    """The largest of the streams' predictors, which run in turn. Raises if one is past its limits."""
+def predictors(counts: dict[Part, int], header: Header, primer: int = 0, head: Head | None = None) -> int:
+    """The largest of the streams' predictors, which run in turn. Raises if one is past its limits.
+
+    A `head` tells which streams are stored, and which model made each of the others.
+    """
+    distinct_bytes = counts.get(Part.ALPHABET, 256)
+    sizes = {part: entry.size for part, entry in head.entries.items()} if head else {}
     needs = [
-        choice.memory(part.kind, n, header.settings, distinct_bytes, primer_length)
-        for part, n in counts.items()
+        choice.memory(part.kind, count, header.settings, distinct_bytes, primer, sizes.get(part))
+        for part, count in counts.items()
+        if sizes.get(part) != count
     ]
     return max(needs, default=0)
 
@@ -41,12 +47,10 @@ def excess(counts: dict[Part, int], header: Header) -> str | None:
 
 def to_decode(head: Head, header: Header) -> int:
     """Beyond the interpreter, the reference and the window, which all blocks share."""
-    modelled = {part: entry.count for part, entry in head.entries.items() if not entry.stored}
-    alphabet = head.entries.get(Part.ALPHABET)
-    symbols = sum(modelled.values())
+    symbols = sum(entry.count for entry in head.entries.values() if not entry.stored)
     primer = length_of(head.step.primer)
     primed = header.reference_length if header.settings.window is None else primer
-    decoding = symbols + primer + predictors(modelled, alphabet.count if alphabet else 256, primed, header)
+    decoding = symbols + primer + predictors(head.counts, header, primed, head)
     if head.entries.keys() == {Part.CONTENT}:  # the one stream is the body, and its symbols are the text
         return head.body_size + decoding
     joining = symbols + head.size + of_frames(head) + GAP_OVERHEAD * head.size * (Part.GAPS in head.entries)

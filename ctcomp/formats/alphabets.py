@@ -10,6 +10,7 @@ import numpy as np
 from ctcomp.errors import DamagedError
 from ctcomp.formats.parts import Numbers
 from ctcomp.kernel.text.bare_bases import count_letters
+from ctcomp.kernel.text.numbers import in_order
 from ctcomp.models.streams import Symbols
 
 NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")
@@ -32,7 +33,7 @@ def find_runs(residues: Symbols, starts: Numbers, least_dna: float) -> Numbers:
     runs = [] if share >= least_dna else [0]
     if share >= PURE_DNA or not len(starts) or not len(residues):
         return np.array(runs, np.uint32)
-    edges = np.union1d([0], starts[starts < len(residues)])
+    edges = in_order([0], starts[starts < len(residues)])
     scores = np.add.reduceat(_SCORES[residues], edges, dtype=np.int32)
     clear = np.abs(scores) >= CLEAR_SCORE
     changes = edges[clear][np.diff(scores[clear] < 0, prepend=bool(runs))]

@@ -24,7 +24,11 @@ SAMPLE = 1 << 16
 
 _STARTS_WITH_NAME = re.compile(rb"(?:\xef\xbb\xbf)?\s*>")
 _STARTS_AS_FASTA = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:;[^\r\n]*[\r\n]\s*)*>(?!\0)")
-_NEXT_RECORD = re.compile(rb"\n>[^\r\n]*[\r\n]+(?:[A-Z*-]{4,}|[acgtun-]{4,})[ \t]*(?![^\r\n])")
+_NEXT_RECORD = re.compile(
+    rb"\n>[^\r\n]*[\r\n]+"
+    rb"(?:[*-]+\s+)*(?=[*-]*[A-Za-z])"  # dashes alone may be a rule under a quotation
+    rb"(?:[A-Z*-]{4,}|[acgtun-]{4,})[ \t]*(?![^\r\n])"
+)
 _NEXT_READ = re.compile(rb"@(?<![^\r\n]@)")
 _READ_SO_FAR = re.compile(rb"(?:\xef\xbb\xbf)?@[^\r\n]*\s*([A-Za-z.*=\-\s]*)")
 

@@ -5,7 +5,7 @@ paper's leaves do, which is centred on what a context of two bases would predict
 """
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ctcomp.kernel.coder cimport ALL_SLOTS, FIRST_SLOT, SLOT_BITS, Coder, close_step
 from ctcomp.kernel.predictor cimport Predictor
@@ -17,18 +17,28 @@ cdef enum:
     LONGEST_INTERVAL = 1 << 16
     MOST_COUNT = 1 << 20  # in all; beyond it the counts are halved
     PRIOR_WEIGHT = 1 << 15  # groups
-    GUIDE_BITS = 14
+    GUIDE_BITS = 13
     BATCH_GROUPS = 1 << 14
 
 cdef struct Table:
     uint32_t counts[GROUPS]
     uint32_t edges[GROUPS + 1]  # of the groups' slots
-    uint16_t guide[1 << GUIDE_BITS]  # for a stretch of slots, the group in which it starts
+    uint16_t guide[(1 << GUIDE_BITS) + 1]  # for a stretch of slots, the group in which it starts
     uint32_t spelled[64]  # three bases, a byte each
     uint64_t seen
     uint64_t left  # of this interval
 
 TABLE_SIZE = sizeof(Table)
+
+
+cdef inline uint32_t count_with(const uint32_t* counts, int triple, int place) noexcept nogil:
+    """Of the groups that have this triple at this place."""
+    cdef int above, below, low_bits = 2 * place
+    cdef uint32_t count = 0
+    for above in range(64 >> low_bits):
+        for below in range(1 << low_bits):
+            count += counts[(above * 64 + triple << low_bits) + below]
+    return count
 
 
 cdef void predict_by_triples(const uint32_t* counts, double* p) noexcept nogil:
@@ -39,9 +49,9 @@ cdef void predict_by_triples(const uint32_t* counts, double* p) noexcept nogil:
     cdef int group, place, triple
     for triple in range(64):
         triples[triple] = 8
-    for group in range(GROUPS):
-        for place in range(GROUP - 2):
-            triples[group >> 2 * place & 63] += counts[group]
+    for place in range(GROUP - 2):
+        for triple in range(64):
+            triples[triple] += count_with(counts, triple, place)
     for triple in range(16):
         pairs[triple] = triples[triple] + triples[triple + 16] + triples[triple + 32] + triples[triple + 48]
         total += pairs[triple]
@@ -54,10 +64,21 @@ cdef void predict_by_triples(const uint32_t* counts, double* p) noexcept nogil:
             p[group] = p[group & (16 << 2 * place) - 1] * triples[group >> 2 * place]
 
 
+cdef void fill_guide(Table* table) noexcept nogil:
+    """A group lies before every stretch that starts at or past its end."""
+    cdef int group, stretch
+    cdef uint16_t before = 0
+    memset(table.guide, 0, sizeof(table.guide))
+    for group in range(GROUPS):
+        table.guide[(table.edges[group + 1] - 1 >> SLOT_BITS - GUIDE_BITS) + 1] += 1
+    for stretch in range(1 << GUIDE_BITS):
+        before += table.guide[stretch]
+        table.guide[stretch] = before
+
+
 cdef void start_interval(Table* table, bint decoding) noexcept nogil:
     cdef double p[GROUPS]
     cdef double below = 0, total = PRIOR_WEIGHT
-    cdef uint32_t stretch = 0
     cdef int group
     predict_by_triples(table.counts, p)
     for group in range(GROUPS):
@@ -68,10 +89,8 @@ cdef void start_interval(Table* table, bint decoding) noexcept nogil:
         table.edges[group + 1] = <uint32_t>(below * scale) + group + 1
         table.counts[group] >>= total > MOST_COUNT
     table.edges[GROUPS] = ALL_SLOTS
-    for group in range(GROUPS if decoding else 0):
-        while stretch << (SLOT_BITS - GUIDE_BITS) < table.edges[group + 1]:
-            table.guide[stretch] = group
-            stretch += 1
+    if decoding:
+        fill_guide(table)
     table.left = min(max(table.seen // 2, <uint64_t>FIRST_INTERVAL), <uint64_t>LONGEST_INTERVAL)
     table.seen += table.left
 

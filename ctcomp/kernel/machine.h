@@ -64,12 +64,13 @@ static inline void *grow_zeroed(void *start, size_t size, size_t larger) {
 static inline void free_zeroed(void *start, size_t size) { free(start); }
 #endif
 
-/* Left alone, glibc takes blocks of up to 32 MiB from heaps, one for each thread, and seldom gives them back. */
+/* Left alone, glibc takes blocks of up to 32 MiB from heaps, one for each thread, and seldom gives them back.
+   The quick level's blocks stay below these thresholds, or faulting their pages in anew would cost a twentieth. */
 #ifdef __GLIBC__
 #include <malloc.h>
 static inline void tune_allocator(void) {
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
     mallopt(M_ARENA_MAX, 1);
 }
 #else

@@ -63,7 +63,14 @@ def predictor(kind: Kind, count: int, guide: Guide, settings: Settings) -> Predi
         return byte_model.predictor(kind, count, guide, _for_full(settings))
 
 
-def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, primer_length: int) -> int:
+def memory(
+    kind: Kind,
+    count: int,
+    settings: Settings,
+    distinct_bytes: int,
+    primer_length: int,
+    coded_size: int | None = None,
+) -> int:
     """The bytes that the stream's predictor takes. Raises if the stream is past the model's limits."""
     if uses_paper_model(kind, settings):
         interval_model.check(count, _alphabet_size(kind, distinct_bytes), settings)
@@ -78,7 +85,9 @@ def memory(kind: Kind, count: int, settings: Settings, distinct_bytes: int, prim
         return pattern_model.MODEL_SIZE
     if kind is Kind.PLACEMENTS:
         return placement_model.MODEL_SIZE
-    return max(byte_model.memory(kind, count, _for_full(one)) for one in (settings, rivals.slower(settings)))
+    if rivals.apply_to(kind, settings):
+        return rivals.memory(kind, count, _for_full(settings), coded_size)
+    return byte_model.memory(kind, count, _for_full(settings))
 
 
 def excess(kind: Kind, count: int, settings: Settings, distinct_bytes: int) -> str | None:

@@ -34,14 +34,15 @@ class CopyCosts:
     hole_loss: float = 12
 
 
-# The quick level's model finds no repeats, so every copy that pays is taken.
+# The quick level's model finds no repeats, so every copy that clearly pays is taken. A new source is priced
+# above its spelling: the likeliest of many is often so by chance, and each takes time to decode.
 QUICK = CopyCosts(
     novel=1.9,
-    miss=9,
-    shift=20,
-    jump=36,
-    enter=40,
-    resume=24,
+    miss=8,
+    shift=44,
+    jump=72,
+    enter=100,
+    resume=60,
     leave=4,
     glance=1,
     site_share=0.5,

@@ -10,10 +10,12 @@ class ReadChoices:
     short_block: int = 8 << 20
     # Noisy long reads overlap too loosely for long copies, so only the model, within a block, gains by it.
     long_block: int = 64 << 20
+    short_names: int = 1 << 16  # bytes of names, up to which they go through both their models
     # Names and qualities go through both their models, and the last block is also tried without the graph.
     thorough: bool = False
 
 
 NO_EARLY_CUT = 1 << 30
 BEST = ReadChoices(NO_EARLY_CUT, NO_EARLY_CUT, thorough=True)
-READ_CHOICES = {"quick": ReadChoices(), "fast": ReadChoices(), "default": ReadChoices(), "best": BEST}
+QUICK = ReadChoices(short_names=1 << 10)
+READ_CHOICES = {"quick": QUICK, "fast": ReadChoices(), "default": ReadChoices(), "best": BEST}

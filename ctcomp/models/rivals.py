@@ -10,9 +10,8 @@ from ctcomp.models.streams import Guide, Kind, Symbols
 from ctcomp.progress import Progress, scaled
 
 QUICK_MARK = b"\0"  # follows the words, so that a stream's length tells which model made it
-SHORT = 1 << 16  # bytes of names, on which the byte model takes little time
 PATTERNED = 1 / 8  # of their size; names that fields shrink to this need no trial
-SAMPLE_SHARE = 64
+SAMPLE_SHARE, LEAST_SAMPLE = 64, 1 << 14
 CLEAR_GAIN = 0.9  # fields learn sooner, and take a twentieth of the time
 
 
@@ -26,12 +25,13 @@ def encode(kind: Kind, symbols: Symbols, guide: Guide, settings: Settings, progr
         predictor = _predictor(kind, len(some), guide, chosen)
         return range_coding.encode(predictor, some, scaled(progress, share))
 
-    both = settings.read_choices.thorough or (kind is Kind.NAMES and len(symbols) <= SHORT)
+    choices = settings.read_choices
+    both = choices.thorough or (kind is Kind.NAMES and len(symbols) <= choices.short_names)
     quick = coded(symbols, settings, 0.5 if both else 1) + QUICK_MARK
     if both:
         return min(quick, coded(symbols, slower(settings), 0.5), key=len)
     if kind is Kind.NAMES and len(quick) > PATTERNED * len(symbols):
-        sample = symbols[: max(len(symbols) // SAMPLE_SHARE, SHORT // 4)]
+        sample = symbols[: max(len(symbols) // SAMPLE_SHARE, LEAST_SAMPLE)]
         if len(coded(sample, slower(settings), 0)) < CLEAR_GAIN * len(coded(sample, settings, 0)):
             return min(quick, coded(symbols, slower(settings), 0), key=len)
     return quick
@@ -40,11 +40,23 @@ def encode(kind: Kind, symbols: Symbols, guide: Guide, settings: Settings, progr
 def decode(
     kind: Kind, coded: bytes, count: int, guide: Guide, settings: Settings, progress: Progress
 ) -> Symbols:
-    if len(coded) % range_coding.WORD.itemsize and coded.endswith(QUICK_MARK):
-        coded = coded[: -len(QUICK_MARK)]
-    else:
-        settings = slower(settings)
-    return range_coding.decode(_predictor(kind, count, guide, settings), coded, count, progress)
+    words = coded.removesuffix(QUICK_MARK) if _is_marked(len(coded)) else coded
+    predictor = _predictor(kind, count, guide, _maker(len(coded), settings))
+    return range_coding.decode(predictor, words, count, progress)
+
+
+def memory(kind: Kind, count: int, settings: Settings, coded_size: int | None) -> int:
+    """Of the model that made a stream of this size, or of the larger one if it is yet to be coded."""
+    models = [settings, slower(settings)] if coded_size is None else [_maker(coded_size, settings)]
+    return max(byte_model.memory(kind, count, one) for one in models)
+
+
+def _maker(coded_size: int, settings: Settings) -> Settings:
+    return settings if _is_marked(coded_size) else slower(settings)
+
+
+def _is_marked(coded_size: int) -> bool:
+    return coded_size % range_coding.WORD.itemsize > 0
 
 
 def slower(settings: Settings) -> Settings:

@@ -82,7 +82,7 @@ class Codec:
 
     def encode(self, draft: Draft, progress: Progress) -> tuple[Head, bytes]:
         counts = {part: len(stream.symbols) for part, stream in draft.streams.items()}
-        memory.predictors(counts, counts.get(Part.ALPHABET, 256), 0, self.header)  # refuse before any work
+        memory.predictors(counts, self.header)  # refuse before any work
         if cost := memory.excess(counts, self.header):
             raise LimitError(f"{cost}; lower --hypotheses or --depth")
         tried = len(draft.unplaced[Part.BASES].symbols) if draft.unplaced else 0

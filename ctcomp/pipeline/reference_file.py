@@ -19,10 +19,12 @@ from ctcomp.pipeline.content import as_python_warning, content_of
 from ctcomp.pipeline.reference import Reference
 from ctcomp.pipeline.unpack import Warn
 
+FileName = str | os.PathLike[str]
+
 PIECE_SIZE = 64 << 20
 
 
-def load_reference(path: str | os.PathLike[str], warn: Warn = as_python_warning) -> Reference:
+def load_reference(path: FileName, warn: Warn = as_python_warning) -> Reference:
     """Only its A, C, G and T count, so any layout, case or packing of the same sequence serves."""
     packed, length, digest, name = bytearray(), 0, hashlib.sha256(), b""
     with Path(path).open("rb") as file:

@@ -169,6 +169,7 @@ def test_info_warns_of_a_member_that_is_cut_short():
 
 
 def test_hints_lead_to_tar_and_to_unpack():
-    assert complaint_of("compress", "g") == "g: Is a directory; --tar makes one archive of it"
+    for folders in ["g"], ["g", "."]:
+        assert complaint_of("compress", *folders) == "g: Is a directory; --tar makes one archive of it"
     assert "g/b.fa.gz: is packed" in on_terminal(*TAR, "g")[1]
     assert "is packed" not in on_terminal(*TAR, "-f", "--unpack", "g")[1]

@@ -268,6 +268,13 @@ def test_a_record_in_odd_company(text):
     assert ctcomp.read_region(packed(text), "c1") == b"ACGTACGT"
 
 
+def test_a_rule_under_a_quotation_is_no_record_and_a_line_of_gaps_may_start_one():
+    mail = samples.prose(3000) + b"\n> as you wrote\n\n--------\nSo it is.\n> and again\n"
+    aligned = samples.prose(3000) + b"\n>row\n--------\n--ACGTAC\n"
+    archive = packed(tar([("mail", mail), ("aligned", aligned)]))
+    assert [one.name for one in ctcomp.list_records(archive)] == ["row"]
+
+
 def test_joined_archives_that_must_be_decoded():
     wide = packed(tar([("w.fa", FILES["a.fa"].decode().encode("utf-16"))]) + b"stray" * 999, block_size=3000)
     strains = packed(tar([(name, b">chr\n%b\n" % (name.encode() * 8)) for name in "ACG"]))

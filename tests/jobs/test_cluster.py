@@ -160,18 +160,19 @@ def test_a_paused_worker_is_not_waited_for(cluster, genome):
     assert complaint.endswith("has no workers but those that have paused for lack of memory")
 
 
-OTHER_DASK = """
-import distributed
-distributed.__version__ = "1999.1.0"
-distributed.Client = lambda *given, **options: 1 / 0
-"""
+NO_CLIENT = "import distributed, platform; distributed.Client = lambda *given, **options: 1 / 0\n"
+OTHER_VERSIONS = {
+    "Dask": "distributed.__version__ = '1999.1.0'",
+    "Python": "platform.python_version = lambda: '1999.1.0'",
+}
 
 
 @needs_dask
-def test_versions_that_differ_are_named(cluster, genome):
-    complaint = complaint_of("--scheduler", cluster.address, genome, prelude=OTHER_DASK)
+@pytest.mark.parametrize("name", OTHER_VERSIONS)
+def test_versions_that_differ_are_named(cluster, genome, name):
+    complaint = complaint_of("--scheduler", cluster.address, genome, prelude=NO_CLIENT + OTHER_VERSIONS[name])
     assert re.fullmatch(
-        r"the cluster failed, and Dask is 1999\.1 here, and \d+\.\d+ on the scheduler; .*", complaint
+        rf"the cluster failed, and {name} is 1999\.1 here, and \d+\.\d+ on the scheduler; .*", complaint
     )
 
 

@@ -10,7 +10,7 @@ import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ctcomp.kernel.names.field_model import FieldPredictor
+from ctcomp.kernel.names.field_model import MODEL_SIZE, FieldPredictor
 from ctcomp.models import range_coding, rivals
 from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.models.streams import Guide, Kind
@@ -102,6 +102,12 @@ PIECES = [
 @given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=200), st.integers(1, 70))
 def test_numbers_keep_their_spelling(pieces, times):
     by_fields(b"".join(pieces) * times + b"".join(reversed(pieces)))
+
+
+def test_the_memory_foretold_is_that_of_the_model_that_was_chosen():
+    chosen, count = resolve(Parameters()), 1 << 20
+    quick, slow, unknown = (rivals.memory(Kind.NAMES, count, chosen, size) for size in (4001, 4000, None))
+    assert quick == MODEL_SIZE < slow == unknown
 
 
 @pytest.mark.parametrize("level", [0, 6, 9])

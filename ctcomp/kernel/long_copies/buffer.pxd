@@ -44,3 +44,12 @@ cdef inline int64_t take_number(NumberList* numbers) noexcept nogil:
             numbers.at += i + 1
             return number
     return -1
+
+
+cdef int refuse_list() except -1 nogil
+
+
+cdef inline int64_t next_number(NumberList* numbers) except -1 nogil:
+    """Of a list that comes from an archive."""
+    cdef int64_t number = take_number(numbers)
+    return number if number >= 0 else refuse_list()

@@ -3,13 +3,14 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memmove
 
-from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList, number_list, take_number
+from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList, next_number, number_list
 from ctcomp.kernel.long_copies.text cimport NO_COPY, Copy, source_of, within_reach
 from ctcomp.kernel.number_coding cimport size_of
 
 import numpy as np
 
 from ctcomp.errors import DamagedError
+from ctcomp.kernel.text.numbers import in_order
 
 cdef enum:
     RECENT = 32
@@ -34,7 +35,7 @@ cdef class Places:
     cdef int64_t recent[RECENT]
 
     def __init__(self, block_start, count, starts):
-        self.starts = block_start + np.unique(np.concatenate([[0, count], starts]).astype(np.int64))
+        self.starts = block_start + in_order([0, count], starts)
 
     cdef int64_t record_at(self, int64_t place) noexcept nogil:
         cdef int64_t middle, low = 0, high = self.starts.shape[0] - 1
@@ -121,12 +122,6 @@ cdef int require(bint condition) except -1 nogil:
     if not condition:
         raise DamagedError("the copies do not fit the block")
     return 0
-
-
-cdef inline int64_t next_number(NumberList* numbers) except -1 nogil:
-    cdef int64_t number = take_number(numbers)
-    require(number >= 0)
-    return number
 
 
 def write_copies(const int64_t[:, ::1] copies, int64_t block_start, count, const uint32_t[::1] starts):

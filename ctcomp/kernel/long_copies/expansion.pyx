@@ -3,19 +3,24 @@
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList, number_list, take_number
+from ctcomp.kernel.lanes cimport prefetch
+from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList, next_number, number_list
 from ctcomp.kernel.long_copies.marks cimport (
     AMONG_EDGES, COUNTINGS, FLIPS, TO_BASES, TO_NEW_LETTER, TURNS, Marks, inherited_edges, inherited_sites,
     kind_of, mark_edges, mark_novel_edges, mark_sites,
 )
 from ctcomp.kernel.long_copies.text cimport (
     WORD, Copy, copied, count_places, first_places, nonzero_places, nth_place, places_between,
+    source_of,
 )
 from ctcomp.kernel.long_copies.window cimport Window
 
 import numpy as np
 
 from ctcomp.errors import DamagedError
+
+cdef enum:
+    AHEAD = 512  # places, or two cache lines
 
 cdef struct Countdown:  # to the next entry of a list
     NumberList numbers
@@ -34,12 +39,6 @@ cdef int require(bint condition) except -1 nogil:
     return 0
 
 
-cdef inline int64_t next_number(Countdown* countdown) except -1 nogil:
-    cdef int64_t number = take_number(&countdown.numbers)
-    require(number >= 0)
-    return number
-
-
 cdef inline bint has_more(Countdown* countdown) noexcept nogil:
     countdown.ended = countdown.numbers.at == countdown.numbers.end
     countdown.left = INT64_MAX
@@ -49,7 +48,7 @@ cdef inline bint has_more(Countdown* countdown) noexcept nogil:
 cdef inline int next_change(Countdown* countdown) except -1 nogil:
     cdef int64_t number
     if has_more(countdown):
-        number = next_number(countdown)
+        number = next_number(&countdown.numbers)
         countdown.left, countdown.what = number // FLIPS, number % FLIPS
     return 0
 
@@ -76,11 +75,11 @@ cdef class Expansion:
         cdef int64_t number, letter
         if not has_more(&self.edges):
             return 0
-        number = next_number(&self.edges)
+        number = next_number(&self.edges.numbers)
         require(number < COUNTINGS * TURNS)
-        self.edges.what, self.edges.left = number // TURNS, next_number(&self.edges)
+        self.edges.what, self.edges.left = number // TURNS, next_number(&self.edges.numbers)
         if number % TURNS == TO_NEW_LETTER:
-            letter = next_number(&self.edges)
+            letter = next_number(&self.edges.numbers)
             require(letter < 256 and kind_of(letter))
             self.last_letter = letter
         self.next_kind = 0 if number % TURNS == TO_BASES else self.last_letter
@@ -129,6 +128,12 @@ cdef class Expansion:
         self.edges.left -= (word - first) * any_place
         return word
 
+    cdef inline void expect(self, int64_t diagonal, int64_t place) noexcept nogil:
+        """Fetch the source of a place that is soon to be copied."""
+        cdef int64_t source = max(source_of(diagonal, place), 0)
+        prefetch(self.window.text.words + (source >> 5))
+        prefetch(self.marks.sites + (max(source - self.marks.origin, 0) >> 5))
+
     cdef int add_copy(self, Copy copy, uint8_t* letters) except -1 nogil:
         cdef uint64_t* text = self.window.text.words
         cdef int64_t word = copy.start & -WORD
@@ -137,6 +142,7 @@ cdef class Expansion:
         while word < copy.stop:
             if word >= copy.start:
                 word = self.copy_plainly(copy, word)
+            self.expect(copy.diagonal, word + AHEAD)
             span = places_between(copy.start - word, copy.stop - word)
             sites, flips = inherited_sites(&self.marks, copy.diagonal, word) & 3 * span, 0
             self.find_flips(span, sites, &flips)
@@ -182,7 +188,8 @@ def expand(
     cdef int64_t count = novel.shape[0] + np.sum(np.diff(np.asarray(copies)[:, :2]))
     cdef int64_t enough = start + count + 1 if wanted_stop is None else wanted_stop
     # Without copies the novel letters are the block's, and only the window needs them.
-    letters = np.zeros(count, np.uint8) if copies.shape[0] else novel.base
+    allocate = np.empty if wanted_stop is None else np.zeros
+    letters = allocate(count, np.uint8) if copies.shape[0] else novel.base
     cdef uint8_t[::1] out = letters
     window.reserve(count, copies.shape[0] > 0, novel_has_holes or len(edges) > 0)
     window.size += count
@@ -202,6 +209,8 @@ def expand(
             if copies.shape[0]:
                 memcpy(&out[place - start], &novel[used], stop - place)
             used += stop - place
+            if row + 1 < copies.shape[0]:
+                state.expect(copies[row + 1, 2], copies[row + 1, 0])
             if row < copies.shape[0]:
                 state.add_copy((<const Copy*>&copies[row, 0])[0], &out[stop - start])
                 place = copies[row, 1]

@@ -79,10 +79,14 @@ cdef inline uint64_t nonzero_places(uint64_t word) noexcept nogil:
     return (word | word >> 1) & ALL_PLACES
 
 
-cdef inline int count_places(uint64_t mask) noexcept nogil:
-    """By hand, since this is built once for every CPU, and some cannot count bits."""
+cdef inline uint64_t running_counts(uint64_t mask) noexcept nogil:
+    """In each byte, the places in it and below it. By hand, since some CPUs cannot count bits."""
     mask = (mask + (mask >> 2)) & EVEN_PLACES
-    return ((mask + (mask >> 4)) & LOW_NIBBLES) * EACH_BYTE >> 56
+    return ((mask + (mask >> 4)) & LOW_NIBBLES) * EACH_BYTE
+
+
+cdef inline int count_places(uint64_t mask) noexcept nogil:
+    return running_counts(mask) >> 56
 
 
 cdef inline int first_place(uint64_t mask) noexcept nogil:
@@ -90,7 +94,11 @@ cdef inline int first_place(uint64_t mask) noexcept nogil:
 
 
 cdef inline int nth_place(uint64_t mask, int64_t skipped) noexcept nogil:
-    cdef int64_t _
-    for _ in range(skipped):
-        mask &= mask - 1
-    return first_place(mask)
+    """The mask has more places than are skipped. Its byte is found first, to spare a loop."""
+    cdef uint64_t counts = running_counts(mask), high_bits = EACH_BYTE << 7
+    cdef int passed, shift = lowest_one(~((skipped * EACH_BYTE | high_bits) - counts) & high_bits) - 7
+    skipped -= <uint8_t>(counts << 8 >> shift)
+    mask >>= shift
+    for passed in range(3):
+        mask &= mask - (passed < skipped)
+    return shift // 2 + first_place(mask)

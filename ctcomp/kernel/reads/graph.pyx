@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from ctcomp.kernel.base_marks cimport BASE_BITS, CHANGED, NOVEL, turn
 from ctcomp.kernel.byte_matching cimport eight_bytes
-from ctcomp.kernel.long_copies.buffer cimport NumberList, number_list, take_number
+from ctcomp.kernel.long_copies.buffer cimport NumberList, next_number, number_list
 from ctcomp.kernel.long_copies.marks cimport FLIPS
 from ctcomp.kernel.long_copies.text cimport ALL_PLACES
 from ctcomp.kernel.long_copies.window cimport Plane
@@ -36,12 +36,6 @@ cdef int require(bint condition) except -1 nogil:
     if not condition:
         raise DamagedError("the placements do not fit the reads")
     return 0
-
-
-cdef inline int64_t next_number(NumberList* numbers) except -1 nogil:
-    cdef int64_t number = take_number(numbers)
-    require(number >= 0)
-    return number
 
 
 cdef class Graph:

@@ -34,32 +34,26 @@ cdef inline void shift_letters(
         letters[i] += <uint8_t>(to - first) if <uint8_t>(letters[i] - first) < count else 0
 
 
-cdef inline bint all_bases(const uint8_t* piece) noexcept nogil:
-    """In either case."""
-    cdef uint8_t upper, others = 0
-    cdef int i
+cdef inline int count_in_piece(const uint8_t* piece, const uint8_t* letters, int kinds) noexcept nogil:
+    cdef uint8_t hits[PIECE]
+    cdef uint8_t total = 0
+    cdef int i, kind
+    memset(hits, 0, PIECE)
+    for kind in range(kinds):
+        for i in range(PIECE):
+            hits[i] += piece[i] == letters[kind]
     for i in range(PIECE):
-        upper = piece[i] & ~0x20
-        others |= (upper != c"A") & (upper != c"C") & (upper != c"G") & (upper != c"T")
-    return not others
+        total += hits[i]
+    return total
 
 
 def count_letters(const uint8_t[::1] text, const uint8_t[::1] letters):
-    """How many bytes are any of these, which must take in A, C, G and T in either case, or none of them."""
-    cdef uint8_t counted[256]
-    cdef Py_ssize_t i, piece, start, total = 0
-    memset(counted, 0, 256)
-    for i in range(letters.shape[0]):
-        counted[letters[i]] = 1
+    """How many bytes are any of these few, which differ from each other."""
+    cdef Py_ssize_t piece, pieces = text.shape[0] // PIECE, total = 0
     with nogil:
-        for piece in range((text.shape[0] + PIECE - 1) // PIECE):
-            start = piece * PIECE
-            if start + PIECE <= text.shape[0] and all_bases(&text[start]):
-                total += PIECE * counted[<uint8_t>c"A"]
-                continue
-            for i in range(start, min(start + PIECE, text.shape[0])):
-                total += counted[text[i]]
-    return total
+        for piece in range(pieces):
+            total += count_in_piece(&text[piece * PIECE], &letters[0], letters.shape[0])
+    return total + sum(map(bytes(text[pieces * PIECE:]).count, letters))
 
 
 def count_bytes(const uint8_t[::1] text):

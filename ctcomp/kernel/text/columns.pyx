@@ -13,6 +13,7 @@ from ctcomp.kernel.text.numbers cimport Numbers
 import numpy as np
 
 from ctcomp.errors import DamagedError
+from ctcomp.kernel.text.numbers import in_order
 
 
 cdef class Walk:
@@ -27,7 +28,7 @@ cdef class Walk:
     cdef bint turning
 
     def __init__(self, marks, starts):
-        self.marks, self.edges = marks, np.union1d(starts, [0, len(marks)]).astype(np.uint32)
+        self.marks, self.edges = marks, in_order(starts, [0, len(marks)]).astype(np.uint32)
         self.order, self.spare = np.empty((2, len(self.edges)), np.uint32)
 
     cdef inline int write(self, bint turns) except -1 nogil:

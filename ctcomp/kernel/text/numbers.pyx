@@ -33,6 +33,12 @@ cdef class Numbers:
         return np.frombuffer((<char*>self.values)[:self.count * sizeof(uint32_t)], np.uint32)
 
 
+def in_order(*lists):
+    """Their numbers, each once. (np.unique would import numpy.ma, a twentieth of a command's start.)"""
+    numbers = np.sort(np.concatenate(lists).astype(np.int64))
+    return numbers[np.diff(numbers, prepend=-1) > 0]
+
+
 def pack(values):
     cdef const uint32_t[::1] numbers = np.ascontiguousarray(values, np.uint32)
     packed = np.empty(5 * len(numbers), np.uint8)
