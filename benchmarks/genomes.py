@@ -5,10 +5,10 @@ from benchmarks.markdown import Data
 from benchmarks.rig import Rig
 
 INPUTS = {
-    "ecoli": "ctcomp gzip xz bzip2 zstd zpaq NAF GeCo3 JARVIS3",
+    "ecoli": "ctcomp gzip xz bzip2 zstd zpaq NAF GeCo3 JARVIS3 JARVIS3-l27 JARVIS3-l31",
     "fly2R": "ctcomp gzip xz bzip2 NAF JARVIS3",
 }
-SLOW = {"ecoli": "JARVIS3-l27 JARVIS3-l31", "fly2R": "zstd zpaq GeCo3 JARVIS3-l27 JARVIS3-l31"}
+SLOW = {"fly2R": "zstd zpaq GeCo3 JARVIS3-l27 JARVIS3-l31"}
 REPEATED_SECONDS = 8
 
 report, limits = peers.report, peers.limits

@@ -61,7 +61,7 @@ def _extract(rig: Rig) -> Iterator[Data]:
         extracting.append(rig.output(*CTCOMP, "extract", "-T1", str(archive), region)[1].seconds)
         starting.append(rig.output(*CTCOMP, "-c", str(rig.specimen("lambda").path))[1].seconds)
     for word, choice in ("quickest", min), ("median", median), ("slowest", max):
-        what = f"humanX: {REGION_LENGTH:,} bases from near its end, the {word}, against compressing lambda"
+        what = f"humanX: {REGION_LENGTH:,} bases from near its end, the {word}, against start-up (lambda)"
         yield ratio(what, choice(extracting), median(starting), 2)
 
 

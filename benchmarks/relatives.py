@@ -13,10 +13,10 @@ from ctcomp.bench.tools import DEFAULT, ctcomp_with
 
 INPUTS = {
     "salmonella10": "ctcomp gzip xz NAF MBGC-m3 AGC AGC-a",
-    "klebsiella37": "ctcomp-0 ctcomp-1 ctcomp-6 gzip MBGC-m3 AGC AGC-a",
+    "klebsiella37": "ctcomp gzip MBGC-m3 AGC AGC-a",
     "sars2": "ctcomp gzip xz MBGC",
 }
-SLOW = {"salmonella10": "zstd", "klebsiella37": "ctcomp-9 xz zstd NAF", "sars2": "zstd NAF"}
+SLOW = {"salmonella10": "zstd", "klebsiella37": "xz zstd NAF", "sars2": "zstd NAF"}
 # For a file of this name: shares of the release's time and of encoding's to decode, and megabytes.
 LIMITS = {"salmonella10": (0.17, 1.0, 250), "klebsiella37": (0.4, 1.0, 1100), "sars2": (0.05, 0.5, 900)}
 IN_SMALL_BLOCKS, MULTIPLIED = "klebsiella37", "salmonella10"

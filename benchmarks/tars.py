@@ -40,7 +40,7 @@ def measure(rig: Rig) -> Data:
             listing, starting = _medians(
                 rig, ["info", "--members", archive], ["-c", rig.specimen("lambda").path]
             )
-            ratios.append(ratio(f"{name}: info --members against compressing lambda", listing, starting, 2))
+            ratios.append(ratio(f"{name}: info --members against start-up (lambda)", listing, starting, 2))
         if name == ONE_OUT:
             ratios.append(_last_member(rig, name, folder))
     return {"sizes": sizes, "ratios": [*ratios, *_unlike(rig)]}

@@ -46,7 +46,8 @@ def _bounds(rig: Rig) -> Iterator[Data]:
     if usable_cores() > 1:
         with ThreadPoolExecutor(2) as pool:
             both = max(usage.seconds for _, usage in pool.map(rig.compress, [path] * 2, [DEFAULT] * 2))
-        yield ratio(f"{BOUNDED}: two commands in turn against both at once", 2 * whole.seconds, both, None)
+        what = f"{BOUNDED}: two commands in turn against both at once"
+        yield ratio(what, 2 * whole.seconds, both, None, ours=True)
 
 
 def _genome(rig: Rig, name: str) -> Iterator[Data]:

@@ -80,7 +80,7 @@ def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = 
     contents, packings = {part.content for part in parts}, {part.packing for part in parts} - {None}
     content = Content.READS if contents == FASTQ else Content.OTHER if odd_one_out(parts) else _usual(parts)
     bases = sum(part.bases for part in parts) if content in (Content.GENOME, Content.BARE) else 0
-    _join((part.path for part in parts), folder / "content")
+    _join((part.path for part in parts), folder / "content", by_lines=content in SUFFIXES)
     _join((part.bases_path for part in parts if bases), folder / "bases")
     digits, suffix = len(str(len(parts))), SUFFIXES.get(content, "")
     files = tuple(folder / f"{number + 1:0{digits}}{suffix}" for number in range(len(parts)))
@@ -92,15 +92,15 @@ def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = 
 
 
 def odd_one_out(parts: Sequence[Specimen]) -> tuple[Specimen, Content] | None:
-    """The first that keeps a set of sequence files from the specialists, and what most files hold."""
+    """The first that keeps a set of sequence files from the specialists, and what most of those hold."""
     usual = _usual(parts)
     alike = FASTQ if usual in FASTQ else {usual}
-    odd = next((part for part in parts if part.content not in alike), None)
-    return (odd, usual) if odd and usual is not Content.OTHER else None
+    return next(((part, usual) for part in parts if part.content not in alike), None)
 
 
 def _usual(parts: Sequence[Specimen]) -> Content:
-    return Counter(part.content for part in parts).most_common(1)[0][0]
+    counts = Counter(part.content for part in parts if part.content is not Content.OTHER)
+    return max(counts, key=counts.__getitem__, default=Content.OTHER)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -114,11 +114,16 @@ def files_in(folder: Path) -> list[Path]:
     return found
 
 
-def _join(paths: Iterable[Path], joined: Path) -> None:
+def _join(paths: Iterable[Path], joined: Path, *, by_lines: bool = False) -> None:
+    """`by_lines`, a file's open last line is ended, or the next file's first record would go on from it."""
     with joined.open("wb") as whole:
+        last = b"\n"
         for path in paths:
+            whole.write(b"\n" * (by_lines and last not in b"\r\n"))
             with path.open("rb") as file:
-                shutil.copyfileobj(file, whole)
+                for piece in iter(Source(file).read, b""):
+                    whole.write(piece)
+                    last = piece[-1:]
 
 
 def _content_of(head: bytes) -> Content:

@@ -150,7 +150,7 @@ def _of_folder(name: str, scratch: Scratch, left_out: Sequence[os.stat_result]) 
         raise Failure(f"{name}: holds no files")
     if odd := odd_one_out(parts):
         stray, usual = odd
-        complain(f"{stray.name}: is not {usual.value}, as most files there are, so specialists are left out")
+        complain(f"{stray.name}: is not {usual.value}, as other files there are, so specialists are left out")
     with concerning(name):
         return combine(printable(name), parts, scratch.new_folder())
 

@@ -26,7 +26,8 @@ _STARTS_WITH_NAME = re.compile(rb"(?:\xef\xbb\xbf)?\s*>")
 _STARTS_AS_FASTA = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:;[^\r\n]*[\r\n]\s*)*>(?!\0)")
 _NEXT_RECORD = re.compile(
     rb"\n>[^\r\n]*[\r\n]+"
-    rb"(?:[*-]+\s+)*(?=[*-]*[A-Za-z])"  # dashes alone may be a rule under a quotation
+    # Dashes alone may be a rule under a quotation. `re` keeps a frame for each line of them, so they are few.
+    rb"(?:-{4,}[\r\n]+){0,1000}(?=[*-]*[A-Za-z])"
     rb"(?:[A-Z*-]{4,}|[acgtun-]{4,})[ \t]*(?![^\r\n])"
 )
 _NEXT_READ = re.compile(rb"@(?<![^\r\n]@)")

@@ -44,7 +44,7 @@ def chosen_encoder() -> Callable[[], ConstrictionEncoder | StepEncoder]:
     steps = np.column_stack([1 + counts**4 % (SLOTS - 1 - widths), widths])
     try:
         agrees = np.array_equal(_words(ConstrictionEncoder(), steps), _words(StepEncoder(), steps))
-    except ImportError:  # it is absent, or was built for another system
+    except (ImportError, OSError):  # it is absent, or was built for another system
         return StepEncoder
     except (AttributeError, TypeError, ValueError):  # it has another interface
         agrees = False

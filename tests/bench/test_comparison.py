@@ -11,7 +11,7 @@ from samples import fasta, fastq, prose, protein, random_bases
 
 from ctcomp.bench import processes
 from ctcomp.bench.comparison import Result, compare, round_trip, typical
-from ctcomp.bench.inputs import Content, combine, prepare
+from ctcomp.bench.inputs import Content, combine, odd_one_out, prepare
 from ctcomp.bench.processes import Command, ProgramError, Scratch
 from ctcomp.bench.tool import Tool
 from ctcomp.bench.tools import choose
@@ -163,12 +163,18 @@ def test_each_file_of_a_folder_must_come_back(scratch, decompress, status, detai
     assert result.detail.startswith(detail)
 
 
-def test_other_tools_get_a_folder_joined(scratch):
+def test_other_tools_get_a_folder_joined_at_line_ends(scratch):
     specimen = set_of([GENOME.rstrip(), GENOME], scratch)
     result = round_trip(shell_tool(), specimen, scratch)
-    assert (result.status, result.joined, result.archive_bytes) == ("ok", True, 2 * len(GENOME) - 1)
+    assert (result.status, result.joined, result.archive_bytes) == ("ok", True, 2 * len(GENOME))
     assert specimen.bases_path.read_bytes() == BARE * 2
     assert set_of([GENOME, fastq(9)], scratch).content is Content.OTHER
+
+
+def test_the_odd_file_is_named_even_where_such_files_are_most(scratch):
+    notes, more, genome = (specimen_of(one, scratch) for one in (b"see: 1, 2", b"{}", b">a\nACGTACGT\n"))
+    assert odd_one_out([notes, more, genome]) == (notes, Content.GENOME)
+    assert odd_one_out([notes, more]) is None
 
 
 def test_specialists_take_only_what_they_are_for(scratch):

@@ -167,4 +167,4 @@ def test_a_stray_file_is_named_and_the_plot_is_not_counted(bench, tmp_path):
         (folder / name).write_bytes(content)
     status, output, errors = bench("--only=gzip", "--json", "--plot", folder / "plot.svg", folder)
     assert (status, json.loads(output)["files"]) == (0, 3)
-    assert errors.startswith(f"ctcomp: {folder}/notes: is not DNA in FASTA, as most")
+    assert errors.startswith(f"ctcomp: {folder}/notes: is not DNA in FASTA, as other")

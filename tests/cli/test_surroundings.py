@@ -53,9 +53,10 @@ def test_without_constriction_the_archive_is_the_same(level):
     assert output_of(level, data=text, prelude=without) == output_of(level, data=text)
 
 
-def test_a_constriction_that_cannot_be_loaded_is_done_without(genome):
+@pytest.mark.parametrize("error", [b"ImportError", b"OSError"])
+def test_a_constriction_that_cannot_be_loaded_is_done_without(genome, error):
     archive = output_of("-c", genome)
-    write("constriction.py", b"raise ImportError('built for another C library')")
+    write("constriction.py", b"raise %b('built for another C library')" % error)
     assert output_of("-c", genome) == archive
 
 

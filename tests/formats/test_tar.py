@@ -269,7 +269,7 @@ def test_a_record_in_odd_company(text):
 
 
 def test_a_rule_under_a_quotation_is_no_record_and_a_line_of_gaps_may_start_one():
-    mail = samples.prose(3000) + b"\n> as you wrote\n\n--------\nSo it is.\n> and again\n"
+    mail = samples.prose(3000) + b"\n> as you wrote\n\n--------\nSo it is.\n> and again\n\n-- \nJOHN\n"
     aligned = samples.prose(3000) + b"\n>row\n--------\n--ACGTAC\n"
     archive = packed(tar([("mail", mail), ("aligned", aligned)]))
     assert [one.name for one in ctcomp.list_records(archive)] == ["row"]
