@@ -145,6 +145,11 @@ def test_reads_are_cut_early_and_genomes_are_not():
     assert len(sizes(samples.fasta((b"g", GENOME * 40)))) == 1
 
 
+def two_reads(numbers, novel, cells):
+    bases, starts = np.zeros(novel, np.uint8), np.array([0, 20], np.uint32)
+    return Graph(np.empty(0, np.uint8)).expand(pack(np.array(numbers, np.uint32)), bases, starts, 40, cells)
+
+
 @pytest.mark.parametrize(
     ("numbers", "novel", "cells"),
     [
@@ -155,7 +160,6 @@ def test_reads_are_cut_early_and_genomes_are_not():
         ([0, 3, 20, 0], 20, 1),  # too far from the mate
         ([0, 5, 20, 0, 0], 40, 1),  # no room for the copy
         ([0, 25, 0, 0], 20, 1),
-        ([0, 1, 0], 20, 1),
         ([0, 1, 0, 0, 0], 20, 1),
         ([0, 1, 0, 0], 19, 1),
         ([0, 1, 0, 0], 21, 1),
@@ -164,15 +168,14 @@ def test_reads_are_cut_early_and_genomes_are_not():
     ],
 )
 def test_placements_that_do_not_fit_are_damage(numbers, novel, cells):
-    def expand(numbers, novel, cells):
-        bases, starts = np.zeros(novel, np.uint8), np.array([0, 20], np.uint32)
-        return Graph(np.empty(0, np.uint8)).expand(
-            pack(np.array(numbers, np.uint32)), bases, starts, 40, cells
-        )
-
-    assert (expand([0, 1, 0, 0], 20, 1) & 3).tolist() == [0] * 40
+    assert (two_reads([0, 1, 0, 0], 20, 1) & 3).tolist() == [0] * 40
     with pytest.raises(ctcomp.DamagedError, match="the placements do not fit the reads"):
-        expand(numbers, novel, cells)
+        two_reads(numbers, novel, cells)
+
+
+def test_placements_that_end_early_are_damage():
+    with pytest.raises(ctcomp.DamagedError, match="a list of numbers is malformed"):
+        two_reads([0, 1, 0], 20, 1)
 
 
 def test_a_head_cannot_ask_for_a_graph_past_the_window():
