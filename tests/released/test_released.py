@@ -1,20 +1,37 @@
-"""Programs keep working, and the release's archives of tars and mixed files give true records."""
+"""Programs keep working, and the first release's archives of tars and mixed files give true records."""
 
+from itertools import zip_longest
 from pathlib import Path
 
 import pytest
 from command import ENVIRONMENT, complaint_of, output_of, run
 from golden.check import FOLDER
-from released.survey import survey
+from released.survey import read_facts, survey
 
 import ctcomp
 
+FACTS = {"f408150": "version-1.txt", "8716091": "version-1-window.txt"}
 
-def test_all_that_version_1_did_still_holds(folder, monkeypatch):
+
+def side_by_side(question, release, released, today):
+    rows = [(f"release {release}", "today"), *zip_longest(released, today, fillvalue="")]
+    width = max(len(left.expandtabs()) for left, _ in rows)
+    lines = (f"  {left.expandtabs():{width}} {'=' if left == right else '|'} {right}" for left, right in rows)
+    return "\n".join([question, *lines])
+
+
+def test_all_that_a_release_did_still_holds(folder, monkeypatch):
+    """One test for all, since the survey is slow and each worker would repeat it."""
     monkeypatch.setenv("PYTHONPATH", ENVIRONMENT["PYTHONPATH"])
-    released = Path(__file__).with_name("version-1.txt").read_text().splitlines()
-    today = survey()
-    assert [fact for fact in released if fact not in today] == []
+    today, changed = survey(), {}
+    for release, name in FACTS.items():
+        facts = read_facts(Path(__file__).with_name(name))
+        assert facts
+        for question, released in facts.items():
+            if (answer := today.get(question, ["(gone)"])) != released:
+                changed.setdefault(question, side_by_side(question, release, released, answer))
+    if changed:
+        pytest.fail("\n\n".join(changed.values()), pytrace=False)
 
 
 @pytest.mark.parametrize(
