@@ -1,12 +1,26 @@
 """Archives keep opening, and are the same in every form of the vector primitives."""
 
+import hashlib
+import io
+import json
+import re
+import tarfile
+from pathlib import Path
+
 import pytest
+from command import output_of
 from forging import blocks_of
 from golden.check import CHECKSUMS, FOLDER, REFERENCE, check, original_and_header
 
 import ctcomp
 from ctcomp.formats.parts import Part
 from ctcomp.kernel.simd import available_forms
+
+MATES = json.loads((FOLDER / "mates.json").read_text())
+
+
+def archive_of(name):
+    return (FOLDER / f"{name}.ctc").read_bytes()
 
 
 @pytest.mark.parametrize("name", CHECKSUMS)
@@ -22,15 +36,115 @@ def test_every_archive_has_a_checksum():
     assert {path.stem for path in FOLDER.glob("*.ctc")} == CHECKSUMS.keys()
 
 
+def traits_of_header(header):
+    settings = header.settings
+    window = {None: "early", 0: "window-0"}.get(settings.window, "window")
+    traits = {settings.model, window, f"score-trees-{settings.byte_shape.score_trees}"}
+    flags = {"paired": header.paired, "reference": header.reference, "quick": settings.dna_shape.groups}
+    return traits | {f"depth-{settings.depth}"} | {trait for trait, is_set in flags.items() if is_set}
+
+
+def traits_of_block(head):
+    flags = {
+        "mended": head.mended,
+        "hides-records": head.hides_records,
+        "within-name": head.within_name,
+        "letters": head.step.letters,
+        "dropped": head.step.dropped,
+        "primer": head.step.primer,
+        "unplaced": not (head.is_placed or head.step.letters),
+    }
+    traits = {head.format.name, *(trait for trait, is_set in flags.items() if is_set)}
+    for part, entry in head.entries.items():
+        # A byte after the words marks the quicker of two models.
+        coding = "stored" if entry.stored else "quick" if entry.size % 4 else "slow"
+        traits |= {part.name, f"{coding}-{part.name}"}
+    return traits
+
+
+# Patterns in an original, for kinds that only the streams' content tells apart.
+CONTENTS = {
+    "empty": rb"\A\Z",
+    "genbank": rb"\nORIGIN\n",
+    "cr-cr-lf": rb"\+\r\r\n",
+    "wrapped": rb"\n[ACGT]{60}\n[ACGT]+\n\+\n",
+    "loose": rb"\n[ACGT]{61,}\n\+\n.{60}\n",
+    "many-scores": rb"\n\+\n.*~",
+    "pax": rb"@PaxHeader",
+    "hard-link": rb"\0 1set/",
+    "symbolic-link": rb"\0 2b\.fa",
+    "sparse": rb"\0 S\0",
+    "stray-bytes": rb"\0{1024}the end\Z",
+    "cut-tar": rb"(?s)\A.{257}ustar.*\n[ACGT#5@FJ]+\Z",
+}
+
+# Each is some traits that one block has, with those of its archive.
+KINDS = [
+    *("dropped", "primer", "empty window", "empty paired", "paired FASTA", "paired MIXED", "paired wrapped"),
+    *("paired exact", "paired pruned", "paired window-0", "paired reference", "mended full", "mended pruned"),
+    *("FRAMES exact", "FRAMES pruned", "MIXED exact", "MIXED pruned", "FRAMES reference"),
+    *(f"hides-records {found}" for found in ("PLAIN", "FASTA", "FASTQ", "MIXED")),
+    *("within-name window", "within-name letters", "window stored-CONTENT", "window REPEATS"),
+    *(f"window HIGH_BYTES {found}" for found in ("PLAIN", "FASTA", "FASTQ")),
+    *("window PROTEIN_RUNS letters", "window genbank letters", "window wrapped PLACEMENTS"),
+    *("window-0 COPIES", "window-0 FASTQ", "window-0 reference FASTA", "window-0 reference FASTQ"),
+    *("reference quick", "reference FASTQ COPIES", "reference FASTQ letters primer"),
+    *(f"FASTQ COPIES score-trees-{effort}" for effort in (1, 2, 3, 4)),
+    *(f"many-scores quick-QUALITIES score-trees-{effort}" for effort in (1, 2, 3, 4)),
+    *("many-scores slow-QUALITIES", "window FASTQ unplaced score-trees-4"),
+    *(f"score-trees-1 depth-{depth}" for depth in (0, 6)),
+    *(f"window {model}-{part}" for model in ("quick", "slow") for part in ("NAMES", "QUALITIES")),
+    *("cr-cr-lf FASTQ", "loose PLAIN", "loose FASTA", "loose FASTQ NOTES"),
+    *(f"FRAMES {tar}" for tar in ("pax", "hard-link", "symbolic-link", "sparse", "stray-bytes", "cut-tar")),
+]
+
+
 def test_they_hold_every_kind_of_stream_and_step():
-    heads = [head for name in CHECKSUMS for head, _ in blocks_of((FOLDER / f"{name}.ctc").read_bytes())]
-    assert {part for head in heads for part in head.entries} == set(Part)
-    assert any(head.step.dropped for head in heads)
-    assert any(head.step.primer for head in heads)
+    parts, held = set(), []
+    for name in CHECKSUMS:
+        original, header = original_and_header(name)
+        traits = traits_of_header(header) | {kind for kind in CONTENTS if re.search(CONTENTS[kind], original)}
+        heads = [head for head, _ in blocks_of(archive_of(name))]
+        parts.update(part for head in heads for part in head.entries)
+        held += [traits, *(traits | traits_of_block(head) for head in heads)]
+    assert parts == set(Part)
+    assert [kind for kind in KINDS if not any(traits >= set(kind.split()) for traits in held)] == []
+
+
+@pytest.mark.parametrize("name", MATES)
+def test_a_pair_gives_both_its_files(name, folder):
+    output_of("decompress", FOLDER / f"{name}.ctc", "--ref", REFERENCE, "-o", "1", "--mate", "2")
+    assert [hashlib.sha256(Path(mate).read_bytes()).hexdigest() for mate in "12"] == MATES[name]
+
+
+@pytest.mark.parametrize(
+    "kind", ["links", "pax", "ustar", "unended", "in-tar", "within-name", "exact", "pruned", "blocks"]
+)
+def test_a_tar_gives_its_files(kind):
+    archive = archive_of(f"tar-{kind}")
+    with tarfile.open(fileobj=io.BytesIO(ctcomp.decompress(archive))) as tar:
+        files = {one.name: tar.extractfile(one).read() for one in tar if one.isfile() or one.islnk()}
+    assert files
+    assert {name: ctcomp.read_member(archive, name) for name in files} == files
+    assert {(name, len(content)) for name, content in files.items()} <= {
+        (member.name, member.size) for member in ctcomp.list_members(archive)
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "lengths"),
+    [
+        ("hidden-long-read", [("r0", 1494), ("r1", 1500)]),
+        ("hidden-crowded", [("a", 4), ("r", 4)] * 60),
+        ("hidden-utf16-member", [("c1", 900), ("c2", 45), ("b1", 10)]),
+    ],
+)
+def test_records_that_the_outlines_hide_are_found(name, lengths):
+    assert [(record.name, record.length) for record in ctcomp.list_records(archive_of(name))] == lengths
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_all_of_them_joined_open_as_one(threads):
-    joined = b"".join((FOLDER / f"{name}.ctc").read_bytes() for name in CHECKSUMS)
+    joined = b"".join(map(archive_of, CHECKSUMS))
     originals = b"".join(original_and_header(name)[0] for name in CHECKSUMS)
     assert ctcomp.decompress(joined, reference=REFERENCE, threads=threads) == originals

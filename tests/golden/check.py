@@ -5,6 +5,7 @@ import io
 import json
 import os
 from contextlib import closing
+from itertools import takewhile
 from pathlib import Path
 
 import ctcomp
@@ -17,6 +18,8 @@ from ctcomp.pipeline.writer import Writer
 
 FOLDER = Path(__file__).parent
 CHECKSUMS = json.loads((FOLDER / "originals.json").read_text())
+# The first release's, up to those that today's encoder sorts by format. Later ones need only decode.
+ENCODED_ALIKE = list(takewhile(lambda name: not name.startswith("v1-"), CHECKSUMS))
 REFERENCE = FOLDER.parents[1] / "corpora" / "lambda.fa"
 
 
@@ -41,8 +44,7 @@ def check(name):
     """Returns what today's encoder makes of its original."""
     original, header = original_and_header(name)
     again = encoded(original, header)
-    # Today's encoder sorts the first by format. With a window, its choices are no part of the format.
-    if not (name.startswith("v1-") or header.settings.window is not None):
+    if name in ENCODED_ALIKE:
         assert again == (FOLDER / f"{name}.ctc").read_bytes(), f"{name} encodes to something else"
     return again
 
