@@ -18,9 +18,10 @@ KERNEL = Path("ctcomp/kernel")
 RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
 
 REQUIREMENTS = ["numpy>=1.24", "click>=8.2", "tqdm>=4.60", "backports.zstd>=1.0; python_version < '3.14'"]
-# constriction has no source package, and on Linux has wheels only for glibc on x86-64. Elsewhere the kernel's
-# own encoder stands in. Its output is stable only within a minor version.
-if sys.platform != "linux" or platform.libc_ver()[0] == "glibc":
+# constriction has no source package. It has no wheels for free-threaded Python, and on Linux only for glibc
+# on x86-64. Elsewhere the kernel's own encoder stands in. Its output is stable only within a minor version.
+IS_FREE_THREADED = sysconfig.get_config_var("Py_GIL_DISABLED")
+if not IS_FREE_THREADED and (sys.platform != "linux" or platform.libc_ver()[0] == "glibc"):
     REQUIREMENTS += ["constriction>=0.5,<0.6; sys_platform != 'linux' or platform_machine == 'x86_64'"]
 
 
@@ -50,6 +51,7 @@ DIRECTIVES = {
     "wraparound": False,
     "initializedcheck": False,
     "auto_pickle": False,
+    "freethreading_compatible": True,  # the modules share only constant tables
 }
 
 

@@ -12,10 +12,11 @@ from weakref import WeakKeyDictionary
 
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.workers import Threads
+from ctcomp.kernel.simd import chosen_form
 from ctcomp.models.parameters import Parameters, resolve
-from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, write_all
+from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, BufferedArchive, write_all
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import FileName, load_reference
+from ctcomp.pipeline.reference_file import FileName, References, load_references
 from ctcomp.pipeline.writer import Writer, header_for
 
 # In the order of opening; closed the other way round, as one may write to an earlier one.
@@ -27,7 +28,7 @@ def compress(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
-    reference: FileName | None = None,
+    reference: References = None,
     threads: int | None = None,
 ) -> bytes:
     """The archive of `data`, the same as the command writes.
@@ -46,11 +47,14 @@ def compress(
 def decompress(
     data: bytes | bytearray | memoryview,
     *,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> bytes:
-    """The original of an archive, or of several joined. `memlimit` is in bytes."""
+    """The original of an archive, or of several joined, which may need several references.
+
+    `memlimit` is in bytes.
+    """
     with open(io.BytesIO(data), "rb", reference=reference, memlimit=memlimit, threads=threads) as file:
         return file.read()
 
@@ -62,7 +66,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> BinaryIO: ...
@@ -73,7 +77,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
     encoding: str | None = None,
@@ -86,7 +90,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
     encoding: str | None = None,
@@ -111,17 +115,19 @@ def open(
     io.TextIOWrapper(io.BytesIO(), encoding or "ascii", errors, newline)  # refuses before a file is emptied
     chosen = parameters or Parameters()
     settings = resolve(chosen if preset is None else replace(chosen, level=preset))
-    loaded = None if reference is None else load_reference(reference)
-    if action != "r":
-        header_for(settings, loaded)  # refuse before the file is emptied
+    references = load_references(reference, filename, writes=action != "r")
+    loaded = next(iter(references), None)
+    if action != "r":  # refuse before the file is emptied
+        header_for(settings, loaded)
+        chosen_form()
     with ExitStack() as owned:
         workers = owned.enter_context(closing(Threads(threads)))
         if isinstance(filename, str | bytes | os.PathLike):
             filename = owned.enter_context(Path(os.fsdecode(filename)).open(action + "b"))
         binary: io.BufferedIOBase
         if action == "r":
-            binary = io.BufferedReader(
-                ArchiveReader(filename, Decoding(workers, loaded, memlimit), owned.pop_all())
+            binary = BufferedArchive(
+                ArchiveReader(filename, Decoding(workers, references, memlimit), owned.pop_all())
             )
         else:
             binary = ArchiveWriter(

@@ -1,8 +1,37 @@
 """The one family of errors that ctcomp raises."""
 
+from enum import Enum
+
+
+class Advice(Enum):
+    """The way out of an error, in the library's words. The command has its own."""
+
+    GIVE_REFERENCE = "give it as `reference`"
+    DECOMPRESS_FIRST = "decompress it with that first"
+    RAISE_MEMORY_LIMIT = "see `memlimit`"
+    USE_PRUNED = 'use model="pruned"'
+    LOWER_WORK = "lower `hypotheses` or `depth`"
+    LIST_RECORDS = "`list_records` lists them"
+    LIST_MEMBERS = "`list_members` lists them"
+    CHOOSE_MEMBER = "choose with `member`"
+    USE_TAR = "`tarfile` on `ctcomp.open` restores it"
+    COMPRESS_AGAIN = "to decompress and compress it again mends that"
+
 
 class Error(Exception):
     """The base of every error that ctcomp raises on purpose."""
+
+    def __init__(self, *args: object, advice: Advice | None = None) -> None:
+        super().__init__(*args)
+        self.advice = advice
+
+    @property
+    def cause(self) -> str:
+        """The message without its advice."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.advice.value}" if self.advice else self.cause
 
 
 class ParameterError(Error, ValueError):

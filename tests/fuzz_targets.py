@@ -27,6 +27,7 @@ from ctcomp.container.wire import Chain, Source
 from ctcomp.formats import detect, mixture
 from ctcomp.formats.cutting import Chunk, cut_all
 from ctcomp.formats.detect import Format
+from ctcomp.formats.fastq import Grammar
 from ctcomp.formats.mates import Interleaver, MateError, Separator
 from ctcomp.formats.mixture import SECTIONS
 from ctcomp.formats.parts import Part, StreamSource
@@ -71,6 +72,7 @@ TEXTS = [
     samples.prose(60),
     b"period" * 500,
 ]
+WRAPPED = b"@r\nACGTACGT\n+\nIII\n@II\nII\n@s\nAC\r\nGTA \nC\n\nGTAC\n+s\n+IIIIIIIII\n" * 4
 RELATIVES = samples.fasta(*samples.strains(4, 6000))
 READS = samples.interleaved(*samples.pairs(20, samples.random_bases(400), length=60))
 LONG_READS = b"@r 1\n%b\n+r\n%b\n" % (BASES * 4, b"I" * 600) * 4
@@ -115,7 +117,7 @@ def check_container(data: bytes) -> None:
                 return
             body = body[: head.body_size].ljust(head.body_size, b"\0")
             blocks.append((replace(head, body_checksum=zlib.crc32(body)), body))
-        archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, None, MOST_MEMORY)
+        archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, (), MOST_MEMORY)
         with suppress(ctcomp.Error):
             for record in list(records(io.BytesIO(archive), decoding))[-1:]:
                 list(fetch(io.BytesIO(archive), list(record.between(0, 99)), decoding, ignore_progress))
@@ -180,7 +182,7 @@ def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[Part, bytes
 
 def join_seeds() -> Iterator[bytes]:
     noisy = np.random.default_rng(0).bytes(17_000)
-    for text, dna_only in [*((text, False) for text in [*TEXTS, ALIGNED, noisy]), (b"0110", True)]:
+    for text, dna_only in [*((text, False) for text in [*TEXTS, ALIGNED, WRAPPED, noisy]), (b"0110", True)]:
         found, streams = split(text, dna_only)
         pieces = DIVIDER.join(streams.get(part, b"") for part in Part)
         yield struct.pack(">BH", found, len(text) - 1) + pieces
@@ -195,7 +197,8 @@ def check_splitters(data: bytes) -> None:
         source = stream_source(streams)
         assert detect.join(found, source, len(text)).tobytes() == text
         if found is not Format.PLAIN:
-            expected = read_piece(np.frombuffer(text, np.uint8), as_version_1=len(text) % 4 == 0)[0].records()
+            grammar = Grammar.ANY_WRAPPING if len(text) % 4 else Grammar.STRICT
+            expected = read_piece(np.frombuffer(text, np.uint8), grammar)[0].records()
             assert detect.outline(found, source, len(text)).records() == expected
 
 
@@ -512,7 +515,13 @@ TARGETS = {
     "splitters": Target(
         check_splitters,
         lambda: iter(
-            [*TEXTS, TEXTS[2].replace(b"\n", b"\r\r\n"), ALIGNED, b"a\ns x.1 0 150 + 999 %b\n" % BASES]
+            [
+                *TEXTS,
+                TEXTS[2].replace(b"\n", b"\r\r\n"),
+                ALIGNED,
+                WRAPPED,
+                b"a\ns x.1 0 150 + 999 %b\n" % BASES,
+            ]
         ),
     ),
     "decoders": Target(check_decoders, decoder_seeds),

@@ -2,9 +2,11 @@
 
 import io
 import os
+import pickle
 import subprocess
 import sys
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -311,3 +313,88 @@ pool._adjust_thread_count = gc.collect
 pool.submit(print)
 """)
     assert ctcomp.decompress(Path("x.ctc").read_bytes()) == b"text"
+
+
+@pytest.mark.parametrize("mode", ["wb", "ab", "wt"])
+@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+def test_the_reference_is_not_written_to(archive, link, mode):
+    before = archive.read_bytes()
+    if link:
+        link(archive, "link")
+    with pytest.raises(ctcomp.ParameterError, match="both the archive and its reference"):
+        ctcomp.open("link" if link else archive, mode, reference=archive)
+    with archive.open("ab") as file, pytest.raises(ctcomp.ParameterError):
+        ctcomp.open(file, mode, reference=archive)
+    assert archive.read_bytes() == before
+
+
+def test_the_reference_does_not_swallow_a_piped_archive():
+    read_end, write_end = os.pipe()
+    os.close(write_end)
+    with os.fdopen(read_end, "rb") as pipe, pytest.raises(ctcomp.ParameterError, match="both the archive"):
+        ctcomp.open(pipe, reference=f"/dev/fd/{read_end}")
+
+
+def test_a_bad_choice_of_vectors_leaves_the_old_file(monkeypatch):
+    monkeypatch.setenv("CTCOMP_SIMD", "none such")
+    with pytest.raises(ctcomp.Error):
+        ctcomp.open(write("x.ctc", b"old"), "wb")
+    assert Path("x.ctc").read_bytes() == b"old"
+
+
+@pytest.mark.parametrize("mode", ["rb", "rt"])
+def test_numpy_saves_and_loads(mode):
+    numbers = np.random.default_rng(0).integers(256, size=20_000, dtype=np.uint8)
+    with ctcomp.open("a.npy.ctc", "wb") as file:
+        np.save(file, numbers)
+    with ctcomp.open("a.npy.ctc", mode) as file:
+        assert np.array_equal(np.load(getattr(file, "buffer", file)), numbers)
+
+
+def test_a_reader_that_nothing_else_holds_stays_open(archive):
+    assert b"".join(ctcomp.open(archive)) == ctcomp.open(archive).read() == TEXT
+
+
+@pytest.mark.parametrize("mode", ["wb", "wt"])
+def test_threads_may_share_a_writer(mode):
+    lines = [b"%d %b\n" % (number, samples.random_bases(3000, number)) for number in range(200)]
+    with (
+        ctcomp.open("x.ctc", mode, parameters=Parameters(level=0, block_size=20_000)) as file,
+        ThreadPoolExecutor(4) as pool,
+    ):
+        list(pool.map(file.write, [line.decode() for line in lines] if mode == "wt" else lines))
+    assert sorted(ctcomp.open("x.ctc")) == sorted(lines)
+
+
+def test_threads_and_loops_may_share_the_file_of_an_archive():
+    records = dict(samples.strains(12, 2000))
+    file = io.BytesIO(
+        ctcomp.compress(samples.fasta(*records.items()), parameters=Parameters(level=0, block_size=3000))
+    )
+    assert [ctcomp.read_region(file, one.name) for one in ctcomp.list_records(file)] == [*records.values()]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda name: ctcomp.read_region(file, name.decode()), records)) == [
+            *records.values()
+        ]
+
+
+def test_errors_advise_keywords_and_no_options():
+    both = ctcomp.compress(samples.tar([("a", b">s\nACGT\n"), ("b", b">s\nAC\n")]))
+    with_reference = ctcomp.compress(TEXT, reference=samples.LAMBDA)
+    calls = {
+        "`reference`": lambda: ctcomp.decompress(with_reference),
+        "`memlimit`": lambda: ctcomp.decompress(both, memlimit=1),
+        "`list_records`": lambda: ctcomp.read_region(both, "t"),
+        "`list_members`": lambda: ctcomp.read_member(both, "c"),
+        "`member`": lambda: ctcomp.read_region(both, "s"),
+        'model="pruned"': lambda: ctcomp.compress(TEXT * 9, parameters=Parameters(model="exact")),
+        "`hypotheses`": lambda: ctcomp.segment(
+            TEXT * 2, Parameters(model="pruned", hypotheses=60_000, depth=24)
+        ),
+        "compress it again": lambda: ctcomp.list_members(with_reference),
+    }
+    for advice, call in calls.items():
+        with pytest.raises(ctcomp.Error) as raised:
+            call()
+        message = str(pickle.loads(pickle.dumps(raised.value)))  # as it would come from a worker
+        assert advice in message and " -" not in message

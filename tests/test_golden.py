@@ -107,7 +107,7 @@ def test_they_hold_every_kind_of_stream_and_step():
         heads = [head for head, _ in blocks_of(archive_of(name))]
         parts.update(part for head in heads for part in head.entries)
         held += [traits, *(traits | traits_of_block(head) for head in heads)]
-    assert parts == set(Part)
+    assert parts == set(Part) - {Part.WRAPPINGS}  # which no release wrote
     assert [kind for kind in KINDS if not any(traits >= set(kind.split()) for traits in held)] == []
 
 

@@ -210,5 +210,5 @@ def _cut_from_text(
 ) -> dict[int, list[bytes]]:
     block, text = stretches[0].holder, decode(progress)
     text = text if stretches[0].layer is Layer.BYTES else whole_lines(text, block.head.within_name)
-    holder = Text(text, as_version_1=version_1.has_old_outline(block))
+    holder = Text(text, version_1.grammar_of(block))
     return {block.number: [holder.cut(stretch).tobytes() for stretch in stretches]}

@@ -1,22 +1,35 @@
 """Where each record's residues lie among the blocks, from the outlines in their heads."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
+from functools import cache, partial
 from itertools import chain, groupby, islice
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ctcomp.access import version_1
 from ctcomp.access.members import cut_short
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
-from ctcomp.errors import InputError
+from ctcomp.display import printable
+from ctcomp.errors import Error, InputError
 from ctcomp.formats.cutting import whole_lines
 from ctcomp.formats.detect import Format
 from ctcomp.formats.mixture import Mixture, check_sections
 from ctcomp.formats.parts import Outline
-from ctcomp.formats.records import Holder, Piece, Record, Stretch, Text, join_pieces, pieces_in, read_piece
-from ctcomp.formats.tar import STRAY, Role
+from ctcomp.formats.records import (
+    Holder,
+    Piece,
+    Record,
+    Stretch,
+    Text,
+    join_pieces,
+    pieces_in,
+    read_piece,
+    surviving,
+)
+from ctcomp.formats.tar import STRAY, Member, Role
+from ctcomp.formats.tree import Tree
 from ctcomp.pipeline.codec import Codec
 from ctcomp.pipeline.reader import Decoding, decode_blocks
 from ctcomp.progress import ignore_progress
@@ -31,10 +44,26 @@ class _HiddenRecords(Exception):
 
 
 def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
-    """Where the outlines fail, the archive is decoded and its text is read."""
+    """Those that are left once a tar is unpacked. A pipe cannot tell in time which are not, and warns."""
+    passed = Tree()
+    found: Iterator[Any] = all_records(file, decoding, passed)
+    listed: dict[int, Member] = {}
+    for record in found:
+        if record.member_number and file.seekable():
+            yield from surviving(chain([record], found), _whole_tree(file, decoding))
+            return
+        if record.member_number:
+            listed[record.member_number] = record.member
+        yield record
+    for member in (member for number, member in listed.items() if number not in passed.surviving):
+        decoding.warn(f"a later member replaces {printable(member.name)}, and with it the records listed")
+
+
+def all_records(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[AnyRecord]:
+    """Those of replaced members too. Where the outlines fail, the archive is decoded and its text is read."""
     given = 0
     try:
-        for record in join_pieces(_watched(_pieces(Source(file), decoding), decoding)):
+        for record in join_pieces(_watched(_pieces(Source(file), decoding), decoding), tree):
             given += 1
             yield record
         return
@@ -44,7 +73,39 @@ def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
                 "only decoding can find its other records, and that needs a file, not a pipe"
             ) from None
     file.seek(0)
-    yield from islice(join_pieces(_watched(_decoded_pieces(Source(file), decoding), decoding)), given, None)
+    tree.clear()
+    pieces = _watched(_decoded_pieces(Source(file), decoding), decoding)
+    yield from islice(join_pieces(pieces, tree), given, None)
+
+
+def _whole_tree(file: BinaryIO, decoding: Decoding) -> Tree:
+    """Leaves the file where it was."""
+    tree, place = Tree(), file.tell()
+    with suppress(Error):  # the listing of records comes to it in its turn
+        for members in _listed_members, _decoded_members:
+            file.seek(0)
+            tree.clear()
+            with suppress(_HiddenRecords):
+                for member in members(Source(file), decoding):
+                    tree.add(member)
+                break
+    file.seek(place)
+    return tree
+
+
+def _listed_members(source: Source, decoding: Decoding) -> Iterator[Member]:
+    for block in find_blocks(source):
+        if not isinstance(block, Block) or block.is_section:
+            continue
+        if block.head.format is Format.MIXED:
+            decoding.check_memory(replace(block, window_memory=0))
+            yield from filter(None, (run.member for run in Codec(block.header).listing(block.head).runs))
+        elif version_1.may_have_written(block):
+            raise _HiddenRecords
+
+
+def _decoded_members(source: Source, decoding: Decoding) -> Iterator[Member]:
+    return filter(None, (piece.member for piece in _decoded_pieces(source, decoding)))
 
 
 def _watched(pieces: Iterable[Piece[Holder]], decoding: Decoding) -> Iterator[Piece[Holder]]:
@@ -90,11 +151,14 @@ def _pieces(source: Source, decoding: Decoding) -> Iterator[Piece[Block]]:
 
 
 def _piece(source: Source, block: Block, before: Block | None) -> Piece[Block]:
-    is_old = version_1.may_have_written(block)
     with blame(block.number):
-        body = source.take(block.head.body_size) if is_old or block.head.format is Format.PLAIN else b""
-        outline, text = _outline(block, body)
-        if is_old and version_1.hides_records(block, body, text, outline, before):
+        body = cache(partial(source.take, block.head.body_size))
+        outline, text = _outline(block, body() if block.head.format is Format.PLAIN else b"")
+        if version_1.may_have_written(block) and version_1.hides_records(
+            block, body(), text, outline, before
+        ):
+            raise _HiddenRecords
+        if version_1.hides_wrapped_reads(block, body, text):
             raise _HiddenRecords
         return Piece.outlined(block, outline, block.head.within_name)
 
@@ -119,8 +183,11 @@ def _mixed_pieces(
         if (section := next(kinds, Format.PLAIN)) is not Format.PLAIN:
             decoding.check_memory(replace(block, window_memory=0))
             with blame(block.number):
-                body = source.take(block.head.body_size) if block.head.format is Format.PLAIN else b""
-                wholes[section] = Piece.outlined(block, _outline(block, body)[0], block.head.within_name)
+                body = cache(partial(source.take, block.head.body_size))
+                outline, text = _outline(block, body() if block.head.format is Format.PLAIN else b"")
+                if version_1.hides_wrapped_reads(block, body, text):
+                    raise _HiddenRecords
+                wholes[section] = Piece.outlined(block, outline, block.head.within_name)
     with blame(mixed.number):
         check_sections(mixture, sizes)
     for section, whole in wholes.items():

@@ -2,11 +2,13 @@
 
 import io
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, ClassVar, cast
+from weakref import WeakValueDictionary
 
 from ctcomp.access.extract import fetch
 from ctcomp.access.index import records
@@ -17,7 +19,7 @@ from ctcomp.errors import InputError, ParameterError
 from ctcomp.formats.records import identifier
 from ctcomp.jobs.workers import Threads
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import FileName, load_reference
+from ctcomp.pipeline.reference_file import FileName, References, load_references
 from ctcomp.progress import ignore_progress
 
 Archive = FileName | bytes | bytearray | memoryview | BinaryIO
@@ -47,7 +49,7 @@ def list_members(archive: Archive) -> list[MemberInfo]:
     return [MemberInfo(os.fsdecode(stored.member.name), stored.member.size) for stored in found]
 
 
-def list_records(archive: Archive, *, reference: FileName | None = None) -> Iterator[RecordInfo]:
+def list_records(archive: Archive, *, reference: References = None) -> Iterator[RecordInfo]:
     """The records, in order. The reference is needed only for the few archives that must be decoded."""
     with _opened(archive, reference) as (file, decoding):
         for record in records(file, decoding):
@@ -59,7 +61,7 @@ def read_member(
     archive: Archive,
     name: str,
     *,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> bytes:
@@ -74,7 +76,7 @@ def read_region(
     region: str,
     *,
     member: str | None = None,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> bytes:
@@ -89,13 +91,13 @@ def read_region(
 @contextmanager
 def _opened(
     archive: Archive,
-    reference: FileName | None = None,
+    reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
 ) -> Iterator[tuple[BinaryIO, Decoding]]:
     if memlimit is not None and memlimit <= 0:
         raise ParameterError("memlimit must be above 0")
-    loaded = None if reference is None else load_reference(reference)
+    loaded = load_references(reference, None)
     with ExitStack() as owned:
         if isinstance(archive, str | os.PathLike):
             archive = owned.enter_context(Path(archive).open("rb"))
@@ -105,5 +107,34 @@ def _opened(
             raise TypeError(f"archive must be a name, bytes or a binary file, not {type(archive).__name__}")
         if not archive.seekable():
             raise InputError("to read a part of an archive, its file must be seekable")
-        archive.seek(0)
-        yield archive, Decoding(owned.enter_context(closing(Threads(threads))), loaded, memlimit)
+        yield (
+            cast("BinaryIO", _Cursor(archive)),
+            Decoding(owned.enter_context(closing(Threads(threads))), loaded, memlimit),
+        )
+
+
+class _Cursor(io.RawIOBase):
+    """A place of its own in a file, which other threads may be reading, or the loop over its records."""
+
+    _locks: ClassVar[WeakValueDictionary[int, threading.Semaphore]] = WeakValueDictionary()
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._position = file, 0
+        self._lock = self._locks.setdefault(id(file), threading.Semaphore())
+
+    def read(self, size: int = -1) -> bytes:
+        with self._lock:
+            self._file.seek(self._position)
+            data = self._file.read(size)
+        self._position += len(data)
+        return data
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + self._position * (whence == io.SEEK_CUR)
+        return self._position
+
+    def tell(self) -> int:
+        return self._position
+
+    def seekable(self) -> bool:
+        return True

@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ctcomp.display import printable
-from ctcomp.errors import InputError
+from ctcomp.errors import Advice, InputError
 
-_NUMBER = rb"(\d[\d,]*(?:\.\d+)?(?:[eE]\d{1,2}|[kKmMgG])?)?"
+_NUMBER = rb"(?:\s*(\+?(?:,*\d[\d,]*\.?|\.\d)\d*(?:[eE][+-]?0*\d{1,2}|[kKmMgG])?))?"
 _RANGE = re.compile(rb"%b(?:-%b)?" % (_NUMBER, _NUMBER))
 _BRACED = re.compile(rb"\{(.*?)\}(?::(.*))?", re.DOTALL)
 _EXPONENTS = {"k": "e3", "m": "e6", "g": "e9"}
@@ -39,7 +39,7 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
     else:
         name, _, bounds = text.rpartition(b":")
     if name not in known:
-        raise InputError(f"no record is named {printable(name)}; `ctcomp info --records` lists them")
+        raise InputError(f"no record is named {printable(name)}", advice=Advice.LIST_RECORDS)
     numbers = _RANGE.fullmatch(bounds)
     if numbers:
         start, end = max(_position(numbers[1]) - 1, 0), _position(numbers[2]) or TO_THE_END

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,16 +14,16 @@ from typing import BinaryIO
 import numpy as np
 
 from ctcomp.container.wire import Source
-from ctcomp.formats import fastq
+from ctcomp.folders import walk
+from ctcomp.formats import fastq, residues
 from ctcomp.formats.tar import ROW, is_header
 from ctcomp.pipeline.content import as_python_warning
-from ctcomp.pipeline.unpack import Warn, packing_of, unpacked
+from ctcomp.pipeline.unpack import Unpacked, Warn
 from ctcomp.segments.sequences import read_sequences
 
 LAMBDA = Path(__file__).with_name("lambda.fa")  # credited in corpora/README.md
 HEAD_SIZE = 1 << 20  # enough to tell what a file holds
-_UPPER_CASE = bytes.maketrans(b"acgtUu", b"ACGTTT")
-_NOT_BASES = bytes(set(range(256)) - set(b"ACGTUacgtu"))
+_LETTERS = np.frombuffer(b"ACGT", np.uint8)
 
 
 class Content(Enum):
@@ -61,17 +62,16 @@ class Specimen:
 
 
 def prepare(name: str, file: BinaryIO, folder: Path, warn: Warn = as_python_warning) -> Specimen:
-    """Copies the file into the folder, unpacked if it is gzip, bzip2, xz or zstd."""
-    source, path = Source(file), folder / "content"
-    packing = packing_of(source)
+    """Copies the file into the folder, unpacked if it is packed."""
+    unpacked, path = Unpacked(Source(file), warn), folder / "content"
     with path.open("w+b") as copy:
-        copy.writelines(unpacked(source, warn))
+        copy.writelines(unpacked)
         size = copy.tell()
         copy.seek(0)
         content = _content_of(copy.read(HEAD_SIZE))
         copy.seek(0)
         bases = _write_bases(copy, folder / "bases") if content in (Content.GENOME, Content.BARE) else 0
-    return Specimen(name, path, size, content, bases, packing)
+    return Specimen(name, path, size, content, bases, " and ".join(dict.fromkeys(unpacked.layers)) or None)
 
 
 def combine(name: str, parts: Sequence[Specimen], folder: Path, is_pair: bool = False) -> Specimen:
@@ -105,13 +105,8 @@ def _usual(parts: Sequence[Specimen]) -> Content:
 
 def files_in(folder: Path) -> list[Path]:
     """At any depth, in the order of their names. Links to files count, and links to folders do not."""
-    found = []
-    for path in sorted(folder.iterdir()):
-        if path.is_file():
-            found.append(path)
-        elif path.is_dir() and not path.is_symlink():
-            found += files_in(path)
-    return found
+    found = walk(str(folder), folder.stat())
+    return [Path(path) for path, status in found if stat.S_ISREG(status.st_mode)]
 
 
 def _join(paths: Iterable[Path], joined: Path, *, by_lines: bool = False) -> None:
@@ -140,6 +135,7 @@ def _content_of(head: bytes) -> Content:
 
 def _write_bases(fasta: BinaryIO, path: Path) -> int:
     with path.open("wb") as bases:
-        lines = (line for line in fasta if not line.startswith((b">", b";")))
-        bases.writelines(line.translate(_UPPER_CASE, _NOT_BASES) for line in lines)
+        while lines := fasta.readlines(HEAD_SIZE):
+            letters = bytearray().join(line for line in lines if not line.startswith((b">", b";")))
+            bases.write(_LETTERS[residues.bare_bases(np.asarray(letters))].data)
         return bases.tell()

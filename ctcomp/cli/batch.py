@@ -14,14 +14,25 @@ from typing import Any
 
 import click
 
-from ctcomp.cli.files import STANDARD, Input, Output, open_input, open_outputs, read_list, remove_inputs
-from ctcomp.cli.messages import Failure, complain, concerning, warning_about
+from ctcomp.cli.files import (
+    STANDARD,
+    Input,
+    Output,
+    is_folder,
+    open_input,
+    open_outputs,
+    read_list,
+    remove_inputs,
+    status_of,
+)
+from ctcomp.cli.messages import Failure, complain, warning_about
 from ctcomp.cli.progress import progress_bar
 from ctcomp.jobs.workers import Threads, Workers
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.pipeline import unpack
+from ctcomp.pipeline import packings
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import load_reference
+from ctcomp.pipeline.reference import Reference
+from ctcomp.pipeline.reference_file import read_reference
 from ctcomp.progress import Progress
 
 SUFFIX = ".ctc"
@@ -39,12 +50,14 @@ class Batch:
     force: bool = False
     keep: bool = False
     remove: bool = False
+    verify: bool | None = None  # None leaves it to --rm
+    first_only: bool = False  # of joined archives
     quiet: bool = False
     shows_progress: bool = True
     verbose: bool = False
     threads: int | None = None
     scheduler: str | None = None
-    reference: str | None = None
+    references: Sequence[str] = ()
     memory_limit: int | None = None
     suffix: str = SUFFIX
 
@@ -68,11 +81,9 @@ class Batch:
 
     @contextmanager
     def start(self) -> Iterator[Decoding]:
-        """The workers and the reference."""
+        """The workers and the references."""
         chosen_form()  # a bad choice is no fault of any one file
-        with concerning(self.reference):
-            warn = warning_about(self.reference or "", self.quiet)
-            reference = load_reference(self.reference, warn) if self.reference is not None else None
+        references = [self._read_reference(name) for name in dict.fromkeys(self.references)]
         if self.scheduler is not None:
             from ctcomp.jobs.cluster import Cluster
 
@@ -80,46 +91,73 @@ class Batch:
         else:
             workers = Threads(self.threads)
         with closing(workers):
-            yield Decoding(workers, reference, self.memory_limit, bool if self.quiet else complain)
+            warn = bool if self.quiet else complain
+            yield Decoding(workers, references, self.memory_limit, warn, self.first_only)
+
+    def _read_reference(self, name: str) -> Reference:
+        with open_input(name) as source:
+            return read_reference(source.file, source.name, warning_about(source.name, self.quiet))
 
     def output_path(self, source: Input, default_path: Callable[[Path], Path]) -> Path | None:
         return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
+
+    def _removes(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> bool:
+        is_kept = self.keep or self.first_only  # what follows the first archive has not been read
+        return self.remove and not is_kept and all(paths) and any(source.path for source in sources)
+
+    def verifies(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> bool:
+        return self._removes(sources, paths) if self.verify is None else self.verify
 
     @contextmanager
     def destination(
         self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Collection[str] = ()
     ) -> Iterator[list[Output]]:
         """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
-        removing = self.remove and not self.keep and all(paths) and any(source.path for source in sources)
-        for path in filter(self._is_reference, paths):
-            raise Failure(f"{path}: is the reference; choose another output")
+        removing = self._removes(sources, paths)
+        for path in paths:
+            self.refuse_reference_as_output(path)
         for source in sources if removing else ():
-            if self._is_reference(source.path):
+            if self._is_reference(source.status):
                 raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
             source.check_removable(self.force)
         with open_outputs(paths, sources, self.force, sync=removing) as outputs:
             yield outputs
+        for output in outputs:
+            if not output.name.endswith(self.suffix):
+                output.warn_of_false_suffix(self.quiet)
         if removing and doubted and not self.force:
             complain(f"{' and '.join(doubted)}: may not be whole, so --rm removes nothing; -f overrides that")
         elif removing:
             remove_inputs(sources)
 
-    def _is_reference(self, path: Path | None) -> bool:
-        with suppress(OSError):
-            return bool(path and self.reference and path.samefile(self.reference))
-        return False
+    def refuse_reference_as_output(self, path: Path | None) -> None:
+        with suppress(OSError):  # opening it will explain
+            if (status := status_of(path)) and stat.S_ISREG(status.st_mode) and self._is_reference(status):
+                raise Failure(f"{path or '(stdout)'}: is the reference; choose another output")
+
+    def _is_reference(self, status: os.stat_result) -> bool:
+        references = filter(None, map(_status, self.references))
+        return any(os.path.samestat(status, reference) for reference in references)
 
     def refuse_terminal(self, source: Input) -> None:
         if source.file.isatty() and not self.force:
             raise Failure(f"{source.name}: an archive is not read from a terminal; name a file, or use -f")
 
     def run(
-        self, task: Task, workers: Workers, need: Need = lambda _: None, beside: Sequence[str] = ()
+        self,
+        task: Task,
+        workers: Workers,
+        need: Need = lambda _: None,
+        beside: Sequence[str] = (),
+        folder_hint: str = "",
     ) -> None:
-        """Do every file, and exit with 1 if any failed. The task itself reads those `beside` them."""
+        """Do every file, and exit with 1 if any failed. The task itself reads those `beside` them.
+
+        It must then also wait for a pipe, since one program may open them all, and in any order.
+        """
         small, at_once = self._small_files(need, workers)
         with self._progress_bar(beside) as progress:
-            attempt = partial(_attempt, task, progress)
+            attempt = partial(_attempt, task, progress, not beside, folder_hint)
             done = _side_by_side(attempt, small, at_once)
             done += [attempt(name) for name in self.names if name not in small]
         if not all(done):
@@ -176,37 +214,42 @@ def _side_by_side(attempt: Callable[[str], bool], names: Collection[str], at_onc
     return done
 
 
-def _attempt(task: Task, progress: Progress, name: str) -> bool:
+def _attempt(task: Task, progress: Progress, waits: bool, folder_hint: str, name: str) -> bool:
     try:
-        with open_input(name) as source:
+        with open_input(name, waits) as source:
             task(source, progress)
     except Failure as failure:
-        complain(str(failure))
+        complain(f"{failure}; {folder_hint}" if folder_hint and is_folder(name) else str(failure))
         return False
     return True
 
 
 def _related(names: Sequence[str], suffix: str) -> bool:
     """Whether two files may share an output, or one be the other's. Then the order matters."""
-    added = f"(?i)({'|'.join(map(re.escape, (suffix, SUFFIX, '.tar', *unpack.SUFFIXES)))})+$"
+    added = f"(?i)({'|'.join(map(re.escape, (suffix, SUFFIX, '.tar', *packings.SUFFIXES)))})+$"
     stems = {re.sub(added, "", os.path.realpath(name)) for name in names}
     return len(stems) < len(names)
 
 
-def regular_size(name: str) -> int | None:
+def _status(name: str) -> os.stat_result | None:
     try:
-        status = os.fstat(0) if name == STANDARD else Path(name).stat()
+        return os.fstat(0) if name == STANDARD else Path(name).stat()
     except OSError:
         return None
-    return status.st_size if stat.S_ISREG(status.st_mode) else None
+
+
+def regular_size(name: str) -> int | None:
+    status = _status(name)
+    return status.st_size if status and stat.S_ISREG(status.st_mode) else None
 
 
 def with_listed(given: dict[str, Any]) -> dict[str, Any]:
     """The options, with the files that they list added to those that they name."""
-    lists = [(given.pop("files_from", None), None), (given.pop("files0", None), b"\0")]
-    if all(name is None for name, _ in lists):
+    ends = {"files_from": None, "files0": b"\0"}
+    lists = [(name, end) for option, end in ends.items() for name in given.pop(option, ())]
+    if not lists:
         return given
-    listed = [os.fsdecode(line) for name, end in lists if name is not None for line in read_list(name, end)]
+    listed = [os.fsdecode(line) for name, end in dict.fromkeys(lists) for line in read_list(name, end)]
     if not (listed or given["files"]):
         raise Failure("the list names no file")
     return given | {

@@ -32,7 +32,7 @@ MOST_PLOTTED = 16
 
 @click.command()
 @click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE|FOLDER]...")
-@click.option(
+@options.only_once(
     "--mate", type=click.Path(readable=False), metavar="FILE", help="The second file of a pair of reads."
 )
 @click.option("--only", multiple=True, metavar="NAME", help="Run this tool, as xz or ctcomp-9; repeatable.")
@@ -40,7 +40,7 @@ MOST_PLOTTED = 16
     "--repeat", type=click.IntRange(min=1), default=1, metavar="N", help="Take the median of N runs."
 )
 @options.as_json
-@click.option("--plot", type=OUT, metavar="OUT.png", help="Draw size against time (PNG, SVG, PDF).")
+@options.only_once("--plot", type=OUT, metavar="OUT.png", help="Draw size against time (PNG, SVG, PDF).")
 @click.option("-f", "--force", is_flag=True, help="Overwrite the plot.")
 @options.quiet
 def bench(

@@ -8,14 +8,15 @@ import tarfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 from ctcomp.cli.files import STANDARD, Input, open_input
 from ctcomp.cli.messages import Failure, concerning
 from ctcomp.container.header import starts_as_archive
 from ctcomp.container.wire import Source
-from ctcomp.pipeline import unpack
+from ctcomp.folders import followed, walk
+from ctcomp.pipeline import packings
+from ctcomp.pipeline.unpack import Unpacked, can_unpack
 
 MOST_HELD = 64 << 20  # of a packed file's content; its size comes first, so a larger one is unpacked twice
 
@@ -40,14 +41,21 @@ class Bundle:
         self._unpacks, self._output, self._warn = unpacks, output, warn
         self._entries: dict[str, Entry] = {}
         self.position = 0  # in the files, packed or not
+        named = set(map(_stored_name, paths))
         for path in paths:
             if path == STANDARD:
                 raise Failure("--tar takes files and folders, not standard input")
             with concerning(path):
-                status = Path(path).stat()
-                if output and os.path.samestat(status, output) and not _is_archive(path, status):
-                    raise Failure(f"{path}: is the input too; choose another output")
-                self._add(path, status)
+                status = followed(path)
+            if output and os.path.samestat(status, output) and not _is_archive(path, status):
+                raise Failure(f"{path}: is the input too; choose another output")
+            if stat.S_ISLNK(status.st_mode):
+                warn(f"{path}: leads to nothing, and is stored as a link")
+            if not self._has(self._entries.get(_stored_name(path)), status):
+                with concerning(None):  # an error names the file or the folder within
+                    for found in walk(path, status, lambda link: _stored_name(link) in named):
+                        self._add(*found)
+        self._check_folders()
 
     @property
     def size(self) -> int:
@@ -56,9 +64,18 @@ class Bundle:
         )
 
     def first_packed(self) -> str | None:
-        """A file that is stored packed, by its suffix."""
-        files = (entry for entry in self._entries.values() if stat.S_ISREG(entry.status.st_mode))
-        return next((entry.path for entry in files if unpack.content_name(entry.name) != entry.name), None)
+        """A file that could be stored as its content."""
+        for entry in self._entries.values():
+            if stat.S_ISREG(entry.status.st_mode) and packings.content_name(entry.name) != entry.name:
+                with open_input(entry.path) as source:
+                    if can_unpack(packings.packing_of(Source(source.file))):
+                        return entry.path
+        return None
+
+    @staticmethod
+    def _has(earlier: Entry | None, status: os.stat_result) -> bool:
+        """Whether it is this folder, which has been walked already."""
+        return bool(earlier and stat.S_ISDIR(status.st_mode) and os.path.samestat(earlier.status, status))
 
     def _add(self, path: str, status: os.stat_result) -> None:
         if self._output and os.path.samestat(status, self._output):
@@ -68,24 +85,31 @@ class Bundle:
             raise Failure(f"{path}: is neither a file nor a folder")
         entry = self._entry(path, status)
         earlier = self._entries.setdefault(entry.name, entry)
-        if earlier is not entry:
-            if os.path.samestat(earlier.status, status) or earlier.path == path:
-                return
+        if earlier.is_packed != entry.is_packed or not os.path.samestat(earlier.status, status):
             raise Failure(f"{earlier.path} and {path} would both be stored as {entry.name}")
-        if stat.S_ISDIR(status.st_mode):
-            with os.scandir(path) as listing:
-                children = sorted(listing, key=lambda child: os.fsencode(child.name))
-            for child in children:
-                with concerning(child.path):  # a link to a file stands for that file's data
-                    self._add(child.path, child.stat(follow_symlinks=child.is_file()))
 
     def _entry(self, path: str, status: os.stat_result) -> Entry:
-        name = "/".join(part for part in os.path.normpath(path).split("/") if part not in ("", ".", ".."))
-        if self._unpacks and stat.S_ISREG(status.st_mode) and (shorter := unpack.content_name(name)) != name:
-            with open_input(path) as source:
-                if unpack.packing_of(Source(source.file)):
-                    return Entry(path, shorter, status, is_packed=True)
-        return Entry(path, name, status)
+        name = _stored_name(path)
+        if not (self._unpacks and stat.S_ISREG(status.st_mode) and packings.claimed_by(name)):
+            return Entry(path, name, status)
+        with open_input(path) as source:
+            unpacked = Unpacked(Source(source.file), bool)
+        shorter = packings.content_name(name, len(unpacked.layers))
+        if unpacked.packing_left and not name.lower().endswith((".bam", ".bcf")):
+            self._warn(f"{path}: holds {unpacked.packing_left} data, which stays packed")
+        return Entry(path, shorter, status, is_packed=shorter != name)
+
+    def _check_folders(self) -> None:
+        """tar cannot put a file below what it has made a file or a link."""
+        checked = {""}
+        for entry in self._entries.values():
+            folder = entry.name
+            while (folder := folder.rpartition("/")[0]) not in checked:
+                checked.add(folder)
+                if (above := self._entries.get(folder)) and not stat.S_ISDIR(above.status.st_mode):
+                    is_link = stat.S_ISLNK(above.status.st_mode)
+                    stored = "a link; name that too, to follow it" if is_link else f"the file {folder}"
+                    raise Failure(f"{entry.path}: would lie within {above.path}, which is stored as {stored}")
 
     def __iter__(self) -> Iterator[bytes]:
         size = 0
@@ -118,13 +142,15 @@ class Bundle:
         if not is_packed:
             return source.status.st_size, iter(Source(source.file).read, b"")
         size, held = 0, []
-        for piece in unpack.unpacked(
-            Source(source.file), lambda doubt: self._warn(f"{source.name}: {doubt}")
-        ):
+        for piece in Unpacked(Source(source.file), lambda doubt: self._warn(f"{source.name}: {doubt}")):
             size += len(piece)
             held += [piece] if size <= MOST_HELD else []
         source.file.seek(0)
-        return size, iter(held) if size <= MOST_HELD else unpack.unpacked(Source(source.file), bool)
+        return size, iter(held if size <= MOST_HELD else Unpacked(Source(source.file), bool))
+
+
+def _stored_name(path: str) -> str:
+    return "/".join(part for part in os.path.normpath(path).split("/") if part not in ("", ".", ".."))
 
 
 def _is_archive(path: str, status: os.stat_result) -> bool:

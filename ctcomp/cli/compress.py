@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +12,19 @@ import click
 
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, regular_size, with_listed
-from ctcomp.cli.files import STANDARD, Input, Output, is_folder, open_input, status_of
+from ctcomp.cli.files import STANDARD, Input, Output, open_input, status_of
 from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.progress import on_terminal, progress_bar
 from ctcomp.container import memory
 from ctcomp.container.block_finder import check_stored_bytes
-from ctcomp.container.wire import READ_SIZE, Source
+from ctcomp.container.wire import Source
 from ctcomp.formats.mates import Interleaver, MateError, VerifiedInterleaver
 from ctcomp.jobs.buffering import ReadAhead
 from ctcomp.models.parameters import Parameters, Settings, resolve
-from ctcomp.pipeline import unpack
+from ctcomp.pipeline import packings
 from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.reference import Reference
+from ctcomp.pipeline.unpack import Unpacked, can_unpack
 from ctcomp.pipeline.writer import Writer, header_for
 from ctcomp.progress import Progress
 
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
 MOST_PACKING = 20  # times smaller than its content, as a guess at what a packed file will need
 MATE_READ_SIZE = 1 << 16
+FOLDER_HINT = "--tar makes one archive of it"
 
 
 @click.command()
@@ -49,7 +52,7 @@ def compress(**given: Any) -> None:
     \b
     Examples:
       ctcomp compress genome.fa
-      ctcomp compress -9 --unpack --verify --rm reads.fq.gz
+      ctcomp compress -9 --unpack --rm reads.fq.gz
       ctcomp compress R1.fq.gz --mate R2.fq.gz --unpack -o pair.ctc
       ctcomp compress --tar --unpack -o strains.tar.ctc strains/
       ctcomp compress --ref k12.fa strains/*.fa
@@ -58,23 +61,24 @@ def compress(**given: Any) -> None:
     compress_files(**with_listed(given))
 
 
-def compress_files(*, tar: bool, unpack: bool, verify: bool, **given: Any) -> None:
+def compress_files(*, tar: bool, unpack: bool, **given: Any) -> None:
     chosen = {field.name: given.pop(field.name) for field in fields(Parameters)}
     settings = resolve(Parameters(**{name: value for name, value in chosen.items() if value is not None}))
+    if len(set(given["references"])) > 1:
+        raise click.UsageError("an archive is made with one --ref; join the files to use several")
     if tar:
-        _compress_tar(given.pop("files"), Batch(files=[], **given), settings, unpack, verify)
+        _compress_tar(given.pop("files"), Batch(files=[], **given), settings, unpack)
     else:
-        _compress_each(Batch(**given), settings, unpack, verify)
+        _compress_each(Batch(**given), settings, unpack)
 
 
-def _compress_each(batch: Batch, settings: Settings, unpack: bool, verify: bool) -> None:
+def _compress_each(batch: Batch, settings: Settings, unpack: bool) -> None:
     mates = [] if batch.mate is None else [batch.mate]
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
-    if batch.files and all(map(is_folder, batch.files)):
-        raise Failure(f"{batch.files[0]}: Is a directory; --tar makes one archive of it")
     with batch.start() as shared:
-        header = header_for(settings, shared.reference)
+        compression = _Compression(batch, settings, shared, unpack)
+        header = header_for(settings, compression.reference)
 
         def need(name: str) -> int | None:
             size = regular_size(name)
@@ -82,10 +86,10 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool, verify: bool)
                 return None
             return memory.to_encode(content, header)
 
-        batch.run(_Compression(batch, settings, shared, unpack, verify), shared.workers, need, mates)
+        batch.run(compression, shared.workers, need, mates, FOLDER_HINT)
 
 
-def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack: bool, verify: bool) -> None:
+def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack: bool) -> None:
     if not paths or not (batch.output or batch.to_stdout):
         raise click.UsageError("--tar needs files or folders, and -o or -c")
     if batch.mate is not None or (batch.remove and not batch.keep):
@@ -103,7 +107,66 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
         progress_bar(label, bundle.size, batch.quiet) as progress,
         batch.destination([], [path]) as (output,),
     ):
-        _Compression(batch, settings, shared, unpack, verify).write(label, bundle, [bundle], output, progress)
+        compression = _Compression(batch, settings, shared, unpack)
+        compression.write(label, bundle, [bundle], output, progress, bool(batch.verify))
+
+
+@dataclass
+class _Reading:
+    """One input, on its way to the text that is stored."""
+
+    source: Input
+    reader: Source
+    unpack: bool
+    quiet: bool
+    doubted: list[str]  # takes its name, if it may not be whole
+
+    @cached_property
+    def _unpacked(self) -> Unpacked:
+        if (packing := packings.packing_of(self.reader)) in packings.NEED_THEIR_GZIP:
+            raise Failure(
+                f"{self.source.name}: is {packing} data, whose readers need it packed; "
+                "without --unpack, it is kept exactly"
+            )
+        return Unpacked(self.reader, self._doubt)
+
+    def _warn(self, message: str) -> None:
+        warning_about(self.source.name, self.quiet)(message)
+
+    def _doubt(self, message: str) -> None:
+        self._warn(message)
+        self.doubted.append(self.source.name)
+
+    def stored_name(self, path: Path) -> str:
+        if self.unpack and path.suffix.lower() in packings.KEPT_SUFFIXES:
+            raise Failure(
+                f"{path}: --unpack is for .gz, .bz2, .xz and .zst files; without it, this is kept exactly"
+            )
+        return packings.content_name(path.name, len(self._unpacked.layers)) if self.unpack else path.name
+
+    def as_file(self) -> Iterator[bytes]:
+        content, packing = self._content()
+        if packing and self.unpack:
+            self._warn(f"holds {packing} data, which stays packed")
+        elif packing and on_terminal():
+            way_out = "; --unpack compresses its content" * can_unpack(packing)
+            self._warn(f"is {packing} data, which hardly shrinks{way_out}")
+        yield from iter(content.read, b"")
+
+    def as_mate(self) -> Iterator[bytes]:
+        with concerning(self.source.name):
+            self.source.wait()
+            content, packing = self._content()
+            if packing:
+                way_out = "--unpack takes" if can_unpack(packing) else "another program must take"
+                raise Failure(f"{self.source.name}: is {packing} data; {way_out} the reads out of it")
+            yield from iter(partial(content.read, MATE_READ_SIZE), b"")
+
+    def _content(self) -> tuple[Source, str | None]:
+        """With the packing that it still has."""
+        if self.unpack:
+            return self._unpacked.content, self._unpacked.packing_left
+        return self.reader, packings.packing_of(self.reader)
 
 
 @dataclass(frozen=True)
@@ -112,12 +175,15 @@ class _Compression:
     settings: Settings
     shared: Decoding
     unpack: bool
-    verify: bool
+
+    @property
+    def reference(self) -> Reference | None:
+        return next(iter(self.shared.references), None)
 
     def __call__(self, source: Input, progress: Progress) -> None:
         if self.batch.mate is None:
             return self._compress([source], [Source(source.file)], progress)
-        with open_input(self.batch.mate) as mate, concerning(source.name):
+        with open_input(self.batch.mate, waits=False) as mate, concerning(source.name):
             if os.path.samestat(source.status, mate.status):
                 raise Failure(f"{mate.name}: is the first file too; --mate takes the second")
             # Unbuffered, so as not to wait on one pipe for more than it has.
@@ -127,49 +193,28 @@ class _Compression:
 
     def _compress(self, sources: list[Input], readers: list[Source], progress: Progress) -> None:
         batch = self.batch
-        path = batch.output_path(sources[0], lambda path: self._archive_path(path, readers[0]))
         doubted: list[str] = []
+        readings = [
+            _Reading(*one, self.unpack, batch.quiet, doubted) for one in zip(sources, readers, strict=True)
+        ]
+        path = batch.output_path(
+            sources[0], lambda path: path.with_name(readings[0].stored_name(path) + batch.suffix)
+        )
+        verify = batch.verifies(sources, [path])
         with batch.destination(sources, [path], doubted) as (output,), ExitStack() as threads:
             text: Iterable[bytes | memoryview]
             if batch.mate is None:
-                text = self._content(sources[0], readers[0], READ_SIZE, doubted)
+                text = readings[0].as_file()
             else:
-                contents = map(partial(self._content, size=MATE_READ_SIZE, doubted=doubted), sources, readers)
-                text = (VerifiedInterleaver if self.verify else Interleaver)(
-                    *[threads.enter_context(closing(ReadAhead(one))).pieces() for one in contents]
+                text = (VerifiedInterleaver if verify else Interleaver)(
+                    *[threads.enter_context(closing(ReadAhead(one.as_mate()))).pieces() for one in readings]
                 )
             try:
-                self.write(" and ".join(source.name for source in sources), text, readers, output, progress)
+                self.write(
+                    " and ".join(source.name for source in sources), text, readers, output, progress, verify
+                )
             except MateError as error:
                 raise Failure(f"{sources[error.mate].name}: {error}") from None
-
-    def _content(self, source: Input, reader: Source, size: int, doubted: list[str]) -> Iterator[bytes]:
-        warn = warning_about(source.name, self.batch.quiet)
-
-        def doubt(message: str) -> None:
-            warn(message)
-            doubted.append(source.name)
-
-        with concerning(source.name):
-            packing = unpack.packing_of(reader)
-            if packing and not self.unpack and self.batch.mate is not None:
-                raise Failure(f"{source.name}: is {packing} data; --unpack takes the reads out of it")
-            if packing and not self.unpack and on_terminal():
-                warn(f"is {packing} data, which hardly shrinks; --unpack compresses its content")
-            if packing and self.unpack:
-                yield from unpack.unpacked(reader, doubt)
-            else:
-                yield from iter(partial(reader.read, size), b"")
-
-    def _archive_path(self, path: Path, reader: Source) -> Path:
-        if self.unpack and path.suffix in unpack.OTHER_SUFFIXES:
-            raise Failure(
-                f"{path}: --unpack is for .gz, .bz2, .xz and .zst files; without it, this is kept exactly"
-            )
-        is_unpacked = self.unpack and unpack.packing_of(reader)
-        return path.with_name(
-            (unpack.content_name(path.name) if is_unpacked else path.name) + self.batch.suffix
-        )
 
     def write(
         self,
@@ -178,6 +223,7 @@ class _Compression:
         readers: "Sequence[Source | Bundle]",
         output: Output,
         progress: Progress,
+        verify: bool,
     ) -> None:
         if os.isatty(output.descriptor) and not self.batch.force:
             raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
@@ -186,8 +232,8 @@ class _Compression:
         def advance(done: float) -> None:  # the bar counts bytes of the files, packed or not
             progress(done * sum(reader.position for reader in readers) / size)
 
-        workers, reference, paired = self.shared.workers, self.shared.reference, isinstance(text, Interleaver)
-        writer = Writer(output.write, self.settings, workers, reference, advance, self.verify, paired)
+        workers, reference, paired = self.shared.workers, self.reference, isinstance(text, Interleaver)
+        writer = Writer(output.write, self.settings, workers, reference, advance, verify, paired)
         try:
             for piece in text:
                 size += len(piece)
@@ -195,7 +241,7 @@ class _Compression:
             writer.finish(mended=isinstance(text, Interleaver) and text.mended)
         finally:
             writer.cancel()
-        if self.verify and output.partial_path:
+        if verify and output.partial_path:
             with concerning(output.name), output.partial_path.open("rb") as written:
                 check_stored_bytes(Source(written))
         if self.batch.verbose:

@@ -54,7 +54,13 @@ def decompress_files(batch: Batch) -> None:
             paths = _paths(
                 batch, batch.output_path(source, lambda path: _original_path(path, reader, batch.suffix))
             )
-            with batch.destination([source], paths) as outputs, _telling_what_is_sound(outputs):
+            with (
+                batch.destination([source], paths) as outputs,
+                _telling_what_is_sound(outputs),
+                ExitStack() as checks,
+            ):
+                for output in outputs if batch.verifies([source], paths) else ():
+                    checks.enter_context(output.checked())
                 if batch.mate is not None:
                     _write_pair(reader, outputs, decoding, progress)
                 elif batch.force and outputs[0].descriptor == 1 and not starts_as_archive(reader):
@@ -118,8 +124,12 @@ def _write_original(reader: Source, output: Output, decoding: Decoding, progress
 def _write_pair(reader: Source, outputs: list[Output], decoding: Decoding, progress: Progress) -> None:
     with ExitStack() as stack:
         writers = [stack.enter_context(closing(WriteBehind(output.write))) for output in outputs]
+        for writer in writers:
+            writer.write(memoryview(b""))  # opens a named pipe
         for pieces in stack.enter_context(closing(decode_pair(reader, decoding, progress))):
             for writer, piece in zip(writers, pieces, strict=True):
                 writer.write(piece.data)
+        for writer, output in zip(writers, outputs, strict=True):
+            writer.then(output.end)
         for writer in writers:
             writer.flush()

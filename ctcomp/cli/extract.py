@@ -32,8 +32,16 @@ STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
 @click.command()
 @click.argument("file", type=options.FILE)
 @click.argument("regions", nargs=-1, metavar="[NAME[:START-END]]...")
-@click.option("--member", metavar="NAME", help="Look in this file of a tar; with no region, print it.")
-@click.option("-r", "--region-file", type=options.FILE, metavar="FILE", help="Regions, one to a line.")
+@options.only_once("--member", metavar="NAME", help="Look in this file of a tar; with no region, print it.")
+@click.option(
+    "-r",
+    "--region-file",
+    "region_files",
+    type=options.FILE,
+    multiple=True,
+    metavar="FILE",
+    help="Regions, one to a line.",
+)
 @click.option(
     "-n",
     "--length",
@@ -53,7 +61,7 @@ def extract(
     file: str,
     regions: list[str],
     member: str | None,
-    region_file: str | None,
+    region_files: list[str],
     width: int | None,
     reverse: bool,
     mark_strand: str | None,
@@ -69,12 +77,12 @@ def extract(
       ctcomp extract genome.fa.ctc chr2:10,001-12,000 chrM
       ctcomp extract strains.tar.ctc --member strains/k12.fa > k12.fa
     """
-    by_regions = bool(regions) or region_file is not None
+    by_regions = bool(regions or region_files)
     if not by_regions and member is None:
         raise click.UsageError("name a region, or use -r or --member")
     if not by_regions and (reverse or fastq or width is not None or mark_strand):
         raise click.UsageError("-n, -i, --mark-strand and --fastq need a region")
-    listed = [] if region_file is None else read_list(region_file)
+    listed = [line for name in region_files for line in read_list(name)]
     spelled = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
     mark = STRAND_MARKS[mark_strand or "rc"][reverse].encode()
     style = _Style((LINE_WIDTH if width is None else width) or TO_THE_END, reverse, mark, fastq)
@@ -82,6 +90,7 @@ def extract(
     with batch.start() as decoding, open_input(file) as source, open_output(None, source, False) as output:
         if source.size is None:
             raise Failure(f"{source.name}: extract needs a file, not a pipe")
+        batch.refuse_reference_as_output(None)
         extraction = _Extraction(source, output, decoding, batch.quiet)
         if in_member is not None and not by_regions:
             extraction.write_member(in_member)

@@ -5,6 +5,7 @@ import io
 import os
 import select
 import stat
+import zlib
 from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,8 +16,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ctcomp.cli import signals
-from ctcomp.cli.messages import Failure, concerning
+from ctcomp.cli.messages import Failure, concerning, warning_about
 from ctcomp.container.wire import Source
+from ctcomp.pipeline import packings
 
 STANDARD = "-"
 # A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
@@ -25,6 +27,8 @@ DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 _UMASK = os.umask(0o077)  # it can be read only by setting it
 os.umask(_UMASK)
 NEW_FILE_MODE = 0o666 & ~_UMASK
+
+_streams_taken: set[tuple[int, int]] = set()
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,11 @@ class Input:
     def unbuffered(self) -> io.FileIO:
         """In place of `file`, before anything has been read from that."""
         return io.FileIO(self.file.fileno(), closefd=False)
+
+    def wait(self) -> None:
+        """Until it has a writer, a named pipe reads as if it had ended."""
+        if stat.S_ISFIFO(self.status.st_mode):
+            select.select([self.file], [], [])
 
     def has_changed(self) -> bool:
         """Or has been replaced, since it was opened."""
@@ -73,11 +82,33 @@ def _identity(status: os.stat_result) -> tuple[int, ...]:
 
 
 @contextmanager
-def open_input(name: str) -> Iterator[Input]:
-    """Errors raised within get the input's name, unless they have one."""
+def open_input(name: str, waits: bool = True) -> Iterator[Input]:
+    """Errors raised within get the input's name, unless they have one.
+
+    Unless it `waits` for the writer of a named pipe, call `wait` before reading.
+    """
     path, label = (None, "(stdin)") if name == STANDARD else (Path(name), name)
-    with concerning(label), open(name if path else 0, "rb", closefd=bool(path)) as file:
-        yield Input(label, path, file, os.fstat(file.fileno()))
+    with concerning(label):
+        _take_stream(name, label)
+        opener = None if waits else _open_at_once
+        with open(name if path else 0, "rb", closefd=bool(path), opener=opener) as file:
+            yield Input(label, path, file, os.fstat(file.fileno()))
+
+
+def _open_at_once(name: str, flags: int) -> int:
+    descriptor = os.open(name, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
+
+
+def _take_stream(name: str, label: str) -> None:
+    """What a pipe gives to one reader, the next would silently lack."""
+    status = os.stat(0 if name == STANDARD else name)  # noqa: PTH116
+    is_pipe = stat.S_ISFIFO(status.st_mode) or stat.S_ISSOCK(status.st_mode)
+    if is_pipe or (name == STANDARD and stat.S_ISREG(status.st_mode)):
+        if (stream := (status.st_dev, status.st_ino)) in _streams_taken:
+            raise Failure(f"{label}: is taken as two inputs, and can be read only once")
+        _streams_taken.add(stream)
 
 
 def is_folder(name: str) -> bool:
@@ -108,9 +139,13 @@ class Output:
     descriptor: int
     partial_path: Path | None = None  # None for a pipe or device, which cannot be taken back
     size: int = 0
+    start: bytes = b""
+    checksum: int | None = None  # kept only while it is `checked`
 
     def write(self, data: bytes | memoryview) -> None:
         rest = memoryview(data)
+        self.start += rest[: packings.LONGEST_MAGIC - len(self.start)]
+        self.checksum = None if self.checksum is None else zlib.crc32(rest, self.checksum)
         self.size += len(rest)
         with concerning(self.name):
             while rest:
@@ -118,6 +153,39 @@ class Output:
                     rest = rest[os.write(self.descriptor, rest) :]
                 except BlockingIOError:  # a pipe that our parent left non-blocking
                     select.select([], [self.descriptor], [])
+
+    def end(self) -> None:
+        """Nothing more will be written."""
+
+    @contextmanager
+    def checked(self) -> Iterator[None]:
+        """Reads a new file back, and holds it to all that was written within."""
+        self.checksum = 0 if self.partial_path else None
+        yield
+        if self.partial_path:
+            with concerning(self.name), self.partial_path.open("rb") as file:
+                found = reduce(lambda crc, piece: zlib.crc32(piece, crc), iter(Source(file).read, b""), 0)
+            if found != self.checksum:
+                raise Failure(f"{self.name}: does not hold what was written to it")
+
+    def warn_of_false_suffix(self, quiet: bool) -> None:
+        if (packing := packings.claimed_by(self.name)) and not packings.starts_as(packing, self.start):
+            warning_about(self.name, quiet)(f"is not {packing} data, though its name says so")
+
+
+class NamedPipe(Output):
+    """One of several. Opening waits for a reader, who may want another first, so the first write does it."""
+
+    def write(self, data: bytes | memoryview) -> None:
+        if self.descriptor < 0:
+            with concerning(self.name):
+                self.descriptor = os.open(self.name, os.O_WRONLY)
+        super().write(data)
+
+    def end(self) -> None:
+        descriptor, self.descriptor = self.descriptor, -1
+        if descriptor >= 0:
+            os.close(descriptor)
 
 
 @contextmanager
@@ -134,7 +202,8 @@ def open_outputs(
     with ExitStack() as partial_files:
         with ExitStack() as descriptors:
             outputs = [
-                descriptors.enter_context(_open(path, sources, force, sync, partial_files)) for path in paths
+                descriptors.enter_context(_open(path, sources, force, sync, len(paths) > 1, partial_files))
+                for path in paths
             ]
             yield outputs
         made = {output.partial_path: Path(output.name) for output in outputs if output.partial_path}
@@ -146,7 +215,12 @@ def open_outputs(
 
 @contextmanager
 def _open(
-    path: Path | None, sources: Sequence[Input], force: bool, sync: bool, partial_files: ExitStack
+    path: Path | None,
+    sources: Sequence[Input],
+    force: bool,
+    sync: bool,
+    is_mate: bool,
+    partial_files: ExitStack,
 ) -> Iterator[Output]:
     name = str(path or "(stdout)")
     with concerning(name):
@@ -156,6 +230,12 @@ def _open(
         raise Failure(f"{name}: is the input too; choose another output")
     if path is None:
         yield Output(name, 1)
+    elif existing and is_mate and stat.S_ISFIFO(existing.st_mode) and not sync:
+        pipe = NamedPipe(name, -1)
+        try:
+            yield pipe
+        finally:
+            pipe.end()
     elif existing and (not is_file or path.absolute().parent in DESCRIPTOR_FOLDERS):
         with concerning(name):
             if sync:

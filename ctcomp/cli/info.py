@@ -30,7 +30,7 @@ Row = dict[str, str | int]
 @click.option("--records", "list_records", is_flag=True, help="List each record's name and length.")
 @click.option("--members", "list_members", is_flag=True, help="List the name and size of each file in a tar.")
 @options.reference
-def info(files: list[str], reference: str | None, **listing: bool) -> None:
+def info(files: list[str], references: list[str], **listing: bool) -> None:
     """Describe each FILE without decoding it.
 
     With both --records and --members, each record is listed with its member.
@@ -42,7 +42,7 @@ def info(files: list[str], reference: str | None, **listing: bool) -> None:
       ctcomp info --members strains.tar.ctc
       ctcomp info --json *.ctc
     """
-    describe_files(Batch(files=files, shows_progress=False, reference=reference), **listing)
+    describe_files(Batch(files=files, shows_progress=False, references=references), **listing)
 
 
 def describe_files(

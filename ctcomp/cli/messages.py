@@ -5,9 +5,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from ctcomp.display import printable
-from ctcomp.errors import ClusterError, Error
+from ctcomp.errors import Advice, ClusterError, Error
 
 EXPECTED = (Error, OSError, MemoryError)
+ADVICE = {
+    Advice.GIVE_REFERENCE: "give it with --ref",
+    Advice.DECOMPRESS_FIRST: "`ctcomp -dc --ref` gives its content",
+    Advice.RAISE_MEMORY_LIMIT: "see --memlimit",
+    Advice.USE_PRUNED: "use --model pruned",
+    Advice.LOWER_WORK: "lower --hypotheses or --depth",
+    Advice.LIST_RECORDS: "`ctcomp info --records` lists them",
+    Advice.LIST_MEMBERS: "`ctcomp info --members` lists them",
+    Advice.CHOOSE_MEMBER: "choose with --member",
+    Advice.USE_TAR: "`tar -I ctcomp -x` restores it",
+    Advice.COMPRESS_AGAIN: "`ctcomp -dc OLD | ctcomp > NEW` mends that",
+}
 
 
 class Failure(Error):
@@ -34,7 +46,9 @@ def explain(error: BaseException, name: object = None) -> str:
     cause = str(error)
     if isinstance(error, Failure):
         return cause
-    if isinstance(error, OSError):
+    if isinstance(error, Error) and error.advice:
+        cause = f"{error.cause}; {ADVICE[error.advice]}"
+    elif isinstance(error, OSError):
         cause, name = error.strerror or cause, name or error.filename
     elif isinstance(error, MemoryError):
         cause = "out of memory; fewer threads, or a smaller --block-size when compressing, need less"

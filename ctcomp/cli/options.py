@@ -48,6 +48,17 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function
     return apply
 
 
+def only_once(*names: str, **attributes: Any) -> Callable[[Function], Function]:
+    """An option that names an input or an output. click would silently keep the last of several."""
+    return click.option(*names, multiple=True, callback=_the_only, **attributes)
+
+
+def _the_only(context: click.Context, option: click.Parameter, values: tuple[object, ...]) -> object:
+    if len(set(values)) > 1:
+        raise click.UsageError(f"{option.opts[-1]} can be given only once", context)
+    return values[0] if values else None
+
+
 # Whether a file can be read is found out file by file, so that the others are still done.
 FILE = click.Path(readable=False, allow_dash=True)
 
@@ -60,10 +71,21 @@ threads = click.option(
     "-T", "--threads", type=int, metavar="N", help="Threads.  [default: 0, one for each core]"
 )
 reference = click.option(
-    "--ref", "reference", type=FILE, metavar="FASTA", help="A related genome to copy from."
+    "--ref",
+    "references",
+    type=FILE,
+    multiple=True,
+    metavar="FASTA",
+    help="A related genome to copy from; repeatable to decode.",
 )
 memory_limit = click.option(
-    "-M", "--memlimit", "--memory", "memory_limit", type=MemoryLimit(), help="Decode within this much memory."
+    "-M",
+    "--memlimit",
+    "--memory",
+    "--memlimit-decompress",
+    "memory_limit",
+    type=MemoryLimit(),
+    help="Decode within this much memory.",
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run the blocks on this Dask cluster.")
 
@@ -71,17 +93,26 @@ destination = together(
     click.option(
         "-c", "--stdout", "--to-stdout", "to_stdout", is_flag=True, help="Write to standard output."
     ),
-    click.option(
-        "-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."
-    ),
-    click.option("--mate", type=FILE, metavar="FILE", help="The second file of a pair of reads."),
+    only_once("-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."),
+    only_once("--mate", type=FILE, metavar="FILE", help="The second file of a pair of reads."),
     click.option("-S", "--suffix", default=".ctc", metavar=".SUF", help="Of archives.  [default: .ctc]"),
     click.option(
-        "--files-from", type=FILE, metavar="LIST", help="Also the files in this list, one to a line."
+        "--files-from",
+        type=FILE,
+        multiple=True,
+        metavar="LIST",
+        help="Also the files in this list, one to a line.",
     ),
     force,
     click.option("-k", "--keep", is_flag=True, help="Keep the input, as is the default; overrides --rm."),
-    click.option("--rm", "remove", is_flag=True, help="Remove the input once the output is on disk."),
+    click.option(
+        "--rm", "remove", is_flag=True, help="Remove the input once the output is verified and on disk."
+    ),
+    click.option(
+        "--verify/--no-verify",
+        default=None,
+        help="Check that the output holds the input.  [default: with --rm]",
+    ),
 )
 
 _LEVELS = {
@@ -112,7 +143,8 @@ compression = together(
     prior,
     click.option("--block-size", type=Size(), help="Input per block.  [default: by preset and content]"),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
-    click.option("--unpack", is_flag=True, help="Compress the content of gzip, bzip2, xz and zstd input."),
+    click.option(
+        "--unpack", is_flag=True, help="Compress the content of gzip, bzip2, xz, lzma and zstd input."
+    ),
     click.option("--tar", is_flag=True, help="Put all the files and folders in one archive, as a tar."),
-    click.option("--verify", is_flag=True, help="Decode the archive and compare it with the input."),
 )

@@ -31,15 +31,15 @@ LINES_AT_ONCE = 4096
 @click.option("--model", type=click.Choice(["pruned", "exact"]), default="pruned", show_default=True)
 @options.prior
 @options.as_json
-@click.option("--bedgraph", type=OUT, metavar="OUT", help="Write local bits per base to this file.")
-@click.option("--plot", type=OUT, metavar="OUT.png", help="Draw the intervals, as PNG, SVG or PDF.")
+@options.only_once("--bedgraph", type=OUT, metavar="OUT", help="Write local bits per base to this file.")
+@options.only_once("--plot", type=OUT, metavar="OUT.png", help="Draw the intervals, as PNG, SVG or PDF.")
 @click.option(
     "--window",
     type=click.IntRange(min=1),
     metavar="N",
     help="The width of a local window.  [default: 1000; less in a short record]",
 )
-@click.option("--member", metavar="NAME", help="Only this file of a tar.")
+@options.only_once("--member", metavar="NAME", help="Only this file of a tar.")
 @click.option("-f", "--force", is_flag=True, help="Overwrite files.")
 @options.quiet
 def segment(
@@ -79,6 +79,7 @@ def segment(
             result = _segment_input(source, parameters, window, member, quiet)
             if graph:
                 _write_lines(graph, _bedgraph(result.records))
+                graph.warn_of_false_suffix(quiet)
             if picture and draw:
                 picture.write(draw(result.records))
         _write_lines(table, [json.dumps(_facts(source.name, result))] if as_json else _bed(result.records))

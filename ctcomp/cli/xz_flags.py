@@ -11,11 +11,15 @@ from ctcomp.cli.batch import Batch, with_listed
 from ctcomp.cli.compress import compress_files
 from ctcomp.cli.decompress import decompress_files
 from ctcomp.cli.info import describe_files
+from ctcomp.cli.messages import complain
 from ctcomp.cli.root import COMMANDS
 from ctcomp.cli.test import check_files
 from ctcomp.version import __version__
 
 CHECKS = ["none", "crc32", "crc64", "sha256"]  # an archive has CRC-32 whichever is asked for
+# What these allow or turn off, ctcomp does as it always does.
+IDLE_FLAGS = "-e", "--extreme", "-Q", "--no-warn", "--no-adjust", "--no-sparse", "--no-sync", "--ignore-check"
+IDLE_LIMITS = "--memlimit-compress", "--memlimit-mt-decompress"
 
 
 @click.command()
@@ -24,10 +28,14 @@ CHECKS = ["none", "crc32", "crc64", "sha256"]  # an archive has CRC-32 whichever
 @click.option("-d", "--decompress", "--uncompress", "action", flag_value="decompress", help="Decompress.")
 @click.option("-t", "--test", "action", flag_value="test", help="Check archives.")
 @click.option("-l", "--list", "action", flag_value="list", help="Describe archives.")
-@click.option("-e", "--extreme", is_flag=True, expose_value=False, hidden=True)
+@click.option("--single-stream", "first_only", is_flag=True, help="Decode one archive, and ignore the rest.")
+@click.option(*IDLE_FLAGS, is_flag=True, expose_value=False, hidden=True)
+@click.option(*IDLE_LIMITS, type=options.MemoryLimit(), expose_value=False, hidden=True)
+@click.option("-F", "--format", type=click.Choice(["auto"]), expose_value=False, hidden=True)
+@click.help_option("-H", "--long-help", hidden=True)
 @click.option("-C", "--check", type=click.Choice(CHECKS), expose_value=False, hidden=True)
-@click.option("--files", "files_of_xz", hidden=True)
-@click.option("--files0", hidden=True)
+@click.option("--files", "files_of_xz", multiple=True, hidden=True)
+@click.option("--files0", multiple=True, hidden=True)
 @click.version_option(__version__, "-V", "--version", message="ctcomp %(version)s", hidden=True)
 @options.destination
 @options.compression
@@ -36,7 +44,7 @@ CHECKS = ["none", "crc32", "crc64", "sha256"]  # an archive has CRC-32 whichever
 @options.threads
 @options.scheduler
 @options.verbosity
-def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
+def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
     """Compress or restore each FILE. Unlike xz, this keeps the input unless --rm is given.
 
     \b
@@ -45,7 +53,7 @@ def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
       ctcomp -dc genome.fa.ctc | head
     """
     _refuse_stray_command(next(iter(given["files"]), "-"))
-    given = with_listed(given | {"files_from": files_of_xz or given["files_from"]})
+    given = with_listed(given | {"files_from": [*files_of_xz, *given["files_from"]]})
     if action in (None, "compress"):
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
@@ -54,6 +62,8 @@ def xz_flags(action: str | None, files_of_xz: str | None, **given: Any) -> None:
         return decompress_files(batch)
     if batch.mate is not None:
         raise click.UsageError("--mate is for compressing and decompressing; an archive holds both files")
+    if batch.output and not batch.quiet:
+        complain(f"{batch.output}: is not written, as -t and -l make no file")
     return check_files(batch) if action == "test" else describe_files(replace(batch, shows_progress=False))
 
 

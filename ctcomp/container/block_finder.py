@@ -43,9 +43,8 @@ class BlockPlacer:
         self._parts_seen.update(head.entries if head.step.letters else ())
         try:
             need = memory.to_decode(head, self.header)
-        except LimitError as error:
-            cause = str(error).partition("; ")[0]  # the way out is for those who compress
-            raise LimitError(f"block {number} asks for too much work ({cause})") from None
+        except LimitError as error:  # its advice is for those who compress
+            raise LimitError(f"block {number} asks for too much work ({error.cause})") from None
         window_need = memory.of_window(self._window, self._parts_seen)
         is_section = self.sections_due > 0
         if is_section:
@@ -69,8 +68,11 @@ def blame(block_number: int) -> Iterator[None]:
         raise DamagedError(f"block {block_number} is damaged ({error})") from None
 
 
-def find_blocks(source: Source) -> Iterator[Header | Block]:
-    """A block comes with the source at the start of its body. If that is not read, it is skipped."""
+def find_blocks(source: Source, *, first_only: bool = False) -> Iterator[Header | Block]:
+    """A block comes with the source at the start of its body. If that is not read, it is skipped.
+
+    With `first_only`, whatever follows the first archive is left unread.
+    """
     number = 1
     while True:
         chain = Chain()
@@ -81,7 +83,7 @@ def find_blocks(source: Source) -> Iterator[Header | Block]:
             with blame(number):
                 source.skip(block.body_offset + block.head.body_size - source.position)
             number += 1
-        if source.at_end():
+        if first_only or not source.skip_zeros():  # tar pads what it writes to a pipe or a tape
             return
         if not starts_as_archive(source):
             raise DamagedError("the archive is damaged (other data follows its end)")

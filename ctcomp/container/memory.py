@@ -23,17 +23,19 @@ GAP_OVERHEAD = 2  # the marks of gaps and of dots, for each residue
 RUN_OVERHEAD, SHORTEST_LINE = 400, 10  # the objects for a line of a listing, and its bytes
 
 
-def predictors(counts: dict[Part, int], header: Header, primer: int = 0, head: Head | None = None) -> int:
-    """The largest of the streams' predictors, which run in turn. Raises if one is past its limits.
+def check_limits(counts: dict[Part, int], header: Header) -> None:
+    """Raises if a stream that is yet to be coded is past its model's limits."""
+    for part, count in counts.items():
+        choice.memory(part.kind, count, header.settings, counts.get(Part.ALPHABET, 256), 0)
 
-    A `head` tells which streams are stored, and which model made each of the others.
-    """
-    distinct_bytes = counts.get(Part.ALPHABET, 256)
-    sizes = {part: entry.size for part, entry in head.entries.items()} if head else {}
+
+def _predictors(head: Head, header: Header, primer: int) -> int:
+    """The largest of the streams' predictors, which run in turn. Raises if one is past its limits."""
+    distinct_bytes = head.counts.get(Part.ALPHABET, 256)
     needs = [
-        choice.memory(part.kind, count, header.settings, distinct_bytes, primer, sizes.get(part))
-        for part, count in counts.items()
-        if sizes.get(part) != count
+        choice.memory(part.kind, entry.count, header.settings, distinct_bytes, primer, entry.size)
+        for part, entry in head.entries.items()
+        if not entry.stored
     ]
     return max(needs, default=0)
 
@@ -50,7 +52,7 @@ def to_decode(head: Head, header: Header) -> int:
     symbols = sum(entry.count for entry in head.entries.values() if not entry.stored)
     primer = length_of(head.step.primer)
     primed = header.reference_length if header.settings.window is None else primer
-    decoding = symbols + primer + predictors(head.counts, header, primed, head)
+    decoding = symbols + primer + _predictors(head, header, primed)
     if head.entries.keys() == {Part.CONTENT}:  # the one stream is the body, and its symbols are the text
         return head.body_size + decoding
     joining = symbols + head.size + of_frames(head) + GAP_OVERHEAD * head.size * (Part.GAPS in head.entries)

@@ -4,18 +4,18 @@ import io
 import select
 import struct
 import zlib
-from typing import Protocol
+from typing import Protocol, cast
 
 from ctcomp.errors import DamagedError
 
 CHECKSUM = struct.Struct("<I")
 LONGEST_NUMBER = 9  # bytes
 READ_SIZE = 1 << 20
+PADDING_READ_SIZE = 1 << 16
 
 
 class Readable(Protocol):
     def read(self, size: int, /) -> bytes | None: ...
-    def fileno(self) -> int: ...
 
 
 def number(value: int) -> bytes:
@@ -38,7 +38,7 @@ class Source:
 
     def _read_file(self, size: int) -> bytes:
         while (data := self._file.read(size)) is None:  # a pipe that our parent left non-blocking
-            select.select([self._file], [], [])
+            select.select([cast("io.IOBase", self._file)], [], [])
         return data
 
     def peek(self, size: int) -> bytes:
@@ -73,6 +73,12 @@ class Source:
             return
         for done in range(0, size, READ_SIZE):
             self.take(min(size - done, READ_SIZE))
+
+    def skip_zeros(self) -> bool:
+        """Returns whether anything follows them."""
+        while self.peek(1) == b"\0":
+            self.put_back(self.read(PADDING_READ_SIZE).lstrip(b"\0"))
+        return not self.at_end()
 
     def number(self) -> int:
         value = 0

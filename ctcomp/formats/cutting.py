@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ctcomp.formats.fastq import LONG_READ
+from ctcomp.formats.fastq import LONG_READ, Grammar
 from ctcomp.formats.tar import Span, Walker
 from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.kernel.text.repetition import distinct_share
@@ -42,8 +42,14 @@ class Cutter:
     """
 
     def __init__(
-        self, block_size: int, window: int = 0, reads: ReadChoices | None = None, *, knows_tar: bool = True
+        self,
+        block_size: int,
+        window: int = 0,
+        reads: ReadChoices | None = None,
+        *,
+        as_reference: bool = False,
     ) -> None:
+        """A reference is cut as the releases cut it, since its digest may depend on that."""
         looks: list[Look] = (
             [(reads.short_block, _is_short_reads), (reads.long_block, _is_reads)] if reads else []
         )
@@ -55,7 +61,8 @@ class Cutter:
         self._looked = 0  # at this block, so many times
         self._held = bytearray()
         self._within_name = False
-        self._walker, self._knows_tar = Walker(), knows_tar
+        self._walker, self._knows_tar = Walker(), not as_reference
+        self._grammar = Grammar.LONG_ENDS if as_reference else Grammar.ANY_WRAPPING
 
     def feed(self, data: bytes | memoryview) -> Iterator[Chunk]:
         rest = memoryview(data).cast("B")
@@ -64,7 +71,9 @@ class Cutter:
             rest = rest[room:]
             if self._looks[self._looked][1](self._held):
                 border = self._walker.last_border
-                yield self._cut(border if 2 * border >= len(self._held) else _best_cut(self._held))
+                yield self._cut(
+                    border if 2 * border >= len(self._held) else _best_cut(self._held, self._grammar)
+                )
                 self._looked = sum(size <= len(self._held) for size, _ in self._looks)
             else:
                 self._looked += 1
@@ -89,9 +98,9 @@ class Cutter:
 
 
 def cut_all(
-    pieces: Iterable[bytes | memoryview], block_size: int, *, knows_tar: bool = True
+    pieces: Iterable[bytes | memoryview], block_size: int, *, as_reference: bool = False
 ) -> Iterator[Chunk]:
-    cutter = Cutter(block_size, knows_tar=knows_tar)
+    cutter = Cutter(block_size, as_reference=as_reference)
     for piece in pieces:
         yield from cutter.feed(piece)
     yield from cutter.finish()
@@ -128,10 +137,10 @@ def _last_line_start(text: bytearray, start: int = 0) -> int:
     return max(after_line_feed, text.rfind(b"\r", after_line_feed) + 1)
 
 
-def _best_cut(text: bytearray) -> int:
+def _best_cut(text: bytearray, grammar: Grammar) -> int:
     earliest = len(text) // LEAST_FILL + 1
     for start in (max(len(text) - NEAR_END, 0), 0):
-        if (end := last_read_end(text, start)) >= earliest:
+        if (end := last_read_end(text, start, grammar)) >= earliest:
             return end
     line_start = _last_line_start(text)
     return line_start if line_start >= earliest else len(text)

@@ -3,6 +3,7 @@
 from enum import IntEnum
 
 from ctcomp.formats import fasta, fastq, plain, utf16
+from ctcomp.formats.fastq import Grammar
 from ctcomp.formats.parts import Outline, Part, Streams, StreamSource, TakeCopies
 from ctcomp.formats.residues import Sequences
 from ctcomp.models.streams import Symbols
@@ -25,7 +26,9 @@ def split(
     Only an archive that `has_window` gets the streams that version 1's release cannot read.
     """
     narrow, high_bytes = utf16.narrow(text)
-    if streams := fastq.split(narrow, take_copies, as_version_1=not has_window):
+    if streams := fastq.split(
+        narrow, take_copies, grammar=Grammar.ANY_WRAPPING if has_window else Grammar.STRICT
+    ):
         found = Format.FASTQ
     elif streams := fasta.split(narrow, take_copies, knows_alignments=has_window):
         found = Format.FASTA

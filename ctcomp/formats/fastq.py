@@ -1,5 +1,6 @@
 """FASTQ: names, bases, qualities and layout. Text between well-formed records is kept as notes."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,14 @@ LONG_READ = (
 )
 
 
+class Grammar(IntEnum):
+    """Which texts count as reads. A block must be read again by the one that it was split by."""
+
+    STRICT = 0
+    LONG_ENDS = 1  # such as CR CR LF; and a + line may repeat a part of the name
+    ANY_WRAPPING = 2
+
+
 class Reads(NamedTuple):
     """A text as kernel/text/styles.pxd describes it."""
 
@@ -25,6 +34,7 @@ class Reads(NamedTuple):
     qualities: Symbols
     notes: Symbols
     styles: Numbers
+    wrappings: Numbers
     shapes: Numbers
     widths: Numbers
 
@@ -32,8 +42,8 @@ class Reads(NamedTuple):
         return _outline(self.names, self.shapes, self.widths)
 
 
-def _recognise(text: Symbols, as_version_1: bool) -> Reads | None:
-    found = scan_reads(text, int(MOST_NOTES * len(text)), as_version_1) if len(text) else None
+def _recognise(text: Symbols, grammar: Grammar) -> Reads | None:
+    found = scan_reads(text, int(MOST_NOTES * len(text)), grammar) if len(text) else None
     return Reads(*found) if found else None
 
 
@@ -42,13 +52,13 @@ def _outline(names: Symbols, shapes: Numbers, widths: Numbers) -> Outline:
     return Outline(names, np.cumsum(lengths, dtype=np.uint32) - lengths, int(lengths.sum()), closed=True)
 
 
-def read(text: Symbols, as_version_1: bool = False) -> tuple[Outline, Symbols] | None:
-    reads = _recognise(text, as_version_1)
+def read(text: Symbols, grammar: Grammar = Grammar.ANY_WRAPPING) -> tuple[Outline, Symbols] | None:
+    reads = _recognise(text, grammar)
     return (reads.outline(), reads.bases) if reads else None
 
 
-def read_qualities(text: Symbols, as_version_1: bool) -> Symbols:
-    reads = _recognise(text, as_version_1)
+def read_qualities(text: Symbols, grammar: Grammar) -> Symbols:
+    reads = _recognise(text, grammar)
     return reads.qualities if reads else no_symbols()
 
 
@@ -57,9 +67,9 @@ def are_long(starts: Numbers, count: int) -> bool:
 
 
 def split(
-    text: Symbols, take_copies: TakeCopies | None = None, *, as_version_1: bool = False
+    text: Symbols, take_copies: TakeCopies | None = None, *, grammar: Grammar = Grammar.ANY_WRAPPING
 ) -> Streams | None:
-    reads = _recognise(text, as_version_1)
+    reads = _recognise(text, grammar)
     if reads is None:
         return None
     streams = Streams()
@@ -68,6 +78,7 @@ def split(
     streams.add_numbers(Part.SHAPES, reads.shapes)
     streams.add_numbers(Part.WIDTHS, reads.widths)
     streams.add_numbers(Part.SEPARATORS, reads.styles)
+    streams.add_numbers(Part.WRAPPINGS, reads.wrappings)
     starts = reads.outline().starts
     bases = residues.add_reads(
         streams, reads.bases, starts, take_copies if are_long(starts, len(reads.bases)) else None
@@ -98,4 +109,5 @@ def join(source: StreamSource, size: int) -> Symbols:
     letters, bases = residues.read_reads(source, records.total, records.starts)
     qualities = source.symbols(Part.QUALITIES, Guide(records.starts, bases), records.total)
     notes, styles = source.symbols(Part.NOTES), source.numbers(Part.SEPARATORS)
-    return assemble_reads(records.names, letters, qualities, notes, styles, shapes, widths, size)
+    wrappings = source.numbers(Part.WRAPPINGS)
+    return assemble_reads(records.names, letters, qualities, notes, styles, wrappings, shapes, widths, size)

@@ -45,6 +45,7 @@ class Part(IntEnum):
     DOTS = 26
     LISTING = 27
     FRAMES = 28
+    WRAPPINGS = 29
 
     @property
     def kind(self) -> Kind:

@@ -9,13 +9,15 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ctcomp.display import human_size, printable
-from ctcomp.errors import InputError
+from ctcomp.errors import Advice, InputError
 from ctcomp.formats import fasta, fastq, utf16
 from ctcomp.formats.cutting import cut_all, whole_lines
 from ctcomp.formats.detect import Format
+from ctcomp.formats.fastq import Grammar
 from ctcomp.formats.parts import Outline
 from ctcomp.formats.sorting import Sorter, is_wide
-from ctcomp.formats.tar import Member, Role
+from ctcomp.formats.tar import Member
+from ctcomp.formats.tree import Tree
 from ctcomp.models.parameters import LARGEST_BLOCK
 from ctcomp.models.streams import Symbols
 
@@ -45,7 +47,7 @@ class Stretch(Generic[Holder]):
 class Record(Generic[Holder]):
     name: bytes
     member: Member | None = None
-    member_number: int = 0  # from 1, among files and links
+    member_number: int = 0  # as the tree counts them; 0 outside any file
     is_read: bool = False
     stretches: list[Stretch[Holder]] = field(default_factory=list)
 
@@ -85,15 +87,15 @@ class Text:
     """A holder that is in memory."""
 
     text: Symbols
-    as_version_1: bool = False  # whose release knew neither MAF nor reads with long line ends
+    grammar: Grammar = Grammar.ANY_WRAPPING
 
     @cached_property
     def read(self) -> tuple[Outline, Symbols]:
-        return read_piece(self.text, as_version_1=self.as_version_1)
+        return read_piece(self.text, self.grammar)
 
     @cached_property
     def _qualities(self) -> Symbols:
-        return fastq.read_qualities(utf16.narrow(self.text)[0], self.as_version_1)
+        return fastq.read_qualities(utf16.narrow(self.text)[0], self.grammar)
 
     def cut(self, stretch: Stretch[Holder]) -> Symbols:
         if stretch.layer is Layer.BYTES:
@@ -103,8 +105,10 @@ class Text:
         ]
 
 
-def join_pieces(pieces: Iterable[Piece[Holder]], *, nameless: bool = False) -> Iterator[Record[Holder]]:
-    """With `nameless`, residues under no name make a record with an empty one."""
+def join_pieces(
+    pieces: Iterable[Piece[Holder]], tree: Tree, *, nameless: bool = False
+) -> Iterator[Record[Holder]]:
+    """The members go into `tree`. With `nameless`, residues under no name are a record with an empty one."""
     current: Record[Holder] | None = None
     member, number = None, 0
     for piece in pieces:
@@ -112,7 +116,7 @@ def join_pieces(pieces: Iterable[Piece[Holder]], *, nameless: bool = False) -> I
             yield current
             current = None
         if piece.member:
-            member, number = piece.member, number + (piece.member.role is not Role.STRAY)
+            member, number = piece.member, 0 if tree.add(piece.member) is None else tree.count
         if not piece.carried_over:
             continue
         if nameless and not current and piece.carried_over.end > piece.carried_over.start:
@@ -130,6 +134,15 @@ def join_pieces(pieces: Iterable[Piece[Holder]], *, nameless: bool = False) -> I
             yield current
             current = None
     yield from [current] if current else []
+
+
+def surviving(records: Iterable[Record[Holder]], tree: Tree) -> Iterator[Record[Holder]]:
+    """Without those of members that later ones have replaced. The tree must be whole."""
+    for record in records:
+        if record.member_number:
+            record.member = tree.surviving.get(record.member_number)
+        if record.member or not record.member_number:
+            yield record
 
 
 def pieces_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[Piece[Text]]:
@@ -166,10 +179,10 @@ def _piece(text: Symbols, within_name: bool) -> Piece[Text]:
     return Piece.outlined(holder, holder.read[0], within_name)
 
 
-def read_piece(text: Symbols, *, as_version_1: bool = False) -> tuple[Outline, Symbols]:
+def read_piece(text: Symbols, grammar: Grammar = Grammar.ANY_WRAPPING) -> tuple[Outline, Symbols]:
     """The outline and the residues of FASTQ, or else of FASTA, which a piece may be too short to show."""
     narrow = utf16.narrow(text)[0]
-    return fastq.read(narrow, as_version_1) or fasta.read_regardless(narrow, knows_maf=not as_version_1)
+    return fastq.read(narrow, grammar) or fasta.read_regardless(narrow, knows_maf=grammar > Grammar.STRICT)
 
 
 def residues_of(record: Record[Text]) -> Symbols:
@@ -186,10 +199,18 @@ def shared_name(name: bytes, members: list[bytes]) -> InputError:
     named = ", ".join(map(printable, members[:MOST_NAMED]))
     more = f" and {len(members) - MOST_NAMED:,} more" * (len(members) > MOST_NAMED)
     return InputError(
-        f"several members have a record named {printable(name)}: {named}{more}; choose with --member"
+        f"several members have a record named {printable(name)}: {named}{more}", advice=Advice.CHOOSE_MEMBER
     )
 
 
-def read_records(text: bytes | bytearray) -> list[Record[Text]]:
-    """Residues under no name get an empty one."""
-    return list(join_pieces(pieces_in([memoryview(text)], LARGEST_BLOCK), nameless=True))
+def read_records(text: bytes | bytearray, member: bytes | None = None) -> list[Record[Text]]:
+    """Of all that a tar leaves, or of one member. Residues under no name get an empty one."""
+    tree = Tree()
+    found = list(join_pieces(pieces_in([memoryview(text)], LARGEST_BLOCK), tree, nameless=True))
+    return in_member(found, tree, member)
+
+
+def in_member(records: Iterable[Record[Holder]], tree: Tree, member: bytes | None) -> list[Record[Holder]]:
+    """Or in any that survives, if none is named."""
+    chosen = None if member is None else tree.find(member).number
+    return [record for record in surviving(records, tree) if chosen in (None, record.member_number)]

@@ -25,7 +25,7 @@ SAMPLE = 1 << 16
 _STARTS_WITH_NAME = re.compile(rb"(?:\xef\xbb\xbf)?\s*>")
 _STARTS_AS_FASTA = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:;[^\r\n]*[\r\n]\s*)*>(?!\0)")
 _NEXT_RECORD = re.compile(
-    rb"\n>[^\r\n]*[\r\n]+"
+    rb">(?<=[\r\n]>)[^\r\n]*[\r\n]+(?:;[^\r\n]*[\r\n]+){0,1000}"
     # Dashes alone may be a rule under a quotation. `re` keeps a frame for each line of them, so they are few.
     rb"(?:-{4,}[\r\n]+){0,1000}(?=[*-]*[A-Za-z])"
     rb"(?:[A-Z*-]{4,}|[acgtun-]{4,})[ \t]*(?![^\r\n])"
@@ -128,8 +128,8 @@ class Sorter:
                 yield from [self._fasta_run(text, start, end)] if end > start else []
             if end == stop:
                 return
-            record = _NEXT_RECORD.search(text, end, stop)
-            start, self._in_record, self._in_name = record.start() + 1 if record else stop, False, False
+            record = _NEXT_RECORD.search(text, end + 1, stop)
+            start, self._in_record, self._in_name = record.start() if record else stop, False, False
             yield Run(0, Format.PLAIN, start - end)
 
     def _fasta_run(self, text: bytearray, start: int, stop: int) -> Run:
@@ -162,7 +162,7 @@ def _is_mixed(runs: list[Run], size: int) -> bool:
 
 
 def _has_record(text: bytearray, start: int, stop: int) -> bool:
-    return bool(_STARTS_AS_FASTA.match(text, start, stop) or _NEXT_RECORD.search(text, start, stop))
+    return bool(_STARTS_AS_FASTA.match(text, start, stop) or _NEXT_RECORD.search(text, start + 1, stop))
 
 
 def _ends_within_read(text: bytearray, last: Run) -> bool:

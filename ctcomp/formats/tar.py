@@ -19,13 +19,14 @@ NAME, SIZE, CHECKSUM, TYPE, LINK, MAGIC, PREFIX = 0, 4, 6, 7, 8, 9, 14
 CHECKSUM_BYTES = slice(148, 156)
 STAR_PREFIX, USTAR_PREFIX = 131, 155
 SPARSE_GOES_ON, SPARSE_SIZE, SPARSE_ROW_GOES_ON = 482, slice(483, 495), 504
-LONGEST_EXTENSION = 1 << 20
+LONGEST_FRAME = 1 << 20  # of an extended header; a longer one is stored as stray bytes
+LONGEST_EXTENSION = 64 << 20
 LONGEST_NAME = 4096  # no system could make a file with a longer one
 MOST_EMPTY_ROWS = 64  # more would be slow to spell as frames
 LARGEST_SIZE = 10**18 - 1
 
 _OCTAL = re.compile(rb" *([0-7]*)(?:[ \0].*)?", re.DOTALL)
-_PAX_RECORD = re.compile(rb"(\d{1,7}) ([^=]{1,99})=")
+_PAX_RECORD = re.compile(rb"(\d{1,20}) ")
 _DECIMAL = re.compile(rb"\d{1,18}")
 _EMPTY_ROW = bytes(ROW)
 
@@ -98,7 +99,8 @@ def _name(fields: tuple[bytes, ...]) -> bytes:
 def _pax_records(data: bytes) -> dict[bytes, bytes]:
     records, at = {}, 0
     while (found := _PAX_RECORD.match(data, at)) and (at := at + int(found[1])) > found.end():
-        records[found[2]] = data[found.end() : at - 1]
+        key, _, value = data[found.end() : at - 1].partition(b"=")
+        records[key] = value
     return records
 
 
@@ -160,6 +162,8 @@ class Walker:
             self.is_tar, empty_rows, fields = True, 0, FIELDS.unpack(row)
             kind, size = fields[TYPE], _number(fields[SIZE]) or 0
             if kind in (*_LONG_NAMES, *_PAX) and size <= LONGEST_EXTENSION:
+                if size > LONGEST_FRAME:
+                    self._spans.append(Span(self._position, self._position + size, STRAY))
                 data = (yield size + -size % ROW)[:size] if size else b""
                 if kind != b"g":
                     extended |= (

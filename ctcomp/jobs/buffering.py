@@ -68,8 +68,12 @@ class WriteBehind:
         self._writes: deque[Future[object]] = deque()
 
     def write(self, piece: memoryview) -> None:
-        self._writes.append(self._thread.submit(partial(self._write, piece)))
+        self.then(partial(self._write, piece))
         self.flush(leaving=PIECES_BEHIND)
+
+    def then(self, task: Callable[[], object]) -> None:
+        """Runs it after what has been given so far."""
+        self._writes.append(self._thread.submit(task))
 
     def flush(self, leaving: int = 0) -> None:
         while len(self._writes) > leaving:

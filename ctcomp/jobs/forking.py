@@ -11,7 +11,7 @@ class Busy(Protocol):
 
 
 class Threaded(Protocol):
-    def start_pool(self) -> None: ...
+    def start_afresh(self) -> None: ...
 
 
 busy: WeakSet[Busy] = WeakSet()
@@ -25,7 +25,7 @@ def _settle() -> None:
 
 def _restart() -> None:
     for owner in list(threaded):
-        owner.start_pool()
+        owner.start_afresh()
 
 
 os.register_at_fork(before=_settle, after_in_child=_restart)

@@ -25,7 +25,7 @@ def usable_cores() -> int:
 def usable_memory() -> int:
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     for group in _control_groups("memory"):
-        limits += _numbers(group / "memory.max", group / "memory.limit_in_bytes")
+        limits += _numbers(group / "memory.max", group / "memory.high", group / "memory.limit_in_bytes")
     return int(min(limit for limit in [*limits, address_space()] if limit > 0))
 
 
@@ -45,7 +45,13 @@ def _control_groups(controller: str) -> Iterator[Path]:
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             group = Path(path.lstrip("/"))
-            yield from (CGROUP_ROOT / controllers / folder for folder in (group, *group.parents))
+            for mount in _mounts(controller) if controllers else [CGROUP_ROOT]:
+                yield from (mount / folder for folder in (group, *group.parents))
+
+
+def _mounts(controller: str) -> list[Path]:
+    """In version 1 a mount is named for its controllers, but not always in the order that lists them."""
+    return [mount for mount in CGROUP_ROOT.glob(f"*{controller}*") if controller in mount.name.split(",")]
 
 
 def _numbers(*files: Path) -> list[int]:

@@ -81,9 +81,9 @@ class Threads(Workers):
             raise ParameterError(f"threads must be from 0 to {MOST_THREADS}, not {count}")
         self.memory = MEMORY_SHARE * usable_memory()
         self._count = int(min(count or usable_cores(), max(address_space() / THREAD_SPACE, 1)))
-        self.start_pool()
+        self.start_afresh()
 
-    def start_pool(self) -> None:
+    def start_afresh(self) -> None:
         self._crew = Crew(self._count)
         self._crew.pool = self._pool = ThreadPoolExecutor(self._count, THREAD_NAME, self._crew.enlist)
         forking.threaded.add(self)
@@ -109,9 +109,9 @@ class InOrder:
 
     def __init__(self) -> None:
         self._last: Future[Any] | None = None
-        self.start_pool()
+        self.start_afresh()
 
-    def start_pool(self) -> None:
+    def start_afresh(self) -> None:
         self._pool: ThreadPoolExecutor | None = ThreadPoolExecutor(1, THREAD_NAME)
         forking.threaded.add(self)
 

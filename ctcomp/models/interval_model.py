@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctcomp.display import human_size
-from ctcomp.errors import LimitError
+from ctcomp.errors import Advice, LimitError
 from ctcomp.kernel.predictor import Predictor
 from ctcomp.kernel.simd import load_model
 from ctcomp.models.parameters import Settings, check_tables
@@ -40,21 +40,22 @@ def check(count: int, alphabet_size: int, settings: Settings) -> None:
         if settings.model == "exact" and count > longest_exact(settings):
             raise LimitError(
                 f"the exact model takes quadratic time, so at depth {settings.depth} its limit is "
-                f"{longest_exact(settings):,} symbols, not {count:,}; use --model pruned"
+                f"{longest_exact(settings):,} symbols, not {count:,}",
+                advice=Advice.USE_PRUNED,
             )
         return
     if count > LONGEST_PRUNED:
         raise LimitError(f"the pruned model's limit is {LONGEST_PRUNED:,} symbols, not {count:,}")
     task = f"{settings.hypotheses:,} hypotheses at depth {settings.depth} over {alphabet_size} symbols"
-    way_out = "lower --hypotheses or --depth"
     if (work := settings.hypotheses * (settings.depth + 1) * alphabet_size) > MOST_PRUNED_WORK:
         raise LimitError(
-            f"{task} take {work:,} steps a symbol, and the limit is {MOST_PRUNED_WORK:,}; {way_out}"
+            f"{task} take {work:,} steps a symbol, and the limit is {MOST_PRUNED_WORK:,}",
+            advice=Advice.LOWER_WORK,
         )
     if (needed := memory(count, alphabet_size, settings)) > MOST_PRUNED_MEMORY:
         raise LimitError(
-            f"{task} may need {human_size(needed)}, and the limit is {human_size(MOST_PRUNED_MEMORY)}; "
-            f"{way_out}"
+            f"{task} may need {human_size(needed)}, and the limit is {human_size(MOST_PRUNED_MEMORY)}",
+            advice=Advice.LOWER_WORK,
         )
 
 
@@ -78,7 +79,7 @@ def check_new(count: int, alphabet_size: int, settings: Settings) -> None:
     """As `check`, for work that no archive asks for."""
     check(count, alphabet_size, settings)
     if cost := excess(count, alphabet_size, settings):
-        raise LimitError(f"{cost}; lower --hypotheses or --depth")
+        raise LimitError(cost, advice=Advice.LOWER_WORK)
 
 
 def memory(count: int, alphabet_size: int, settings: Settings) -> int:

@@ -30,11 +30,13 @@ def encode(kind: Kind, symbols: Symbols, guide: Guide, settings: Settings, progr
     quick = coded(symbols, settings, 0.5 if both else 1) + QUICK_MARK
     if both:
         return min(quick, coded(symbols, slower(settings), 0.5), key=len)
-    if kind is Kind.NAMES and len(quick) > PATTERNED * len(symbols):
-        sample = symbols[: max(len(symbols) // SAMPLE_SHARE, LEAST_SAMPLE)]
-        if len(coded(sample, slower(settings), 0)) < CLEAR_GAIN * len(coded(sample, settings, 0)):
-            return min(quick, coded(symbols, slower(settings), 0), key=len)
-    return quick
+    if kind is not Kind.NAMES or len(quick) <= PATTERNED * len(symbols):
+        return quick
+    sample = symbols[: max(len(symbols) // SAMPLE_SHARE, LEAST_SAMPLE)]
+    is_whole, slow = len(sample) == len(symbols), coded(sample, slower(settings), 0)
+    if len(slow) >= CLEAR_GAIN * len(quick[: -len(QUICK_MARK)] if is_whole else coded(sample, settings, 0)):
+        return quick
+    return min(quick, slow if is_whole else coded(symbols, slower(settings), 0), key=len)
 
 
 def decode(

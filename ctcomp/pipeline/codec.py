@@ -14,7 +14,7 @@ from ctcomp.container import memory
 from ctcomp.container.block_head import Entry, Head
 from ctcomp.container.header import Header
 from ctcomp.container.window_step import NO_STEP, WindowStep
-from ctcomp.errors import DamagedError, LimitError
+from ctcomp.errors import Advice, DamagedError, LimitError
 from ctcomp.formats import detect, mixture, residues
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource
@@ -82,9 +82,9 @@ class Codec:
 
     def encode(self, draft: Draft, progress: Progress) -> tuple[Head, bytes]:
         counts = {part: len(stream.symbols) for part, stream in draft.streams.items()}
-        memory.predictors(counts, self.header)  # refuse before any work
+        memory.check_limits(counts, self.header)  # before any work
         if cost := memory.excess(counts, self.header):
-            raise LimitError(f"{cost}; lower --hypotheses or --depth")
+            raise LimitError(cost, advice=Advice.LOWER_WORK)
         tried = len(draft.unplaced[Part.BASES].symbols) if draft.unplaced else 0
         per_symbol = scaled(progress, 1 / (sum(counts.values()) + tried))
         streams, done = self._smaller_bases(draft, per_symbol)

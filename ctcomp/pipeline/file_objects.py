@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING
 
 from ctcomp.container.wire import Source
 from ctcomp.errors import Error
+from ctcomp.jobs import forking
 from ctcomp.jobs.workers import may_wait
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode
@@ -97,6 +98,47 @@ class ArchiveReader(io.RawIOBase):
             super().close()
 
 
+class BufferedArchive(io.BufferedIOBase):
+    """NumPy takes an `io.BufferedReader` with a `fileno` for a plain file, and would read the archive."""
+
+    def __init__(self, raw: ArchiveReader) -> None:
+        self.raw, self._buffer = raw, io.BufferedReader(raw)
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._buffer.read(size)
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._buffer.read1(size)
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        return self._buffer.readinto(buffer)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return self._buffer.readline(size)
+
+    def peek(self, size: int = 0) -> bytes:
+        return self._buffer.peek(size)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._buffer.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._buffer.tell()
+
+    def fileno(self) -> int:
+        return self._buffer.fileno()
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._buffer.seekable()
+
+    def close(self) -> None:
+        super().close()
+        self._buffer.close()
+
+
 def write_all(file: IO[bytes], data: bytes) -> None:
     """A raw file may take only a part at a time."""
     if not isinstance(file, io.RawIOBase):
@@ -108,22 +150,29 @@ def write_all(file: IO[bytes], data: bytes) -> None:
 
 
 class ArchiveWriter(io.BufferedIOBase):
-    """After a failed write the archive gets no end marker, so it cannot pass for a whole one."""
+    """Threads may share it. After a failed write the archive gets no end, so it cannot pass for whole."""
 
     def __init__(self, writer: Writer, file: IO[bytes], owned: ExitStack) -> None:
         self._writer, self._file, self._owned = writer, file, owned
         _unfinished[writer] = owned
         self._position = 0
         self._failed = False
+        self.start_afresh()
+        forking.threaded.add(self)
+
+    def start_afresh(self) -> None:
+        """After a fork, a thread that held the lock is gone, and its write counts as failed."""
+        self._lock = threading.RLock()
 
     def write(self, data: "ReadableBuffer") -> int:
-        if self.closed or self._failed:
-            raise ValueError("write to an archive that is closed or has failed")
         view = memoryview(data)
-        self._failed = True
-        self._writer.write(view if view.c_contiguous and view.nbytes else view.tobytes())
-        self._failed = False
-        self._position += view.nbytes
+        with self._lock:
+            if self.closed or self._failed:
+                raise ValueError("write to an archive that is closed or has failed")
+            self._failed = True
+            self._writer.write(view if view.c_contiguous and view.nbytes else view.tobytes())
+            self._failed = False
+            self._position += view.nbytes
         return view.nbytes
 
     def fileno(self) -> int:
@@ -136,13 +185,14 @@ class ArchiveWriter(io.BufferedIOBase):
         return True
 
     def close(self) -> None:
-        if self.closed:
-            return
-        super().close()
-        if may_wait():
-            self._finish()
-        else:
-            threading.Thread(target=self._finish, daemon=False).start()
+        with self._lock:
+            if self.closed:
+                return
+            super().close()
+            if may_wait():
+                self._finish()
+            else:
+                threading.Thread(target=self._finish, daemon=False).start()
 
     def _finish(self) -> None:
         with _unfinished.pop(self._writer):

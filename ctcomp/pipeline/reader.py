@@ -1,7 +1,7 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from math import inf
@@ -13,7 +13,7 @@ from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.header import Header
 from ctcomp.container.wire import Source
 from ctcomp.display import human_size
-from ctcomp.errors import Error, LimitError
+from ctcomp.errors import Advice, Error, LimitError
 from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reference import Reference, reference_for
@@ -27,18 +27,19 @@ class Decoding:
     """What a reader brings to an archive."""
 
     workers: Workers
-    reference: Reference | None = None
+    references: Sequence[Reference] = ()
     memory_limit: int | None = None
     warn: Callable[[str], object] = warnings.warn
+    first_only: bool = False  # of joined archives; whatever follows it is ignored
 
     def jobs(self, progress: Progress) -> "OrderedJobs[Any]":
         """A queue that runs no more blocks at once than the limit allows."""
-        shared = memory.INTERPRETER + (len(self.reference.packed) if self.reference else 0)
+        shared = memory.INTERPRETER + sum(len(reference.packed) for reference in self.references)
         return OrderedJobs(self.workers, progress, self.memory_limit - shared if self.memory_limit else inf)
 
     def replay(self, header: Header, jobs: "OrderedJobs[Any]", by_original: bool = False) -> Replay:
         """Refuses an archive whose reference is missing or wrong."""
-        return Replay(header, reference_for(header, self.reference), jobs, by_original)
+        return Replay(header, reference_for(header, self.references), jobs, by_original)
 
     def check_work(self, block: Block) -> None:
         """Before its body is decoded."""
@@ -52,7 +53,8 @@ class Decoding:
             if needed > limit:
                 raise LimitError(
                     f"block {block.number} needs {human_size(needed)} of memory, "
-                    f"and the limit is {human_size(int(limit))} (see --memlimit)"
+                    f"and the limit is {human_size(int(limit))}",
+                    advice=Advice.RAISE_MEMORY_LIMIT if limit == self.memory_limit else None,
                 )
 
 
@@ -93,7 +95,7 @@ def decode_blocks(
 def _read_blocks(
     source: Source, decoding: Decoding, jobs: OrderedJobs[Restored], meet: Callable[[Header], object]
 ) -> Iterator[tuple[Replay, Block, bytes]]:
-    for item in find_blocks(source):
+    for item in find_blocks(source, first_only=decoding.first_only):
         if isinstance(item, Header):
             meet(item)
             replay = decoding.replay(item, jobs)

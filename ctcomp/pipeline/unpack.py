@@ -1,4 +1,4 @@
-"""Reads the content of gzip (BGZF too), bzip2, xz and zstd files.
+"""Reads the content of gzip (BGZF too), bzip2, xz, lzma and zstd files.
 
 The standard file classes pass over junk after a bzip2 or xz stream, and cannot see a BGZF file cut between
 two members. Either would lose data silently, so the members are walked here.
@@ -14,24 +14,12 @@ from typing import Protocol
 
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
+from ctcomp.pipeline.packings import LONGEST_MAGIC, packing_of, starts_as
 
 Warn = Callable[[str], object]
 
-# What each becomes in the name of the content.
-SUFFIXES = {
-    **dict.fromkeys([".gz", ".gzip", ".bgz", ".bgzf", ".bgzip", ".bz", ".bz2", ".bzip2"], ""),
-    **dict.fromkeys([".xz", ".zst", ".zstd"], ""),
-    **dict.fromkeys([".tgz", ".tbz", ".tbz2", ".tb2", ".tz2", ".txz", ".tzst"], ".tar"),
-}
-OTHER_SUFFIXES = (".zip", ".lz4", ".7z", ".bam", ".bcf")  # that --unpack cannot take off
-_MAGICS = {
-    "gzip": rb"\x1f\x8b\x08",
-    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
-    "xz": rb"\xfd7zXZ\0",
-    "zstd": rb"\(\xb5/\xfd|[P-_]\*M\x18",  # pzstd starts with a frame that is to be skipped
-}
+MOST_LAYERS = 8  # a gzip file can be its own content
 _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\0", re.DOTALL)
-_LONGEST_MAGIC = 16
 _PACKED_READ_SIZE = 1 << 16  # what is left after a member gets copied, and BGZF has many
 
 
@@ -73,63 +61,71 @@ _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
     "gzip": _GzipMember,
     "bzip2": bz2.BZ2Decompressor,
     "xz": lzma.LZMADecompressor,
+    "lzma": lzma.LZMADecompressor,
     "zstd": _zstd_frame,
 }
 
 
-def packing_of(source: Source) -> str | None:
-    start = source.peek(_LONGEST_MAGIC)
-    return next((name for name, magic in _MAGICS.items() if re.match(magic, start)), None)
+def can_unpack(packing: str | None) -> bool:
+    return packing in _DECOMPRESSORS
 
 
-def content_name(name: str) -> str:
-    """The name without its packed suffix, if it has one."""
-    stem, dot, suffix = name.rpartition(".")
-    has_stem = stem.rpartition("/")[2].strip(".")
-    return stem + SUFFIXES[dot + suffix.lower()] if has_stem and dot + suffix.lower() in SUFFIXES else name
-
-
-def unpacked(source: Source, warn: Warn, *, ignores_rest: bool = False) -> Iterator[bytes]:
-    """The content in pieces. Input that is not packed is its own content.
+class Unpacked:
+    """An input with all its layers of packing taken off. One that has none is its own content.
 
     `warn` hears why the content may not be whole. With `ignores_rest`, other bytes after it are no error.
     """
-    packing = packing_of(source)
-    if packing is None:
-        yield from iter(source.read, b"")
-        return
-    was_bgzf, size = bool(_BGZF.match(source.peek(_LONGEST_MAGIC))), 0
-    while _pass_padding(source) and packing_of(source) == packing:
-        was_bgzf, size = was_bgzf or bool(_BGZF.match(source.peek(_LONGEST_MAGIC))), 0
-        for content in _member(source, packing):
-            size += len(content)
+
+    def __init__(self, source: Source, warn: Warn, *, ignores_rest: bool = False) -> None:
+        self.layers: list[str] = []  # from the outside in
+        while (packing := packing_of(source)) in _DECOMPRESSORS:
+            if len(self.layers) == MOST_LAYERS:
+                raise InputError(f"it is packed more than {MOST_LAYERS} times over")
+            self.layers.append(packing)
+            source = Source(_Layer(source, packing, warn, ignores_rest))
+        self.content, self.packing_left = source, packing
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self.content.read, b"")
+
+
+class _Layer:
+    """The content of all the members of one packing, as a file."""
+
+    def __init__(self, source: Source, packing: str, warn: Warn, ignores_rest: bool) -> None:
+        self._source, self._packing = source, packing
+        self._pieces, self._wanted = filter(None, self._members(warn, ignores_rest)), 0
+
+    def read(self, size: int) -> bytes:
+        self._wanted = min(size, READ_SIZE)
+        return next(self._pieces, b"")
+
+    def _members(self, warn: Warn, ignores_rest: bool) -> Iterator[bytes]:
+        source, was_bgzf, size = self._source, False, 0
+        while source.skip_zeros() and starts_as(self._packing, start := source.peek(LONGEST_MAGIC)):
+            was_bgzf, size = was_bgzf or bool(_BGZF.match(start)), 0
+            for content in self._member():
+                size += len(content)
+                yield content
+        if not source.at_end():
+            fault = f"the {self._packing} data is followed by other bytes, or by a member that is cut short"
+            if not ignores_rest:
+                raise InputError(fault)
+            warn(f"{fault}; those are ignored")
+        elif was_bgzf and size:
+            warn("lacks the empty block that ends BGZF, so it may be cut short")
+
+    def _member(self) -> Iterator[bytes]:
+        member = _DECOMPRESSORS[self._packing]()
+        while not member.eof:
+            data = self._source.read(_PACKED_READ_SIZE) if member.needs_input else b""
+            if member.needs_input and not data:
+                raise InputError(f"the {self._packing} data is cut short")
+            try:
+                content = member.decompress(data, self._wanted)
+            except MemoryError:
+                raise
+            except Exception as error:  # each library has its own
+                raise InputError(f"the {self._packing} data is damaged ({error})") from None
             yield content
-    if not source.at_end():
-        fault = f"the {packing} data is followed by other bytes, or by a member that is cut short"
-        if not ignores_rest:
-            raise InputError(fault)
-        warn(f"{fault}; those are ignored")
-    elif was_bgzf and size:
-        warn("lacks the empty block that ends BGZF, so it may be cut short")
-
-
-def _pass_padding(source: Source) -> bool:
-    """False if the input ends."""
-    while source.peek(1) == b"\0":
-        source.put_back(source.read(_PACKED_READ_SIZE).lstrip(b"\0"))
-    return not source.at_end()
-
-
-def _member(source: Source, packing: str) -> Iterator[bytes]:
-    member = _DECOMPRESSORS[packing]()
-    while not member.eof:
-        if not (data := source.read(_PACKED_READ_SIZE) if member.needs_input else b"") and member.needs_input:
-            raise InputError(f"the {packing} data is cut short")
-        try:
-            content = member.decompress(data, READ_SIZE)
-        except MemoryError:
-            raise
-        except Exception as error:  # each library has its own
-            raise InputError(f"the {packing} data is damaged ({error})") from None
-        yield content
-    source.put_back(member.unused_data)
+        self._source.put_back(member.unused_data)

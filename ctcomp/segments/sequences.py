@@ -3,7 +3,6 @@
 import os
 from collections import defaultdict
 from dataclasses import dataclass
-from posixpath import normpath
 from typing import BinaryIO
 
 import numpy as np
@@ -70,7 +69,9 @@ def read_content(file: BinaryIO, warn: Warn = as_python_warning) -> bytearray:
 
 def read_sequences(text: bytearray, member: str | None = None) -> tuple[Alphabet, list[tuple[str, Symbols]]]:
     """The records of FASTA or FASTQ. Any other text is one sequence without a name."""
-    records = _named(read_records(text), member)
+    records = _named(read_records(text, None if member is None else os.fsencode(member)))
+    if member is not None and not records:
+        raise InputError(f"it has no member {printable(member)} that holds sequence")
     counts = sum((count_bytes(letters) for _, letters in records), np.zeros(256, np.int64))
     is_dna = bool(records) and bool(
         counts[NUCLEOTIDES].sum() >= NAMED_DNA * (counts.sum() - counts[GAPS].sum())
@@ -86,21 +87,14 @@ def read_sequences(text: bytearray, member: str | None = None) -> tuple[Alphabet
     return Alphabet(is_dna, max(len(spellings), 1), symbol_of, modelled), named
 
 
-def _named(records: list[Record[Text]], member: str | None) -> list[tuple[bytes, Symbols]]:
+def _named(records: list[Record[Text]]) -> list[tuple[bytes, Symbols]]:
     """In a tar, residues under no name take their member's. No two members may share a name."""
-    if member is not None:
-        wanted = normpath(os.fsencode(member))
-        records = [record for record in records if record.member and normpath(record.member.name) == wanted]
-        if not records:
-            raise InputError(f"it has no member {printable(member)} that holds sequence")
-    lasts = {record.member.name: record.member_number for record in records if record.member}
     named, owners = [], defaultdict[bytes, list[bytes]](list)
     for record in records:
         owner = record.member.name if record.member else b""
-        if record.member_number == lasts.get(owner, 0):  # a later member of the same name replaces it
-            name = identifier(record.name) or b"_".join(owner.split())
-            owners[name] += [owner] * (owner not in owners[name][-1:])
-            named.append((name, residues_of(record)))
+        name = identifier(record.name) or b"_".join(owner.split())
+        owners[name] += [owner] * (owner not in owners[name][-1:])
+        named.append((name, residues_of(record)))
     for name in (name for name, members in owners.items() if len(members) > 1):
         raise shared_name(name, owners[name])
     return named

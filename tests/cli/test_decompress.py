@@ -1,12 +1,14 @@
 """What the command says, and leaves, when an archive is not sound."""
 
 import resource
+import subprocess
 
 import forging
 import pytest
 from command import complaint_of, listing, output_of, run, write
 from samples import LAMBDA
 
+import ctcomp
 from ctcomp.container.wire import number
 from ctcomp.formats.detect import Format
 from ctcomp.formats.parts import Part
@@ -58,7 +60,7 @@ def test_a_bad_archive_does_not_stop_the_good_ones(archive):
 
 
 def test_memlimit(archive):
-    assert "of memory, and the limit is 1 MiB (see --memlimit)" in complaint_of(
+    assert "of memory, and the limit is 1 MiB; see --memlimit" in complaint_of(
         "-d", "--memlimit", "1M", archive
     )
     assert output_of("-dc", "--memlimit", "100M", archive) == TEXT
@@ -98,3 +100,19 @@ def test_a_forgery_is_refused_under_caps_on_memory_and_work(data, complaint):
         resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
     assert complaint in complaint_of("-d", data=data, preexec_fn=cap)
+
+
+@pytest.mark.parametrize("zeros", [1, 511, 200_000])
+def test_zeros_after_an_archive_are_padding(archive, zeros):
+    original, padded = output_of("-dc", archive), archive.read_bytes() + bytes(zeros)
+    assert output_of("-d", data=padded) == original
+    assert ctcomp.decompress(padded * 2) == original * 2
+    assert [record.length for record in ctcomp.list_records(padded * 2)] == [48_502] * 2
+    archive.write_bytes(padded + b"\1")
+    assert "other data follows its end" in complaint_of("test", archive)
+
+
+def test_what_tar_writes_to_a_pipe(genome, shell_environment):
+    script = "tar -I ctcomp -cf /dev/stdout x.fa | cat > p.tar.ctc; tar -I ctcomp -xOf p.tar.ctc | cmp - x.fa"
+    subprocess.run(["bash", "-e", "-o", "pipefail", "-c", script], env=shell_environment, check=True)
+    assert output_of("extract", "p.tar.ctc", "--member", "x.fa") == genome.read_bytes()

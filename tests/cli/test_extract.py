@@ -98,6 +98,16 @@ def test_the_options_are_those_of_samtools(kind, options, block_size):
     )
 
 
+@needs_samtools
+def test_positions_are_spelled_as_for_samtools():
+    write("x", GENOME)
+    ranges = (
+        "1e+01-2e+01 +5-10 5-+10 1.5E+02-.2k 100e-1-200e-1 5.-9. 1,0-,20 1e001-1.e2 0.001M-1.0e3 +1k 1e+03-"
+    )
+    regions = [f"chr1:{bounds}" for bounds in [*ranges.split(), " 5- 10"]]
+    assert output_of("extract", packed(GENOME, None), *regions) == faidx(*regions)
+
+
 def test_one_line_and_a_range_from_0():
     done = run("extract", packed(GENOME, 256), "-n", "0", "chr1", "chr1:0-5")
     assert done.stdout == b">chr1\n%b\n>chr1:0-5\n" % RECORDS[0][1]

@@ -190,3 +190,19 @@ mates.Interleaver.__init__ = lambda self, first, second: right(self, second, fir
     complaint = complaint_of(*COMPRESS, "--verify", "--rm", prelude=swapped)
     assert complaint == "1.fq: the archive would not restore the two files"
     assert listing() == ["1.fq", "2.fq"]
+
+
+# Each end of both pipes is one program, which is done with the second before it opens the first.
+@pytest.mark.parametrize("count", [0, 1, 2000])
+def test_one_program_may_take_the_second_pipe_first(folder, count):
+    texts = [samples.fastq(count, seed=seed) for seed in range(2)]
+    pipes = [Path("p1"), Path("p2")]
+    for pipe in pipes:
+        os.mkfifo(pipe)
+    with running("-0", "p1", "--mate", "p2", "-o", "pair.ctc") as process:
+        for mate in 1, 0:
+            pipes[mate].write_bytes(texts[mate])
+        assert process.wait(HANG) == 0
+    with running("-d", "pair.ctc", "-o", "p1", "--mate", "p2") as process:
+        assert [pipes[mate].read_bytes() for mate in (1, 0)] == texts[::-1]
+        assert process.wait(HANG) == 0

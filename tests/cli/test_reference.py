@@ -75,3 +75,47 @@ def test_info_and_extract(made):
     assert output_of("extract", "--ref", "ref.fa", made, "strain:1-9") == fasta(
         (b"strain:1-9", BASES[60_000:][:9])
     )
+
+
+def test_standard_output_is_not_the_reference_either(made):
+    for arguments in ["-c", made], ["extract", made, "strain"]:
+        with Path("ref.fa").open("ab") as output:
+            assert "is the reference" in complaint_of(*arguments, "--ref", "ref.fa", stdout=output)
+    assert Path("ref.fa").read_bytes() == fasta((b"k12 \x1b", BASES))
+
+
+def test_joined_archives_take_a_reference_each(made):
+    text = samples.LAMBDA.read_bytes()
+    joined = write("joined.ctc", made.read_bytes() + ctcomp.compress(text, reference=samples.LAMBDA))
+    both = ["--ref", samples.LAMBDA, "--ref", "ref.fa"]
+    assert output_of("-dc", *both, joined) == STRAIN + text
+    assert output_of("test", *both, joined) == b""
+    assert output_of("extract", *both, joined, "strain:1-9").endswith(BASES[60_000:][:9] + b"\n")
+    assert ctcomp.decompress(joined.read_bytes(), reference=["ref.fa", samples.LAMBDA]) == STRAIN + text
+    assert (
+        ctcomp.read_region(joined, "strain:1-9", reference=(samples.LAMBDA, "ref.fa")) == BASES[60_000:][:9]
+    )
+    assert complaint_of("test", "--ref", "ref.fa", joined).endswith(f"(48,502 bases); ref.fa is {LABEL}")
+    assert "is the reference" in complaint_of("-df", *both, joined, "-o", "ref.fa")
+
+
+def test_an_archive_that_needs_a_reference_cannot_be_one(made):
+    assert complaint_of("--ref", made).endswith("`ctcomp -dc --ref` gives its content")
+    assert complaint_of("segment", made).endswith("`ctcomp -dc --ref` gives its content")
+
+
+@pytest.mark.parametrize("score", [b"I", b"G"])
+@pytest.mark.parametrize("layout", ["long line ends", "wrapped qualities"])
+def test_reads_in_any_layout_are_the_same_reference(made, layout, score):
+    scores = samples.wrap(score * 100, 60 if layout == "wrapped qualities" else 100)
+    reads = b"".join(b"@r\n%b\n+\n%b" % (BASES[at : at + 100], scores) for at in range(0, len(BASES), 100))
+    write("reads", reads.replace(b"\n", b"\r\r\n") if layout == "long line ends" else reads)
+    assert output_of("-dc", "--ref", "reads", made) == STRAIN
+    assert output_of("-d", "--ref", "ref.fa", data=output_of("--ref", "reads", data=STRAIN)) == STRAIN
+
+
+def test_reads_that_a_release_misread_still_serve_its_archives():
+    """It took their scores for bases, as it would in this FASTA."""
+    write("reads", b"@r\r\r\n%b\r\r\n+\r\r\n%b\r\r\n" % (BASES, b"G" * len(BASES)))
+    write("misread.fa", fasta((b"", BASES + b"G" * len(BASES))))
+    assert ctcomp.decompress(ctcomp.compress(STRAIN, reference="misread.fa"), reference="reads") == STRAIN

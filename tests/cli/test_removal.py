@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 import pytest
-from command import complaint_of, listing, output_of, run
-from samples import LAMBDA
+from command import complaint_of, listing, output_of, run, write
+from samples import LAMBDA, fastq
 
 import ctcomp
 
@@ -110,6 +110,37 @@ def test_verify_changes_nothing_in_a_sound_archive(genome):
     ],
     ids=["model", "disk"],
 )
-def test_verify_saves_the_input_from_a_fault(genome, fault, complaint):
-    assert complaint_of("--verify", "--rm", genome, prelude=fault) == complaint
+@pytest.mark.parametrize(
+    "flags", [["--verify", "--rm"], ["--rm"], ["compress", "--rm"], ["--verify"]], ids=" ".join
+)
+def test_verify_saves_the_input_from_a_fault(genome, flags, fault, complaint):
+    assert complaint_of(*flags, genome, prelude=fault) == complaint
+    assert listing() == ["x.fa"]
+
+
+@pytest.mark.parametrize("flags", [["--rm", "--no-verify"], ["--rm", "-k"], []], ids=" ".join)
+def test_nothing_is_decoded_unless_it_is_asked_for_or_a_file_goes(genome, flags):
+    output_of(*flags, genome, prelude=FAULTY_MODEL)
+    assert genome.exists() == ("--no-verify" not in flags)
+
+
+def test_a_pair_must_separate_before_it_goes(folder):
+    fault = """
+from ctcomp.formats.mates import Separator
+Separator.end = lambda self, mended, real=Separator.end: real(self, True)
+"""
+    write("1", fastq(3)), write("2", fastq(3))
+    assert "would not restore the two files" in complaint_of(
+        "--rm", "1", "--mate", "2", "-o", "t", prelude=fault
+    )
+    assert listing() == ["1", "2"]
+
+
+def test_an_archive_goes_only_once_its_original_has_been_read_back(archive):
+    assert (
+        complaint_of("-d", "--rm", archive, prelude=FAULTY_DISK)
+        == "x.fa: does not hold what was written to it"
+    )
+    assert listing() == ["x.fa.ctc"]
+    output_of("decompress", "--rm", "--no-verify", archive, prelude=FAULTY_DISK)
     assert listing() == ["x.fa"]

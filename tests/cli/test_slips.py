@@ -4,6 +4,8 @@ import pytest
 from command import complaint_of, listing, output_of, write
 
 import ctcomp
+from ctcomp.cli.messages import ADVICE
+from ctcomp.errors import Advice
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -24,3 +26,7 @@ def test_segment_given_an_archive_looks_inside():
     assert output_of("segment", write("x.ctc", ctcomp.compress(text))) == output_of(
         "segment", write("x", text)
     )
+
+
+def test_the_command_has_words_of_its_own_for_every_advice():
+    assert ADVICE.keys() == set(Advice)

@@ -169,7 +169,128 @@ def test_info_warns_of_a_member_that_is_cut_short():
 
 
 def test_hints_lead_to_tar_and_to_unpack():
-    for folders in ["g"], ["g", "."]:
-        assert complaint_of("compress", *folders) == "g: Is a directory; --tar makes one archive of it"
+    hint = "g: Is a directory; --tar makes one archive of it"
+    assert complaint_of("compress", "g") == complaint_of("compress", "g/a.fa", "g") == hint
+    assert complaint_of("decompress", "g") == "g: Is a directory"
     assert "g/b.fa.gz: is packed" in on_terminal(*TAR, "g")[1]
     assert "is packed" not in on_terminal(*TAR, "-f", "--unpack", "g")[1]
+
+
+def extracted_by_tar():
+    Path("out").mkdir()
+    subprocess.run(["tar", "-xC", "out"], input=output_of("-dc", "set.ctc"), check=True)
+    return Path("out")
+
+
+@pytest.mark.parametrize(
+    "named", [["proj", "proj/data"], ["proj/data", "proj"], ["proj", "proj/data/a.fa", "./proj/data/"]]
+)
+def test_a_link_that_is_named_stands_for_its_folder_in_any_order(named):
+    Path("proj").mkdir()
+    Path("proj/data").symlink_to("../g")
+    output_of(*TAR, *named)
+    assert (extracted_by_tar() / "proj/data/a.fa").read_bytes() == A
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_nothing_is_stored_below_a_link_or_a_file(order):
+    Path("proj").mkdir()
+    Path("proj/data").symlink_to("../g")
+    assert complaint_of(*TAR, *["proj", "proj/data/a.fa"][::order]) == (
+        "proj/data/a.fa: would lie within proj/data, which is stored as a link; name that too, to follow it"
+    )
+    write("g.gz", PACKED_B)
+    assert complaint_of(*TAR, "--unpack", *["g.gz", "g/a.fa"][::order]) == (
+        "g/a.fa: would lie within g.gz, which is stored as the file g"
+    )
+    assert not Path("set.ctc").exists()
+
+
+def test_links_that_lead_nowhere_are_stored():
+    targets = {"loop": "loop", "through": "../a.fa/x", "gone": "nothing", "long": "x" * 300}
+    for name, target in targets.items():
+        Path("g/empty", name).symlink_to(target)
+    output_of(*TAR, "g")
+    assert {path.name: str(path.readlink()) for path in (extracted_by_tar() / "g/empty").iterdir()} == targets
+    done = run(*TAR, "-f", "g/empty/loop")
+    assert (done.stderr, unpacked()) == (
+        b"ctcomp: g/empty/loop: leads to nothing, and is stored as a link\n",
+        [("g/empty/loop", b"2")],
+    )
+
+
+def test_a_folder_1000_deep():
+    deep = "d/" * 1100
+    subprocess.run(["mkdir", "-p", deep], check=True)
+    try:
+        write(deep + "a.fa", A)
+        output_of(*TAR, "d")
+        assert output_of("extract", "set.ctc", "--member", deep + "a.fa") == A
+        assert b"gzip" in output_of("bench", "--only", "gzip", "d")
+    finally:
+        subprocess.run(["rm", "-r", "d"], check=True)  # pytest would recurse
+
+
+def link(target, kind=tarfile.SYMTYPE):
+    return {"type": kind, "linkname": target}
+
+
+def test_a_member_is_found_through_links_to_folders():
+    files = [
+        ("real/sub/a.fa", A),
+        ("real/b.fa", B),
+        ("p/data", link("../real/sub")),
+        ("top", link("p/data/")),
+    ]
+    write(
+        "t.ctc", ctcomp.compress(samples.tar([*files, ("up", link("top/../b.fa")), ("loop", link("loop/x"))]))
+    )
+    assert (
+        output_of("extract", "t.ctc", "--member", "p/data/a.fa")
+        == ctcomp.read_member("t.ctc", "top/a.fa")
+        == A
+    )
+    assert ctcomp.read_region("t.ctc", "both", member="up") == b"CCC"
+    assert [record.name for record in ctcomp.segment("t.ctc", member="top/a.fa").records] == [
+        "a1",
+        "a2",
+        "both",
+    ]
+    assert "no member is named top/b.fa" in complaint_of("extract", "t.ctc", "--member", "top/b.fa")
+    assert "is a link to loop/x" in complaint_of("extract", "t.ctc", "--member", "loop")
+
+
+@pytest.mark.parametrize("model", ["full", "pruned"])
+@pytest.mark.parametrize(
+    "later",
+    [("g.fa", b">both\nGG\n"), ("./g.fa", b">both\nGG\n"), ("g.fa", b"prose"), ("g.fa", link("x"))],
+    ids=str,
+)
+def test_the_records_of_a_replaced_member_are_gone(later, model):
+    text = samples.tar([("g.fa", A), ("x", b">x\nAC\n"), later])
+    archive = write("t.ctc", ctcomp.compress(text, parameters=ctcomp.Parameters(model=model)))
+    left = ["x", "both"] if later[1] == b">both\nGG\n" else ["x"]
+    assert "no record is named a1" in complaint_of("extract", archive, "a1")
+    assert [record.name for record in ctcomp.list_records(archive)] == left
+    assert [record.name for record in ctcomp.segment(archive).records] == left
+    assert ctcomp.read_region(archive, left[-1]) == (b"GG" if "both" in left else b"AC")
+    assert b"a later member replaces g.fa" in run("info", "--records", data=archive.read_bytes()).stderr
+
+
+def test_a_hard_link_keeps_the_records_of_a_replaced_member():
+    archive = ctcomp.compress(
+        samples.tar([("g.fa", A), ("h.fa", link("g.fa", tarfile.LNKTYPE)), ("g.fa", B)])
+    )
+    assert [record.member for record in ctcomp.list_records(archive)] == ["h.fa"] * 3 + ["g.fa"] * 2
+    assert [ctcomp.read_region(archive, "both", member=name) for name in ("g.fa", "h.fa")] == [b"CCC", b"AA"]
+
+
+@pytest.mark.parametrize(
+    "header", [{"k" * 200: "v"}, {"SCHILY.xattr.user.big": "v" * (2 << 20)}], ids=["key", "value"]
+)
+def test_a_long_pax_record_does_not_hide_the_name_after_it(header):
+    name = "long" * 40
+    text = samples.tar([(name, {"pax_headers": header | {"path": name}}), ("a.fa", A)], tarfile.PAX_FORMAT)
+    archive = ctcomp.compress(text, preset=0)
+    assert [member.name for member in ctcomp.list_members(archive)] == [name, "a.fa"]
+    assert ctcomp.decompress(archive) == text

@@ -5,10 +5,11 @@ import gzip
 import lzma
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
 
 import pytest
-from command import complaint_of, listing, output_of, run, write
+from command import complaint_of, listing, on_terminal, output_of, run, write
 from samples import LAMBDA, fastq, zstd
 
 import ctcomp
@@ -105,3 +106,90 @@ def test_a_tgz_becomes_a_tar():
 def test_a_suffix_that_would_turn_false_is_refused():
     assert "--unpack is for" in complaint_of("--unpack", "--rm", write("x.bam", gzip.compress(TEXT)))
     assert listing() == ["x.bam"]
+
+
+def bgzf(content):
+    """One block, and the empty one that ends a file."""
+    blocks = [gzip.compress(piece)[10:] for piece in (content, b"")]
+    start = b"\x1f\x8b\x08\x04" + bytes(6) + b"\6\0BC\2\0"
+    return b"".join(start + (len(block) + 17).to_bytes(2, "little") + block for block in blocks)
+
+
+@pytest.mark.parametrize(
+    ("name", "magic"),
+    [("y.bam", b"BAM\1"), ("k.ubam", b"BAM\1"), ("x.csi", b"CSI\1"), ("x.tbi", b"TBI\1"), ("x.gz", b"BCF\2")],
+)
+def test_what_needs_its_bgzf_is_refused_by_its_content(name, magic):
+    packed = bgzf(magic + TEXT)
+    for arguments in [write(name, packed), "-o", "out"], ["-"]:
+        assert "whose readers need it packed" in complaint_of("--unpack", "--rm", *arguments, data=packed)
+    assert run("--unpack", "--rm", name).returncode == 1
+    assert listing() == [name]
+    assert ctcomp.read_member(run("-c", "--tar", "--unpack", name).stdout, name) == packed
+    assert "--unpack" not in on_terminal(name)[1] + on_terminal("--tar", "-o", "t", name)[1]
+
+
+def test_a_bam_within_gzip_keeps_its_bgzf():
+    bam = bgzf(b"BAM\1" + TEXT)
+    done = run("--unpack", write("y.bam.gz", gzip.compress(bam)))
+    assert (done.returncode, done.stderr) == (0, b"ctcomp: y.bam.gz: holds BAM data, which stays packed\n")
+    assert output_of("-dc", "y.bam.ctc") == bam
+
+
+def alone(text):
+    return lzma.compress(text, lzma.FORMAT_ALONE)
+
+
+PACKED_OTHERWISE = {
+    "r.fq.gz": lambda text: gzip.compress(gzip.compress(text)),
+    "r.fq.gz.gz": lambda text: gzip.compress(gzip.compress(text)),
+    "r.fq.bz2.xz": lambda text: lzma.compress(bz2.compress(text)),
+    "r.fq.lzma": alone,
+    "r.fq.lzma.zst": lambda text: zstd.compress(
+        alone(text)[:5] + len(text).to_bytes(8, "little") + alone(text)[13:]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PACKED_OTHERWISE)
+def test_every_layer_comes_off(name):
+    reads = fastq(9)
+    packed = write(name, PACKED_OTHERWISE[name](reads))
+    output_of("--unpack", packed)
+    assert output_of("-dc", "r.fq.ctc") == reads
+    assert ctcomp.read_member(output_of("-c", "--tar", "--unpack", packed), "r.fq") == reads
+    pair = output_of("-c", "--unpack", write("plain", reads), "--mate", packed)
+    assert output_of("-d", "-o", "/dev/null", "--mate", "-", data=pair) == reads
+    assert ctcomp.compress(TEXT, reference=packed) == ctcomp.compress(TEXT, reference="plain")
+
+
+def test_layers_without_end_are_refused():
+    packed = TEXT
+    for _ in range(9):
+        packed = gzip.compress(packed)
+    assert "packed more than 8 times" in complaint_of("--unpack", data=packed)
+
+
+def test_what_stays_packed_is_named():
+    with zipfile.ZipFile("r.zip", "w") as archive:
+        archive.writestr("r.fq", fastq(9))
+    warning = b"ctcomp: r.zip: holds zip data, which stays packed\n"
+    for arguments in [], ["--tar"]:
+        done = run("--unpack", "-c", "r.zip", *arguments)
+        assert (done.returncode, done.stderr) == (0, warning)
+    assert "r.zip: is zip data" in complaint_of("--unpack", "-c", write("1", fastq(9)), "--mate", "r.zip")
+
+
+def test_a_name_that_promises_packed_data_gets_a_warning():
+    reads = write("1", fastq(9)), write("2", fastq(9, seed=1))
+    pair = output_of("-c", reads[0], "--mate", reads[1])
+    done = run("-d", "-o", "R1.fastq.gz", "--mate", "R2.fastq.ZST", data=pair)
+    assert (done.returncode, Path("R1.fastq.gz").read_bytes()) == (0, fastq(9))
+    assert done.stderr.decode().splitlines() == [
+        "ctcomp: R1.fastq.gz: is not gzip data, though its name says so",
+        "ctcomp: R2.fastq.ZST: is not zstd data, though its name says so",
+    ]
+    assert b"x.bam: is not gzip data" in run("-d", write("x.bam.ctc", pair)).stderr
+    assert b"x.xz: is not xz data" in run("-o", "x.xz", data=TEXT).stderr
+    assert b"g.gz: is not gzip data" in run("segment", "--bedgraph", "g.gz", "1").stderr
+    output_of("-d", "-o", "true.gz", data=ctcomp.compress(gzip.compress(TEXT)))

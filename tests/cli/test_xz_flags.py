@@ -114,3 +114,30 @@ def test_a_list_of_files(genome, flag, names):
     write("list", names)
     output_of(flag, genome, data=names)
     assert listing() == ["a b", "a b.ctc", "list", "x.fa", "x.fa.ctc"]
+
+
+def test_more_flags_of_xz_that_change_nothing(genome):
+    flags = [
+        "-Q",
+        "--no-warn",
+        "--no-adjust",
+        "--no-sparse",
+        "--no-sync",
+        "--ignore-check",
+        "--format=auto",
+        "--single-stream",
+    ]
+    flags += [f"--memlimit-{way}=1GiB" for way in ("compress", "decompress", "mt-decompress")]
+    archive = output_of("-c", *flags, genome)
+    assert archive == output_of("-c", genome)
+    assert output_of("-d", *flags, data=archive) == genome.read_bytes()
+    assert "and the limit is 1 MiB" in complaint_of("-d", "--memlimit-decompress=1M", data=archive)
+    assert b"--single-stream" in output_of("-H")
+
+
+@pytest.mark.parametrize("rest", [b"junk", ctcomp.compress(b"more")], ids=["junk", "archive"])
+def test_single_stream_ignores_the_rest_and_keeps_the_input(archive, rest):
+    original = output_of("-dc", archive)
+    archive.write_bytes(archive.read_bytes() + rest)
+    output_of("-d", "--single-stream", "--rm", archive)
+    assert (Path("x.fa").read_bytes(), archive.exists()) == (original, True)

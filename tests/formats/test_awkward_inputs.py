@@ -3,6 +3,7 @@
 import functools
 import random
 import re
+from itertools import pairwise
 
 import pytest
 import samples
@@ -117,6 +118,8 @@ READ_LAYOUTS = {
     "name after the plus": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+%b\n%b\n" % (n, b, n, q)),
     "phred+64": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, bytes(x + 31 for x in q))),
     "wrapped": lambda: as_fastq(lambda n, b, q: b"@%b\n%b+\n%b" % (n, wrap(b, 30), wrap(q, 30))),
+    "wrapped qualities": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b" % (n, b, wrap(q))),
+    "wrapped bases": lambda: as_fastq(lambda n, b, q: b"@%b\n%b+\n%b\n" % (n, wrap(b), q)),
     "qualities that start with @": lambda: as_fastq(
         lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.translate(SWAP))
     ),
@@ -147,6 +150,57 @@ def test_reads_with_long_line_ends_are_records(end, usual, model):
     assert ctcomp.decompress(archive) == text
     assert [record.name for record in ctcomp.list_records(archive)][usual:] == ["empty", "odd", "last"]
     assert [ctcomp.read_region(archive, name) for name in ("odd", "last")] == [b"GATTACA", b"CCGG"]
+
+
+def in_pieces(letters, chance):
+    cuts = [0, *sorted(chance.sample(range(1, len(letters)), min(3, len(letters) - 1))), len(letters)]
+    return b"".join(
+        letters[a:b] + chance.choice([b"\n", b"\r\n", b" \n", b"\n\n"]) for a, b in pairwise(cuts)
+    )
+
+
+WRAPPINGS = {
+    "qualities": lambda bases, scores, _: (bases + b"\n", wrap(scores)),
+    "bases": lambda bases, scores, _: (wrap(bases), scores + b"\n"),
+    "each its own": lambda bases, scores, _: (wrap(bases, 70, b"\r\n"), wrap(scores, 25, b"\r\n")),
+    "ragged": lambda bases, scores, chance: (in_pieces(bases, chance), in_pieces(scores, chance)),
+}
+
+
+@pytest.mark.parametrize("chosen", [{}, {"level": 0, "block_size": 3000}, {"model": "pruned"}], ids=str)
+@pytest.mark.parametrize("in_tar", [False, True])
+@pytest.mark.parametrize("wrapping", WRAPPINGS)
+def test_reads_wrapped_in_any_way_are_records(wrapping, in_tar, chosen):
+    chance = random.Random(0)
+    reads = {f"r{n}": BASES[99 * n :][: chance.choice([1, 50, 60, 61, 120, 150, 700])] for n in range(60)}
+    text = b"".join(
+        b"@%b x\n%b+\n%b"
+        % (name.encode(), *WRAPPINGS[wrapping](bases, bytes(chance.choices(b">@+5FI", k=len(bases))), chance))
+        for name, bases in reads.items()
+    )
+    text = samples.tar([("r.fq", text)]) if in_tar else text
+    archive = ctcomp.compress(text, parameters=ctcomp.Parameters(**chosen))
+    assert ctcomp.decompress(archive) == text
+    listed = [(record.name, record.length) for record in ctcomp.list_records(archive)]
+    assert listed == [(name, len(bases)) for name, bases in reads.items()]
+    assert [ctcomp.read_region(archive, name) for name in ("r30", "r59")] == [reads["r30"], reads["r59"]]
+
+
+def test_a_read_that_lacks_scores_does_not_take_the_next_name_for_them():
+    archive = ctcomp.compress(samples.fastq(3) + b"@cut\nACGTACGT\n+\nIII\n@next\nGG\n+\nII\n")
+    assert [record.name for record in ctcomp.list_records(archive)][3:] == ["next"]
+
+
+@pytest.mark.parametrize("letters", [b"ACGTACGTAC", b"MKVLAAGIVALLLAAGCSS", b"ACG", BASES[:5000]], ids=len)
+@pytest.mark.parametrize(
+    "top",
+    [b"Our isolate\n;one\n>s\n", b"Our isolate\n>s\n;one\n;two\n", b"Title\n\n;one\n\n>s x\n\n;two\n\n"],
+)
+@pytest.mark.parametrize("end", [b"\n", b"\r\n", b"\r"])
+def test_a_title_and_comments_hide_no_record_within_a_tar(top, letters, end):
+    text = (top + wrap(letters)).replace(b"\n", end)
+    for stored in text, samples.tar([("s.fa", text)]):
+        assert ctcomp.read_region(ctcomp.compress(stored, preset=0), "s") == letters
 
 
 TINY = [

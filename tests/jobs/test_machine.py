@@ -53,3 +53,14 @@ def test_a_limit_on_address_space(mock, monkeypatch, tmp_path):
     (tmp_path / "statm").write_text("10 5 1 1 0 4 0")
     monkeypatch.setattr(machine, "OWN_PAGES", tmp_path / "statm")
     assert machine.usable_memory() == MIB - 10 * resource.getpagesize()
+
+
+def test_a_mount_whose_name_has_the_controllers_in_another_order(mock):
+    mock({"own": "3:cpuacct,cpu:/job\n2:cpuset:/job", "cpuset/job/cpu.max": "1 100"})
+    mock({"cpu,cpuacct/job/cpu.cfs_quota_us": "200000", "cpu,cpuacct/job/cpu.cfs_period_us": "100000"})
+    assert machine.usable_cores() == 2
+
+
+def test_memory_beyond_which_a_group_is_throttled(mock):
+    mock({"own": "0::/job", "job/memory.max": "max", "job/memory.high": str(300 * MIB)})
+    assert machine.usable_memory() == 300 * MIB

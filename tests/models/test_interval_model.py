@@ -172,7 +172,7 @@ def test_exact_refuses_long_input():
     model = chosen("exact")
     assert interval_model.longest_exact(model) == 100_000
     interval_model.check(100_000, 4, model)
-    with pytest.raises(LimitError, match=r"limit is 100,000 symbols.*--model pruned"):
+    with pytest.raises(LimitError, match=r'limit is 100,000 symbols.*model="pruned"'):
         interval_model.check(100_001, 4, model)
 
 
@@ -185,7 +185,7 @@ def test_exact_refuses_long_input():
     ],
 )
 def test_pruned_refuses_too_much_work(size, parameters, message):
-    with pytest.raises(LimitError, match=f"{message}.*lower --hypotheses or --depth"):
+    with pytest.raises(LimitError, match=f"{message}.*lower `hypotheses` or `depth`"):
         interval_model.check(1 << 30, size, chosen("pruned", **parameters))
 
 

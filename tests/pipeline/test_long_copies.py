@@ -165,7 +165,7 @@ def test_hard_inputs_are_copied_at_once(name):
 
 def extracted(archive, wanted, reference=None):
     with closing(Threads(2)) as workers:
-        decoding = Decoding(workers, reference and load_reference(reference))
+        decoding = Decoding(workers, [load_reference(reference)] if reference else [])
         found = list(records(io.BytesIO(archive), decoding))
         plans = [list(found[record].between(start, end)) for record, start, end in wanted]
         pieces = fetch(io.BytesIO(archive), [*chain(*plans)], decoding, ignore_progress)

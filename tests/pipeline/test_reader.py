@@ -139,7 +139,7 @@ def test_whole_blocks_lost_repeated_or_moved(order):
         ctcomp.decompress(b"".join([archive[:header_size], *blocks, archive[edges[-1] :]]))
 
 
-@pytest.mark.parametrize("junk", [b"\0", b"\0" * 512, MAGIC[:2], MAGIC, MAGIC + b"\1\0junk"])
+@pytest.mark.parametrize("junk", [b"\0\1", b"\0" * 512 + b"x", MAGIC[:2], MAGIC, MAGIC + b"\1\0junk"])
 def test_junk_after_the_end(junk):
     with pytest.raises(DamagedError):
         ctcomp.decompress(ctcomp.compress(b"text") + junk)

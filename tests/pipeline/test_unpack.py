@@ -9,14 +9,14 @@ import samples
 
 from ctcomp import InputError
 from ctcomp.container.wire import READ_SIZE, Source
-from ctcomp.pipeline.unpack import unpacked
+from ctcomp.pipeline.unpack import Unpacked
 
 TEXT = samples.prose(100)
 pytestmark = pytest.mark.parametrize("module", [gzip, bz2, lzma, samples.zstd])
 
 
 def content(packed):
-    return b"".join(unpacked(Source(packed), pytest.fail))
+    return b"".join(Unpacked(Source(packed), pytest.fail))
 
 
 def test_every_cut_after_the_magic(module):
@@ -44,5 +44,5 @@ def test_a_flipped_bit(module):
 
 
 def test_the_pieces_stay_small_however_well_it_was_packed(module):
-    sizes = [len(piece) for piece in unpacked(Source(module.compress(bytes(3 * READ_SIZE))), pytest.fail)]
+    sizes = [len(piece) for piece in Unpacked(Source(module.compress(bytes(3 * READ_SIZE))), pytest.fail)]
     assert (sum(sizes), max(sizes)) == (3 * READ_SIZE, READ_SIZE)

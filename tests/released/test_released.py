@@ -4,6 +4,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 import pytest
+from Bio import SeqIO
 from command import ENVIRONMENT, complaint_of, output_of, run
 from golden.check import FOLDER
 from released.survey import read_facts, survey
@@ -44,3 +45,12 @@ def test_records_that_it_ran_together_are_told_apart(name):
     assert output_of("extract", archive, "a2") == b">a2\nGGGGGGGGGG\n"
     assert b"needs a file, not a pipe" in run("info", "--records", data=archive.read_bytes()).stderr
     assert "`ctcomp -dc OLD | ctcomp > NEW` mends that" in complaint_of("info", "--members", archive)
+
+
+@pytest.mark.parametrize("name", ["loose-plain", "loose-fasta", "loose-fastq"])
+def test_reads_that_it_did_not_see_are_found(name):
+    archive = FOLDER / f"{name}.ctc"
+    with ctcomp.open(archive, "rt") as file:
+        reads = {read.id: bytes(read.seq) for read in SeqIO.parse(file, "fastq")}
+    assert [record.name for record in ctcomp.list_records(archive)] == list(reads)
+    assert {read: ctcomp.read_region(archive, read) for read in list(reads)[::7]}.items() <= reads.items()

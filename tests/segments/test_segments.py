@@ -133,7 +133,7 @@ def test_nothing_and_one_symbol():
 
 def test_refusals_come_before_any_work():
     done = []
-    with pytest.raises(LimitError, match="--model pruned"):
+    with pytest.raises(LimitError, match='model="pruned"'):
         segment(fasta(short=WEAK, long=b"ACGT" * 30_000), Parameters(model="exact"), progress=done.append)
     with pytest.raises(ParameterError, match="g must have 5 values"):
         segment(fasta(x=WEAK), Parameters(model="pruned", g=[0.5] * 3))

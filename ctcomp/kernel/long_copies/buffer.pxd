@@ -1,7 +1,8 @@
 from libc.stdint cimport int64_t, uint8_t
 
+from ctcomp.kernel.text.numbers cimport MORE, refuse_list
+
 cdef enum:
-    MORE = 0x80
     LONGEST_NUMBER = 6  # bytes
 
 
@@ -44,9 +45,6 @@ cdef inline int64_t take_number(NumberList* numbers) noexcept nogil:
             numbers.at += i + 1
             return number
     return -1
-
-
-cdef int refuse_list() except -1 nogil
 
 
 cdef inline int64_t next_number(NumberList* numbers) except -1 nogil:

@@ -5,13 +5,6 @@ from libc.stdlib cimport free, realloc
 
 import numpy as np
 
-from ctcomp.errors import DamagedError
-
-
-cdef int refuse_list() except -1 nogil:
-    with gil:
-        raise DamagedError("a list of numbers is malformed")
-
 
 cdef class Buffer:
     def __dealloc__(self):

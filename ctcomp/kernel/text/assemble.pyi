@@ -24,6 +24,7 @@ def assemble_reads(
     qualities: _Bytes,
     notes: _Bytes,
     styles: _Numbers,
+    wrappings: _Numbers,
     shapes: _Numbers,
     widths: _Numbers,
     size: int,

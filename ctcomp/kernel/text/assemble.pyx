@@ -158,9 +158,25 @@ cdef Py_ssize_t read_style(const uint32_t[::1] spelled, Py_ssize_t at, Style* st
     style.width, style.repeated = spelled[at], spelled[at + 1]
     at += 2
     for text in range(TEXTS):
-        require(at < spelled.shape[0] and spelled[at] < spelled.shape[0] - at)
         style.texts[text] = &spelled[at]
-        at += 1 + spelled[at]
+        at = pass_text(spelled, at)
+    return at
+
+
+cdef inline Py_ssize_t pass_text(const uint32_t[::1] spelled, Py_ssize_t at) except -1 nogil:
+    require(at < spelled.shape[0] and spelled[at] < spelled.shape[0] - at)
+    return at + 1 + spelled[at]
+
+
+cdef Py_ssize_t pass_lines(const uint32_t[::1] wrappings, Py_ssize_t at) except -1 nogil:
+    """Of one half of a wrapping."""
+    cdef uint32_t _
+    require(at < wrappings.shape[0])
+    cdef uint32_t lines = wrappings[at]
+    at += 1
+    for _ in range(lines):
+        require(at < wrappings.shape[0] and wrappings[at] > 0)
+        at = pass_text(wrappings, at + 1)
     return at
 
 
@@ -183,45 +199,66 @@ cdef inline int put_part(Stretch* out, Stretch name, uint32_t first, uint32_t la
     return put(out, name.at + start, stop - start)
 
 
-cdef inline int put_wrapped(Stretch* out, Stretch* letters, uint32_t count, Style* style) except -1 nogil:
-    while 0 < style.width < count:
-        put(out, take(letters, style.width), style.width)
-        put_text(out, style.texts[LINE_BREAK])
-        count -= style.width
-    return put(out, take(letters, count), count)
+cdef inline int put_wrapped(
+    Stretch* out, Stretch* letters, uint32_t count, Style* style, const uint32_t* lines
+) except -1 nogil:
+    """By `lines`, of a wrapping, unless that is NULL."""
+    cdef uint32_t width = style.width, left = lines[0] if lines else 0
+    cdef const uint32_t* end = style.texts[LINE_BREAK]
+    if lines:
+        width, lines = 0, lines + 1
+    while True:
+        if left:
+            width, end, lines, left = lines[0], lines + 1, lines + 2 + lines[1], left - 1
+        if not 0 < width < count:
+            return put(out, take(letters, count), count)
+        put(out, take(letters, width), width)
+        put_text(out, end)
+        count -= width
 
 
-def assemble_reads(names, bases, qualities, notes, const uint32_t[::1] styles, const uint32_t[::1] shapes,
-                   const uint32_t[::1] widths, size):
+def assemble_reads(names, bases, qualities, notes, const uint32_t[::1] styles, const uint32_t[::1] wrappings,
+                   const uint32_t[::1] shapes, const uint32_t[::1] widths, size):
     """The text of `size` bytes that `scan_reads` took apart."""
     text = np.empty(size, np.uint8)
     cdef Stretch name, out = stretch_of(text), names_left = stretch_of(names), notes_left = stretch_of(notes)
     cdef Stretch bases_left = stretch_of(bases), qualities_left = stretch_of(qualities)
-    cdef Numbers style_starts = Numbers()
+    cdef Numbers style_starts = Numbers(), line_starts = Numbers()
     cdef Py_ssize_t i, at = 0
     cdef Style style
+    cdef const uint32_t* base_lines
+    cdef const uint32_t* quality_lines
     with nogil:
         require(shapes.shape[0] == widths.shape[0])
         while at < styles.shape[0]:
             style_starts.add(at)
             at = read_style(styles, at, &style)
+        at = 0
+        while at < wrappings.shape[0]:
+            line_starts.add(at)
+            at = pass_lines(wrappings, at)
         for i in range(shapes.shape[0]):
             if shapes[i] == NO_STYLE:
                 put(&out, take(&notes_left, widths[i]), widths[i])
                 continue
             require(shapes[i] <= style_starts.count)
             read_style(styles, style_starts.values[shapes[i] - 1], &style)
+            base_lines = quality_lines = NULL
+            if style.width and not style.texts[LINE_BREAK][0]:
+                require(style.width <= line_starts.count // 2)
+                base_lines = &wrappings[line_starts.values[2 * style.width - 2]]
+                quality_lines = &wrappings[line_starts.values[2 * style.width - 1]]
             take_name(&names_left, &name)
             put(&out, b"@", 1)
             put(&out, name.at, name.left)
             put_text(&out, style.texts[AFTER_NAME])
-            put_wrapped(&out, &bases_left, widths[i], &style)
+            put_wrapped(&out, &bases_left, widths[i], &style, base_lines)
             put_text(&out, style.texts[AFTER_BASES])
             put(&out, b"+", 1)
             if style.repeated:
                 put_part(&out, name, (style.repeated - 1) // MARKS, (style.repeated - 1) % MARKS)
             put_text(&out, style.texts[AFTER_PLUS])
-            put_wrapped(&out, &qualities_left, widths[i], &style)
+            put_wrapped(&out, &qualities_left, widths[i], &style, quality_lines)
             put_text(&out, style.texts[AFTER_QUALITIES])
     require(out.left == 0)
     return text

@@ -7,8 +7,10 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 
-cdef enum:
-    MORE = 0x80
+
+cdef int refuse_list() except -1 nogil:
+    with gil:
+        raise DamagedError("a list of numbers is malformed")
 
 
 cdef class Numbers:
@@ -63,7 +65,7 @@ def unpack(const uint8_t[::1] packed):
     for i in range(packed.shape[0]):
         value = value << 7 | packed[i] & (MORE - 1)
         if value > UINT32_MAX or packed[i] & MORE and i == packed.shape[0] - 1:
-            raise DamagedError("a list of numbers is malformed")
+            refuse_list()
         if not packed[i] & MORE:
             out[count] = <uint32_t>value
             count += 1

@@ -14,8 +14,13 @@ from string import ascii_letters
 import numpy as np
 
 cdef enum:
-    REMEMBERED_STYLES = 1024
+    REMEMBERED = 1024  # styles, or wrappings
     SHORTEST_PART = 3  # of a name that the + line repeats
+
+cdef enum:  # as `Grammar` in formats/fastq.py
+    STRICT
+    LONG_ENDS
+    ANY_WRAPPING
 
 cdef struct Span:
     const uint8_t* start
@@ -46,10 +51,12 @@ cdef class Finder:
     cdef Span texts[TEXTS]
     cdef Py_ssize_t width
     cdef uint32_t repeated  # the part of the name
-    cdef bint as_version_1  # whose release knew neither such parts nor long line ends
+    cdef int grammar
+    cdef bint is_loose  # its lines have a wrapping of their own
     cdef Py_ssize_t long_end  # bytes, if its lines end in more than CR LF or have blank ones between
 
-    def __init__(self, const uint8_t[::1] text, Py_ssize_t position):
+    def __init__(self, const uint8_t[::1] text, Py_ssize_t position, int grammar):
+        self.grammar = grammar
         self.text = Span(&text[0], &text[0] + text.shape[0])
         self.record.stop = &text[0] + min(position, text.shape[0])
         self.texts[LINE_BREAK] = Span(&text[0], &text[0])
@@ -78,6 +85,18 @@ cdef class Finder:
         if stop == blanks_end:
             stop = at
         return Span(at, stop)
+
+    cdef inline Span word(self, const uint8_t* at) noexcept nogil:
+        cdef Span span = Span(at, at)
+        while self.byte(span.stop) > c" ":
+            span.stop += 1
+        return span
+
+    cdef inline Span blanks(self, const uint8_t* at) noexcept nogil:
+        cdef Span span = Span(at, at)
+        while self.byte(span.stop) in b" \t\n\r\v\f":
+            span.stop += 1
+        return span
 
     cdef inline Span line_of(self, const uint8_t* at, Span letters) noexcept nogil:
         if 0 < self.width < letters.stop - at:
@@ -114,7 +133,7 @@ cdef class Finder:
         cdef Span end = self.line_end(comment.stop)
         self.repeated = size_of(comment) > 0 and equal(comment, self.name)
         self.texts[AFTER_PLUS] = end if self.repeated else Span(comment.start, end.stop)
-        if not self.as_version_1 and size_of(comment) >= SHORTEST_PART and not self.repeated:
+        if self.grammar >= LONG_ENDS and size_of(comment) >= SHORTEST_PART and not self.repeated:
             self.texts[AFTER_PLUS].start += self.find_part(comment)
         return size_of(end) > 0
 
@@ -154,10 +173,11 @@ cdef class Finder:
                 at += size_of(self.texts[LINE_BREAK])
                 if not equal(Span(line.stop, at), self.texts[LINE_BREAK]):
                     return False
-        while self.byte(at) in b" \t\n\r\v\f":
-            at += 1
-        self.texts[AFTER_QUALITIES] = Span(self.qualities.stop, at)
-        return at > self.qualities.stop or at == self.text.stop
+        return self.read_end()
+
+    cdef inline bint read_end(self) noexcept nogil:
+        self.texts[AFTER_QUALITIES] = self.blanks(self.qualities.stop)
+        return size_of(self.texts[AFTER_QUALITIES]) > 0 or self.qualities.stop == self.text.stop
 
     cdef inline bint read_after_name(self) noexcept nogil:
         self.texts[AFTER_NAME] = self.line_end(self.name.stop)
@@ -173,7 +193,45 @@ cdef class Finder:
         while self.byte(at) in b"\r\n":
             at += 1
         self.long_end = (at - self.name.stop) // (2 if self.byte(at) == c"+" else 1)
-        return not self.as_version_1 and self.long_end > size_of(self.texts[AFTER_NAME])
+        return self.grammar >= LONG_ENDS and self.long_end > size_of(self.texts[AFTER_NAME])
+
+    cdef bint read_loosely(self) noexcept nogil:
+        """Lines of any lengths and ends, as Biopython reads them. Qualities are found by their number."""
+        cdef Py_ssize_t missing = 0
+        cdef bint may_hide_name = False
+        cdef Span line, end = self.blanks(self.name.stop)
+        self.texts[AFTER_NAME], self.bases.start = end, end.stop
+        while self.byte(end.stop) != c"+":
+            line = self.residues(end.stop)
+            end = self.blanks(line.stop)
+            if not size_of(line) or not self.starts_line(end.stop):
+                return False
+            missing += size_of(line)
+        self.bases.stop, self.texts[AFTER_BASES] = end.start, end
+        if not missing or not self.read_plus(end.stop):
+            return False
+        end = self.blanks(self.texts[AFTER_PLUS].stop)
+        self.texts[AFTER_PLUS].stop = self.qualities.start = end.stop
+        while missing > 0:
+            line = self.word(end.stop)
+            if not size_of(line) or not self.starts_line(line.start):
+                return False
+            may_hide_name |= line.start[0] == c"@"
+            missing, end = missing - size_of(line), self.blanks(line.stop)
+        self.qualities.stop = end.start
+        # A record that lacks some scores must not take the name of the next for them.
+        if missing or may_hide_name and end.stop < self.text.stop and end.stop[0] not in b"@>":
+            return False
+        self.is_loose = self.read_end()
+        return self.is_loose
+
+    cdef inline bint read_record(self) noexcept nogil:
+        self.long_end, self.is_loose = 0, False
+        return (
+            self.read_after_name()
+            or self.find_long_end() and self.read_after_name()
+            or self.grammar >= ANY_WRAPPING and self.read_loosely()
+        )
 
     cdef bint find_next(self) noexcept nogil:
         cdef const uint8_t* at = self.record.stop
@@ -185,41 +243,46 @@ cdef class Finder:
                 at += 1
                 continue
             self.name = self.rest_of_line(at + 1)
-            self.long_end = 0
-            if self.read_after_name() or self.find_long_end() and self.read_after_name():
+            if self.read_record():
                 self.record = Span(at, self.texts[AFTER_QUALITIES].stop)
                 return True
             at = self.name.stop
 
     cdef uint8_t* append_unwrapped(self, uint8_t* pile, Span letters) noexcept nogil:
-        cdef Span line = self.line_of(letters.start, letters)
+        cdef Span line = self.word(letters.start) if self.is_loose else self.line_of(letters.start, letters)
         while line.stop < letters.stop:
             pile = append(pile, line)
-            line = self.line_of(line.stop + size_of(self.texts[LINE_BREAK]), letters)
+            if self.is_loose:
+                line = self.word(self.blanks(line.stop).stop)
+            else:
+                line = self.line_of(line.stop + size_of(self.texts[LINE_BREAK]), letters)
         return append(pile, line)
 
 
-cdef class Styles:
+cdef class Table:
+    """Of styles or of wrappings. An entry is spelled out, and rubbed out if it turns out to be known."""
+
     cdef Numbers spelled, ends
-    cdef uint32_t remembered[REMEMBERED_STYLES]  # by hash: a style's number
+    cdef uint32_t remembered[REMEMBERED]  # by hash: an entry's number
 
     def __init__(self):
         self.spelled, self.ends = Numbers(), Numbers()
         self.ends.add(0)
 
-    cdef Py_ssize_t number_of(self, Finder found) except -1 nogil:
-        """From 1. The style is spelled out, and rubbed out again if it turns out to be known."""
-        cdef Py_ssize_t text, i, start = self.spelled.count
+    cdef inline int add_text(self, Span text) except -1 nogil:
+        cdef Py_ssize_t i
+        self.spelled.add(size_of(text))
+        for i in range(size_of(text)):
+            self.spelled.add(text.start[i])
+        return 0
+
+    cdef Py_ssize_t end_entry(self) except -1 nogil:
+        """Returns its number, from 1."""
+        cdef Py_ssize_t i, start = self.ends.values[self.ends.count - 1]
         cdef uint32_t hashed = 0
-        self.spelled.add(found.width)
-        self.spelled.add(found.repeated)
-        for text in range(TEXTS):
-            self.spelled.add(size_of(found.texts[text]))
-            for i in range(size_of(found.texts[text])):
-                self.spelled.add(found.texts[text].start[i])
         for i in range(start, self.spelled.count):
             hashed = hashed * 31 + self.spelled.values[i]
-        cdef uint32_t* slot = &self.remembered[hashed % REMEMBERED_STYLES]
+        cdef uint32_t* slot = &self.remembered[hashed % REMEMBERED]
         if slot[0] and equal(
             self.stretch(self.ends.values[slot[0] - 1], self.ends.values[slot[0]]),
             self.stretch(start, self.spelled.count),
@@ -234,9 +297,41 @@ cdef class Styles:
         return Span(<uint8_t*>(self.spelled.values + start), <uint8_t*>(self.spelled.values + stop))
 
 
-def last_read_end(const uint8_t[::1] text, Py_ssize_t position):
+cdef int add_lines(Table wrappings, Finder found, Span letters) except -1 nogil:
+    cdef Py_ssize_t start = wrappings.spelled.count, lines = 0, needed_size = start + 1
+    cdef Span end, last_end = Span(letters.start, letters.start), last = last_end
+    cdef Span line = found.word(letters.start)
+    wrappings.spelled.add(0)
+    while line.stop < letters.stop or lines and size_of(line) > size_of(last):
+        end = found.blanks(line.stop) if line.stop < letters.stop else Span(line.stop, line.stop)
+        wrappings.spelled.add(size_of(line))
+        wrappings.add_text(end)
+        lines += 1
+        if size_of(line) != size_of(last) or not equal(end, last_end):
+            wrappings.spelled.values[start], needed_size = lines, wrappings.spelled.count
+        last, last_end, line = line, end, found.word(end.stop)
+    wrappings.spelled.count = needed_size
+    return 0
+
+
+cdef Py_ssize_t style_of(Finder found, Table styles, Table wrappings) except -1 nogil:
+    cdef int text
+    if found.is_loose:
+        add_lines(wrappings, found, found.bases)
+        add_lines(wrappings, found, found.qualities)
+    styles.spelled.add(wrappings.end_entry() if found.is_loose else found.width)
+    styles.spelled.add(found.repeated)
+    for text in range(TEXTS):
+        if text == LINE_BREAK and found.is_loose:
+            styles.spelled.add(0)
+        else:
+            styles.add_text(found.texts[text])
+    return styles.end_entry()
+
+
+def last_read_end(const uint8_t[::1] text, Py_ssize_t position, int grammar=ANY_WRAPPING):
     """Where the last record ends that starts at `position` or later; 0 if there is none."""
-    cdef Finder finder = Finder(text, position)
+    cdef Finder finder = Finder(text, position, grammar)
     cdef Py_ssize_t end = 0
     with nogil:
         while finder.find_next():
@@ -244,9 +339,9 @@ def last_read_end(const uint8_t[::1] text, Py_ssize_t position):
     return end
 
 
-def find_reads(const uint8_t[::1] text):
+def find_reads(const uint8_t[::1] text, int grammar=ANY_WRAPPING):
     """Rows of start, stop and count, for each stretch of records with nothing between them."""
-    cdef Finder found = Finder(text, 0)
+    cdef Finder found = Finder(text, 0, grammar)
     cdef Numbers rows = Numbers()
     cdef const uint8_t* last_stop = NULL
     with nogil:
@@ -261,14 +356,13 @@ def find_reads(const uint8_t[::1] text):
     return rows.array().reshape(-1, 3)
 
 
-def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint as_version_1):
-    """Names, bases, qualities, notes and styles; then the shape and width of each record or note.
+def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, int grammar):
+    """Names, bases, qualities, notes, styles and wrappings; then the shape and width of each record or note.
 
     A shape is the number of a style, or NO_STYLE for a note. None if the notes would be over `most_notes`.
     """
-    cdef Finder found = Finder(text, 0)
-    cdef Styles styles = Styles()
-    found.as_version_1 = as_version_1
+    cdef Finder found = Finder(text, 0, grammar)
+    cdef Table styles = Table(), wrappings = Table()
     cdef Numbers shapes = Numbers(), widths = Numbers()
     piles = [np.empty(len(text), np.uint8) for _ in range(4)]  # only what is written to takes memory
     cdef uint8_t[::1] all_names, all_bases, all_qualities, all_notes
@@ -298,8 +392,8 @@ def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, bint as_version_1
                 names += 1
                 read, bases = bases, found.append_unwrapped(bases, found.bases)
                 qualities = found.append_unwrapped(qualities, found.qualities)
-                shapes.add(styles.number_of(found))
+                shapes.add(style_of(found, styles, wrappings))
                 widths.add(bases - read)
     sizes = names - &all_names[0], bases - &all_bases[0], qualities - &all_qualities[0], notes - &all_notes[0]
     filled = [pile[:size] for pile, size in zip(piles, sizes)]
-    return (*filled, styles.spelled.array(), shapes.array(), widths.array())
+    return (*filled, styles.spelled.array(), wrappings.spelled.array(), shapes.array(), widths.array())
