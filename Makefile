@@ -17,7 +17,7 @@ lint: export PATH := $(CURDIR)/$(BIN):$(PATH)
 lint: .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	@$(BIN)/cython-lint $(filter-out %.h,$(KERNEL)) tests/kernel/fixed.pyx
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -44,7 +44,7 @@ clean:
 	rm -rf .venv build dist *.egg-info
 	find ctcomp -name '*.so' -delete
 
-.venv/ctcomp-installed: pyproject.toml setup.py ctcomp/models/dna_shape.py $(KERNEL)
+.venv/ctcomp-installed: pyproject.toml setup.py ctcomp/settings/dna_config.py $(KERNEL)
 	$(PYTHON) -m venv .venv
 	@echo "Compiling the kernel, which takes a minute or two."
 	$(BIN)/pip install -q -e .

@@ -12,7 +12,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 sys.path.insert(0, str(Path(__file__).parent))
-from ctcomp.models.dna_shape import DNA_SHAPES, FRESH_DEPTH
+from ctcomp.settings.dna_config import DNA_CONFIGS, FRESH_DEPTH
 
 KERNEL = Path("ctcomp/kernel")
 RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
@@ -57,12 +57,12 @@ DIRECTIVES = {
 
 def sizes_macro(preset: str) -> tuple[str, str]:
     """A preset as the `Sizes` of kernel/dna/step.pxd."""
-    shape = DNA_SHAPES[preset]
+    config = DNA_CONFIGS[preset]
     sizes = {
-        "fresh": FRESH_DEPTH + 1 if shape.stride else 0,
-        "recurring": shape.recurring_orders.bit_count(),
-        "deep": shape.deep_orders.bit_count(),
-        **{name: getattr(shape, name) for name in ("banks", "mixing", "gating", "hidden")},
+        "fresh": FRESH_DEPTH + 1 if config.stride else 0,
+        "recurring": config.recurring_orders.bit_count(),
+        "deep": config.deep_orders.bit_count(),
+        **{name: getattr(config, name) for name in ("banks", "mixing", "gating", "hidden")},
     }
     members = ",".join(f".{name}={size}" for name, size in sizes.items())
     return f"{preset.upper()}_SIZES", f"((struct Sizes){{{members}}})"
@@ -80,7 +80,7 @@ def translate(name: str, source: str, form: str | None = None) -> Extension:
     extension.extra_compile_args = FLAGS + (FORMS[form] if form else [])
     extension.define_macros = [sizes_macro(preset) for preset in ("fast", "default", "best")]
     extension.include_dirs = [str(KERNEL)]
-    extension.depends = [*map(str, KERNEL.rglob("*.h")), "ctcomp/models/dna_shape.py"]
+    extension.depends = [*map(str, KERNEL.rglob("*.h")), "ctcomp/settings/dna_config.py"]
     return extension
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from benchmarks.harness import Harness
 from benchmarks.parts import PARTS, ROOT, save
 from benchmarks.report import write_report
-from benchmarks.rig import Rig
 from corpora.fetch import calgary_option, fetch, packages_option
 from corpora.manifest import FILES, MANIFEST
 from ctcomp.cli import signals
@@ -46,23 +46,23 @@ def main(
     present = [entry for entry in MANIFEST if (corpus / entry.name).exists()]
     stand_ins = choices["scale"] != 1 or not all(entry.is_in(corpus) for entry in present)
     with scratch_space() as scratch:
-        rig = Rig(corpus, scratch, **choices)
-        done = [_run(part, rig, root, stand_ins) for part in PARTS if part in parts or not parts]
+        harness = Harness(corpus, scratch, **choices)
+        done = [_run(part, harness, root, stand_ins) for part in PARTS if part in parts or not parts]
     write_report(root)
     if not all(done):
         raise click.exceptions.Exit(1)
 
 
-def _run(part: str, rig: Rig, root: Path, stand_ins: bool) -> bool:
+def _run(part: str, harness: Harness, root: Path, stand_ins: bool) -> bool:
     """A part that fails does not cost the others their run."""
     started = time.perf_counter()
-    rig.skipped.clear()
+    harness.skipped.clear()
     try:
-        data = PARTS[part].measure(rig)
+        data = PARTS[part].measure(harness)
     except (click.ClickException, *EXPECTED) as error:
         click.echo(f"{part} failed, and its earlier results stay: {explain(error)}", err=True)
         return False
-    save(root, part, data, sorted(rig.skipped), stand_ins)
+    save(root, part, data, sorted(harness.skipped), stand_ins)
     click.echo(f"{part}: done in {time.perf_counter() - started:.0f} s", err=True)
     return True
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, table
-from benchmarks.rig import WAYS, Rig
 from benchmarks.targets import size_limits
 from ctcomp.bench.tools import DEFAULT
 
 NAMES = ["aligned16s", "maf", "genbank"]
 
 
-def measure(rig: Rig) -> Data:
-    return {name: asdict(rig.round_trip(name, DEFAULT)) for name in filter(rig.has, NAMES)}
+def measure(harness: Harness) -> Data:
+    return {name: asdict(harness.round_trip(name, DEFAULT)) for name in filter(harness.has, NAMES)}
 
 
 def report(data: Data) -> str:

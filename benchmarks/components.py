@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from io import BytesIO
 
+from benchmarks.harness import Harness
 from benchmarks.markdown import Data, table
-from benchmarks.rig import Rig
 from corpora.manifest import CALGARY
 from ctcomp.container.block_finder import Block, find_blocks
 from ctcomp.container.wire import Source
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 from ctcomp.jobs.workers import Threads
-from ctcomp.models.parameters import Parameters, Settings, resolve
 from ctcomp.pipeline.writer import Writer
+from ctcomp.settings.parameters import Parameters, Settings, resolve
 
 GENOMES = ["ecoli", "pfal", "fly2R", "humanX"]
 MOST_BASES = 8_000_000
@@ -24,7 +24,7 @@ AT_ONCE = 2
 DEFAULT = replace(resolve(Parameters()), window=None)  # the model alone, with no long copies
 EVERYTHING = "everything"
 
-# Each row names the fields of the DNA shape that it sets to 0.
+# Each row names the fields of the DNA config that it sets to 0.
 BUILDING_UP = {
     "plain CTW (the deep tree)": {"stride", "recurring_orders", "banks", "mixing", "hidden"},
     "+ fresh intervals": {"recurring_orders", "banks", "mixing", "hidden"},
@@ -49,30 +49,30 @@ WHOLE = resolve(Parameters())
 COPIED = "bases that long copies cover"
 
 
-def measure(rig: Rig) -> Data:
+def measure(harness: Harness) -> Data:
     rows = {row: without(off) for row, off in (BUILDING_UP | LEAVING_OUT).items()}
     distinct = list(dict.fromkeys(rows.values()))
     bits = {}
     with ThreadPoolExecutor(AT_ONCE) as pool:
         for name in GENOMES:
-            with rig.specimen(name).bases_path.open("rb") as file:
+            with harness.specimen(name).bases_path.open("rb") as file:
                 bases = file.read(MOST_BASES)
             sizes = list(pool.map(partial(archive_size, b">bases\n" + bases), distinct))
             bits[name] = {row: 8 * sizes[distinct.index(rows[row])] / len(bases) for row in rows}
         data: Data = {"bits_per_base": bits}
-        data["relatives"] = {name: _copies(rig, name, pool) for name in filter(rig.has, RELATIVES)}
-        if rig.has_calgary():
+        data["relatives"] = {name: _copies(harness, name, pool) for name in filter(harness.has, RELATIVES)}
+        if harness.has_calgary():
             tar, plain = (
-                _calgary_tar(rig),
-                replace(DEFAULT, byte_shape=replace(DEFAULT.byte_shape, fresh_decisions=0)),
+                _calgary_tar(harness),
+                replace(DEFAULT, byte_config=replace(DEFAULT.byte_config, fresh_decisions=0)),
             )
             fresh, no_fresh = pool.map(partial(archive_size, tar), [DEFAULT, plain])
             data["tar"] = {"original_bytes": len(tar), "fresh": fresh, "no_fresh": no_fresh}
     return data
 
 
-def _copies(rig: Rig, name: str, pool: ThreadPoolExecutor) -> Data:
-    with rig.specimen(name).path.open("rb") as file:
+def _copies(harness: Harness, name: str, pool: ThreadPoolExecutor) -> Data:
+    with harness.specimen(name).path.open("rb") as file:
         text = file.read(MOST_BYTES)
     rows = {
         EVERYTHING: WHOLE,
@@ -87,11 +87,11 @@ def _copies(rig: Rig, name: str, pool: ThreadPoolExecutor) -> Data:
 
 def _modelled_bases(archive: bytes) -> int:
     blocks = (item for item in find_blocks(Source(archive)) if isinstance(item, Block))
-    return sum(block.head.counts.get(Part.BASES, 0) for block in blocks)
+    return sum(block.head.counts.get(StreamId.BASES, 0) for block in blocks)
 
 
 def without(off: Collection[str], settings: Settings = DEFAULT) -> Settings:
-    return replace(settings, dna_shape=replace(settings.dna_shape, **dict.fromkeys(off, 0)))
+    return replace(settings, dna_config=replace(settings.dna_config, **dict.fromkeys(off, 0)))
 
 
 def archive_size(content: bytes, settings: Settings) -> int:
@@ -107,12 +107,12 @@ def archive_of(content: bytes, settings: Settings) -> bytes:
     return archive.getvalue()
 
 
-def _calgary_tar(rig: Rig) -> bytes:
+def _calgary_tar(harness: Harness) -> bytes:
     """With no times or owners, so that it is the same everywhere."""
     whole = BytesIO()
     with tarfile.open(fileobj=whole, mode="w", format=tarfile.USTAR_FORMAT) as tar:
         for name in CALGARY:
-            content, member = (rig.corpus / name).read_bytes(), tarfile.TarInfo(name)
+            content, member = (harness.corpus / name).read_bytes(), tarfile.TarInfo(name)
             member.size = len(content)
             tar.addfile(member, BytesIO(content))
     return whole.getvalue()

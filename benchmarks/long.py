@@ -12,8 +12,8 @@ from pathlib import Path
 import click
 import numpy as np
 
+from benchmarks.harness import Harness
 from benchmarks.markdown import Data, megabytes, table
-from benchmarks.rig import Rig
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP
 
@@ -50,14 +50,14 @@ class Record:
             yield lines.tobytes()
 
 
-def measure(rig: Rig) -> Data:
-    bases = rig.specimen("humanX").bases_path.read_bytes()
-    real = min(PIECE if rig.all_real else int(PIECE * REAL_SHARE), len(bases))
-    record, folder = Record(bases, real, max(int(PIECES * rig.scale), 1)), rig.scratch.new_folder()
+def measure(harness: Harness) -> Data:
+    bases = harness.specimen("humanX").bases_path.read_bytes()
+    real = min(PIECE if harness.all_real else int(PIECE * REAL_SHARE), len(bases))
+    record, folder = Record(bases, real, max(int(PIECES * harness.scale), 1)), harness.scratch.new_folder()
     for pipe in "original", "packed", "passed", "restored":
         os.mkfifo(folder / pipe)
     with ThreadPoolExecutor(len(STAGES) + 1) as pool:
-        stages = {name: pool.submit(rig.scratch.run, command, folder) for name, command in STAGES.items()}
+        stages = {name: pool.submit(harness.scratch.run, command, folder) for name, command in STAGES.items()}
         sending = pool.submit(_send, record.text(), folder / "original")
         size, received = _receive(folder / "restored")
     usages = {name: asdict(stage.result()) for name, stage in stages.items()}
@@ -66,7 +66,7 @@ def measure(rig: Rig) -> Data:
 
     start = (record.pieces - 1) * PIECE
     region = f"{NAME}:{start + 1}-{start + REGION_LENGTH}"
-    output, usage = rig.output(*CTCOMP, "extract", str(folder / "archive"), region)
+    output, usage = harness.output(*CTCOMP, "extract", str(folder / "archive"), region)
     if b"".join(output.splitlines()[1:]) != record.letters(record.pieces - 1)[:REGION_LENGTH]:
         raise click.ClickException(f"extract gave the wrong letters for {region}")
     return {

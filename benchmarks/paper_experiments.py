@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ctcomp.models import interval_model
-from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.paper import predictors
+from ctcomp.settings.parameters import Parameters, resolve
 
 Floats = NDArray[np.float64]
 
@@ -40,14 +40,14 @@ class Means:
     total_error: float  # the standard error of the summed redundancy
 
 
-def chances_of_one(tree: dict[str, float]) -> Floats:
+def probabilities_of_one(tree: dict[str, float]) -> Floats:
     """By state: twice the latest symbol, plus the one before."""
     states = ("00", "01", "10", "11")
     return np.array([next(p for leaf, p in tree.items() if state.startswith(leaf)) for state in states])
 
 
 def entropy_rate(tree: dict[str, float]) -> float:
-    ones = chances_of_one(tree)
+    ones = probabilities_of_one(tree)
     moves = np.zeros((4, 4))
     for state, one in enumerate(ones):
         moves[state, [state // 2, 2 + state // 2]] = 1 - one, one
@@ -60,7 +60,7 @@ def draw_texts(trials: int, seed: int) -> NDArray[np.uint8]:
     texts = np.empty((trials, LENGTH), np.uint8)
     states = np.zeros(trials, int)
     for t in range(LENGTH):
-        texts[:, t] = random.random(trials) < chances_of_one(TREES[t // INTERVAL])[states]
+        texts[:, t] = random.random(trials) < probabilities_of_one(TREES[t // INTERVAL])[states]
         states = 2 * texts[:, t] + states // 2
     return texts
 
@@ -69,7 +69,7 @@ def measure(texts: NDArray[np.uint8], alpha: float) -> Means:
     settings = resolve(Parameters(model="exact", depth=DEPTH, alpha=alpha, g=0.5, beta=0.5))
     bits, modes = np.empty(texts.shape), np.empty(texts.shape)
     for trial, text in enumerate(texts):
-        (trace,) = interval_model.trace(text, 2, settings)
+        (trace,) = predictors.trace(text, 2, settings)
         bits[trial], modes[trial] = -np.log2(trace.p), trace.mode + 1
     rates = np.repeat([entropy_rate(tree) for tree in TREES], INTERVAL)
     error = float(bits.sum(axis=1).std() / np.sqrt(len(texts)))

@@ -23,8 +23,8 @@ from benchmarks import (
     tars,
     threads,
 )
+from benchmarks.harness import Harness
 from benchmarks.markdown import Data
-from benchmarks.rig import Rig
 from ctcomp import __version__
 from ctcomp.jobs.machine import usable_cores
 from ctcomp.kernel.simd import chosen_form
@@ -33,8 +33,8 @@ ROOT = Path(__file__).parents[1]
 RESULTS = Path("benchmarks/results")
 
 
-class Part(Protocol):
-    def measure(self, rig: Rig) -> Data: ...
+class StreamId(Protocol):
+    def measure(self, harness: Harness) -> Data: ...
 
     def report(self, data: Data) -> str:
         """For the docs, if it has anything for them."""
@@ -43,7 +43,7 @@ class Part(Protocol):
 
 
 # In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
-PARTS: dict[str, Part] = {
+PARTS: dict[str, StreamId] = {
     "speed": speed,
     "genomes": genomes,
     "reads": reads,

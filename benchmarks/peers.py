@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import pairwise
 
+from benchmarks.harness import Harness
 from benchmarks.markdown import Data, escape, ratio, table
-from benchmarks.rig import Rig
 from benchmarks.targets import size_limits
 from ctcomp.bench import table as comparison_table
 from ctcomp.bench.comparison import Comparison, Result
@@ -22,13 +22,13 @@ VERSION_FLAGS = {
 }
 
 
-def measure(rig: Rig, inputs: dict[str, str], slow: dict[str, str], repeated_seconds: float) -> Data:
+def measure(harness: Harness, inputs: dict[str, str], slow: dict[str, str], repeated_seconds: float) -> Data:
     """Both give the tools for each input, as `--only` names them. The `slow` ones wait for `--slow-peers`."""
     files, programs = {}, set()
-    for name in filter(rig.has, inputs):
-        tools = choose(inputs[name].split() + slow.get(name, "").split() * rig.slow_peers)
+    for name in filter(harness.has, inputs):
+        tools = choose(inputs[name].split() + slow.get(name, "").split() * harness.slow_peers)
         files[name] = asdict(
-            Comparison.of(rig.specimen(name), rig.side_by_side(name, tools, repeated_seconds))
+            Comparison.of(harness.specimen(name), harness.side_by_side(name, tools, repeated_seconds))
         )
         programs |= {tool.compress.words[0] for tool in tools}
     versions = {name: _version(name) for name in VERSION_FLAGS if name in programs and shutil.which(name)}

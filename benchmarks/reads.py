@@ -6,11 +6,11 @@ from dataclasses import asdict
 import numpy as np
 
 from benchmarks import peers
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, ratio
 from benchmarks.relatives import changed
-from benchmarks.rig import WAYS, Rig
+from ctcomp.access.records import read_records, residues_of
 from ctcomp.bench.tools import DEFAULT, QUICK, choose, ctcomp_with
-from ctcomp.formats.records import read_records, residues_of
 from ctcomp.jobs.machine import usable_cores
 
 PAIRS, LONG = ["hiv", "airway"], "pacbio"
@@ -26,20 +26,20 @@ COVERAGE, READ_LENGTH, ERROR_RATE, SMALL_WINDOW = 30, 150, 0.005, "16M"
 report, limits = peers.report, peers.limits
 
 
-def measure(rig: Rig) -> Data:
-    ratios = list(_on_two_threads(rig)) if rig.has(ON_TWO_THREADS) and usable_cores() > 1 else []
-    data = peers.measure(rig, INPUTS, SLOW, REPEATED_SECONDS)
-    ratios += [row for name in PAIRS if name in data["files"] for row in _beside_gzip(rig, name)]
+def measure(harness: Harness) -> Data:
+    ratios = list(_on_two_threads(harness)) if harness.has(ON_TWO_THREADS) and usable_cores() > 1 else []
+    data = peers.measure(harness, INPUTS, SLOW, REPEATED_SECONDS)
+    ratios += [row for name in PAIRS if name in data["files"] for row in _beside_gzip(harness, name)]
     if LONG in data["files"]:
-        ours, colord = (rig.round_trip(LONG, tool) for tool in (DEFAULT, *choose(["CoLoRd"])))
+        ours, colord = (harness.round_trip(LONG, tool) for tool in (DEFAULT, *choose(["CoLoRd"])))
         ratios.append(ratio(f"{LONG}: against CoLoRd", ours.compress_seconds, colord.compress_seconds, 1.5))
-    return data | {"ratios": [*ratios, _small_window(rig)]}
+    return data | {"ratios": [*ratios, _small_window(harness)]}
 
 
-def _on_two_threads(rig: Rig) -> Iterator[Data]:
+def _on_two_threads(harness: Harness) -> Iterator[Data]:
     """First, so that these take turns with gzip too."""
     tools = [DEFAULT, ctcomp_with("-6", threads=2), QUICK, *choose(["gzip"])]
-    one, two, *_ = map(asdict, rig.side_by_side(ON_TWO_THREADS, tools, float("inf")))
+    one, two, *_ = map(asdict, harness.side_by_side(ON_TWO_THREADS, tools, float("inf")))
     for way in WAYS:
         what, time = f"{ON_TWO_THREADS}, to {way}: one thread against two", f"{way}_seconds"
         yield ratio(what, one[time], two[time], 1.7, at_least=True)
@@ -47,10 +47,10 @@ def _on_two_threads(rig: Rig) -> Iterator[Data]:
     yield ratio(f"{ON_TWO_THREADS}: peak memory", peak / 1e6, MOST_MEGABYTES, 1, unit="MB")
 
 
-def _beside_gzip(rig: Rig, name: str) -> Iterator[Data]:
-    gzip = rig.round_trip(name, *choose(["gzip"])).compress_seconds
+def _beside_gzip(harness: Harness, name: str) -> Iterator[Data]:
+    gzip = harness.round_trip(name, *choose(["gzip"])).compress_seconds
     for tool, (limit, aim) in OF_GZIP.items():
-        ours = asdict(rig.round_trip(name, tool))
+        ours = asdict(harness.round_trip(name, tool))
         for way in WAYS:
             what = f"{name} at {tool.setting}, to {way}: against gzip -6 compressing"
             yield ratio(what, ours[f"{way}_seconds"], gzip, limit, aim=aim)
@@ -58,10 +58,10 @@ def _beside_gzip(rig: Rig, name: str) -> Iterator[Data]:
 
 def made_up_reads(genome: bytes, count: int) -> bytes:
     """From both strands, with errors. Names and qualities are all alike, so the bases decide the size."""
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     strands = np.frombuffer(genome + genome.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1], np.uint8)
     reads = np.lib.stride_tricks.sliding_window_view(strands, READ_LENGTH)
-    bases = changed(reads[chance.integers(len(reads), size=count)].ravel(), ERROR_RATE, chance)
+    bases = changed(reads[rng.integers(len(reads), size=count)].ravel(), ERROR_RATE, rng)
     before, after = (
         np.tile(np.frombuffer(text, np.uint8), (count, 1))
         for text in (b"@read\n", b"\n+\n" + b"I" * READ_LENGTH + b"\n")
@@ -69,12 +69,12 @@ def made_up_reads(genome: bytes, count: int) -> bytes:
     return np.hstack([before, bases.reshape(count, -1), after]).tobytes()
 
 
-def _small_window(rig: Rig) -> Data:
-    genome = residues_of(read_records(rig.specimen("ecoli").path.read_bytes())[0]).tobytes()
+def _small_window(harness: Harness) -> Data:
+    genome = residues_of(read_records(harness.specimen("ecoli").path.read_bytes())[0]).tobytes()
     name = f"{COVERAGE}× of made-up reads of ecoli"
-    rig.add(name, made_up_reads(genome, int(rig.scale * COVERAGE * len(genome)) // READ_LENGTH))
+    harness.add(name, made_up_reads(genome, int(harness.scale * COVERAGE * len(genome)) // READ_LENGTH))
     small, whole = (
-        rig.compress(rig.specimen(name).path, tool)[0]
+        harness.compress(harness.specimen(name).path, tool)[0]
         for tool in (ctcomp_with("-6", "--window", SMALL_WINDOW), DEFAULT)
     )
     return ratio(

@@ -7,9 +7,9 @@ from dataclasses import asdict
 import click
 import numpy as np
 
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, megabytes, ratio, table
 from benchmarks.relatives import changed
-from benchmarks.rig import WAYS, Rig
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP, choose
 
@@ -18,27 +18,27 @@ CHANGE_RATE = 1 / 1000
 MOST_MEGABYTES, MOST_GIGABYTES = 6, 8
 
 
-def measure(rig: Rig) -> Data:
-    folder, chance = rig.scratch.new_folder(), np.random.default_rng(0)
-    lines = max(int(BASES * rig.scale) // RECORDS // LINE_WIDTH, 1)
+def measure(harness: Harness) -> Data:
+    folder, rng = harness.scratch.new_folder(), np.random.default_rng(0)
+    lines = max(int(BASES * harness.scale) // RECORDS // LINE_WIDTH, 1)
     with (folder / "reference").open("wb") as reference, (folder / "genome").open("wb") as genome:
         for number in range(RECORDS):
             text = np.frombuffer(b"ACGT", np.uint8)[
-                chance.integers(4, size=(lines, LINE_WIDTH + 1), dtype=np.uint8)
+                rng.integers(4, size=(lines, LINE_WIDTH + 1), dtype=np.uint8)
             ]
             text[:, -1] = ord("\n")
-            for file, letters in (reference, text), (genome, changed(text.ravel(), CHANGE_RATE, chance)):
+            for file, letters in (reference, text), (genome, changed(text.ravel(), CHANGE_RATE, rng)):
                 file.write(b">chr%d\n" % (number + 1))
                 file.write(letters.data)
     start = (*CTCOMP, "-T1", "--ref", "reference")
     commands = Command(start, "genome", "archive"), Command((*start, "-d"), "archive", "restored")
     usages = {
-        way: asdict(rig.scratch.run(command, folder)) for way, command in zip(WAYS, commands, strict=True)
+        way: asdict(harness.scratch.run(command, folder)) for way, command in zip(WAYS, commands, strict=True)
     }
     if not filecmp.cmp(folder / "genome", folder / "restored", shallow=False):
         raise click.ClickException("the genome came back changed")
     os.truncate(folder / "genome", (folder / "genome").stat().st_size // RECORDS)  # gzip's time is linear
-    by_gzip = rig.compress(folder / "genome", choose(["gzip"])[0])[1]
+    by_gzip = harness.compress(folder / "genome", choose(["gzip"])[0])[1]
     return {
         "archive_bytes": (folder / "archive").stat().st_size,
         "gzip_seconds": RECORDS * by_gzip.seconds,

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks import peers
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, ratio, ratio_table
-from benchmarks.rig import WAYS, Rig
 from ctcomp.bench.tools import DEFAULT, ctcomp_with
 
 INPUTS = {
@@ -26,24 +26,26 @@ REPEATED_SECONDS = 10
 limits = peers.limits
 
 
-def measure(rig: Rig) -> Data:
-    data = peers.measure(rig, INPUTS, SLOW, REPEATED_SECONDS)
-    files = {name: asdict(rig.round_trip(name, DEFAULT)) for name in data["files"]}
-    ratios = [row for name, ours in files.items() for row in _beside_release(rig, name, ours)]
+def measure(harness: Harness) -> Data:
+    data = peers.measure(harness, INPUTS, SLOW, REPEATED_SECONDS)
+    files = {name: asdict(harness.round_trip(name, DEFAULT)) for name in data["files"]}
+    ratios = [row for name, ours in files.items() for row in _beside_release(harness, name, ours)]
     if IN_SMALL_BLOCKS in files:
-        small = rig.compress(rig.specimen(IN_SMALL_BLOCKS).path, ctcomp_with("-6", "--block-size", "16M"))[0]
+        small = harness.compress(
+            harness.specimen(IN_SMALL_BLOCKS).path, ctcomp_with("-6", "--block-size", "16M")
+        )[0]
         what, whole = f"{IN_SMALL_BLOCKS}: 16 MiB blocks against one", files[IN_SMALL_BLOCKS]["archive_bytes"]
         ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB", ours=True))
     if MULTIPLIED in files:
-        ratios += _ten_times(rig, files[MULTIPLIED])
+        ratios += _ten_times(harness, files[MULTIPLIED])
     return data | {"ratios": ratios}
 
 
-def _beside_release(rig: Rig, name: str, ours: Data) -> Iterator[Data]:
+def _beside_release(harness: Harness, name: str, ours: Data) -> Iterator[Data]:
     of_release, of_encoding, most_megabytes = LIMITS[name]
     encoding, decoding = (ours[f"{way}_seconds"] for way in WAYS)
-    if release := rig.release_tool():
-        size, usage = rig.compress(rig.specimen(name).path, release)
+    if release := harness.release_tool():
+        size, usage = harness.compress(harness.specimen(name).path, release)
         what = f"{name}: against the release, which has no long copies"
         yield ratio(f"{what}: size", ours["archive_bytes"], size, None, unit="bytes")
         yield ratio(f"{what}: time", encoding, usage.seconds, of_release)
@@ -52,22 +54,22 @@ def _beside_release(rig: Rig, name: str, ours: Data) -> Iterator[Data]:
     yield ratio(f"{name}: peak memory", peak / 1e6, most_megabytes, 1, unit="MB", ours=True)
 
 
-def changed(text: NDArray[np.uint8], rate: float, chance: np.random.Generator) -> NDArray[np.uint8]:
+def changed(text: NDArray[np.uint8], rate: float, rng: np.random.Generator) -> NDArray[np.uint8]:
     """With this share of its bases made another."""
     others = np.tile(np.arange(256, dtype=np.uint8), (3, 1))
     others[:, list(b"ACGT")] = [list(b"CGTA"), list(b"GTAC"), list(b"TACG")]
-    places, result = chance.integers(len(text), size=int(rate * len(text))), text.copy()
-    result[places] = others[chance.integers(3, size=len(places)), text[places]]
+    places, result = rng.integers(len(text), size=int(rate * len(text))), text.copy()
+    result[places] = others[rng.integers(3, size=len(places)), text[places]]
     return result
 
 
-def _ten_times(rig: Rig, once: Data) -> Iterator[Data]:
-    text, chance = np.fromfile(rig.specimen(MULTIPLIED).path, np.uint8), np.random.default_rng(0)
+def _ten_times(harness: Harness, once: Data) -> Iterator[Data]:
+    text, rng = np.fromfile(harness.specimen(MULTIPLIED).path, np.uint8), np.random.default_rng(0)
     name = f"{MULTIPLIED}, ten times with changes"
-    rig.add(
-        name, b"".join(changed(text, CHANGE_RATE * (turn > 0), chance).tobytes() for turn in range(TIMES))
+    harness.add(
+        name, b"".join(changed(text, CHANGE_RATE * (turn > 0), rng).tobytes() for turn in range(TIMES))
     )
-    many = asdict(rig.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0])
+    many = asdict(harness.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0])
     for way in WAYS:
         time, peak = f"{way}_seconds", f"{way}_peak_bytes"
         yield ratio(f"{name}, to {way}: time", many[time], once[time], 3)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
-from benchmarks.rig import WAYS, Rig
+from ctcomp.access.records import identifier
 from ctcomp.bench.tool import Tool
 from ctcomp.bench.tools import CTCOMP, ctcomp_with
-from ctcomp.formats.records import identifier
 from ctcomp.jobs.machine import usable_cores
 
 GENOME, TENTH = "humanX", "a tenth of humanX"
@@ -17,17 +17,19 @@ REGION_LENGTH = 1000
 REPEATED_SECONDS = 15
 
 
-def measure(rig: Rig) -> Data:
-    ratios = [*_length(rig), *_threads(rig)]
-    blocks = {size: _blocks(rig, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
+def measure(harness: Harness) -> Data:
+    ratios = [*_length(harness), *_threads(harness)]
+    blocks = {size: _blocks(harness, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
     return {"ratios": ratios, "blocks": blocks}
 
 
-def _length(rig: Rig) -> Iterator[Data]:
-    genome, tool = rig.specimen(GENOME), ctcomp_with(*SMALL)
+def _length(harness: Harness) -> Iterator[Data]:
+    genome, tool = harness.specimen(GENOME), ctcomp_with(*SMALL)
     with genome.path.open("rb") as file:
-        rig.add(TENTH, file.read(genome.size // 10))
-    short, long = (asdict(rig.side_by_side(name, [tool], REPEATED_SECONDS)[0]) for name in (TENTH, GENOME))
+        harness.add(TENTH, file.read(genome.size // 10))
+    short, long = (
+        asdict(harness.side_by_side(name, [tool], REPEATED_SECONDS)[0]) for name in (TENTH, GENOME)
+    )
     for way in WAYS:
         what, peak, time = (
             f"ten times the input in 2 MiB blocks and a full window, to {way}",
@@ -38,24 +40,24 @@ def _length(rig: Rig) -> Iterator[Data]:
         yield ratio(f"{what}: time", long[time], short[time], 11)
 
 
-def _threads(rig: Rig) -> Iterator[Data]:
+def _threads(harness: Harness) -> Iterator[Data]:
     if usable_cores() < 2:
-        rig.skipped.add("two threads, for want of a second core")
+        harness.skipped.add("two threads, for want of a second core")
         return
-    one, two = (asdict(rig.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
+    one, two = (asdict(harness.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
     for way in WAYS:
         what, time = f"one thread against two in 16 MiB blocks, to {way}", f"{way}_seconds"
         yield ratio(what, one[time], two[time], 1.7, at_least=True)
 
 
-def _blocks(rig: Rig, tool: Tool) -> Data:
-    genome = rig.specimen(GENOME)
+def _blocks(harness: Harness, tool: Tool) -> Data:
+    genome = harness.specimen(GENOME)
     with genome.path.open("rb") as file:
         name = identifier(file.readline()[1:]).decode()
     middle = genome.bases // 2
     region = f"{name}:{middle + 1}-{middle + REGION_LENGTH}"
-    _, usage = rig.output(*CTCOMP, "extract", "-T1", str(rig.archive(GENOME, tool)), region)
-    return asdict(rig.round_trip(GENOME, tool)) | {"extract_seconds": usage.seconds}
+    _, usage = harness.output(*CTCOMP, "extract", "-T1", str(harness.archive(GENOME, tool)), region)
+    return asdict(harness.round_trip(GENOME, tool)) | {"extract_seconds": usage.seconds}
 
 
 def report(data: Data) -> str:

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from benchmarks.harness import RANDOM, Harness
 from benchmarks.markdown import Data, megabytes, ratio, table
-from benchmarks.rig import RANDOM, Rig
 from benchmarks.targets import TARGETS, size_limits
 from corpora.manifest import CALGARY, MANIFEST
 from ctcomp.bench.tool import Tool
@@ -22,19 +22,19 @@ PEAKS = ("compress_peak_bytes", "decompress_peak_bytes")
 AT_ONCE = 2  # sizes and memory do not depend on the load
 
 
-def measure(rig: Rig) -> Data:
+def measure(harness: Harness) -> Data:
     names = [entry.name for entry in MANIFEST if entry.package and entry.name not in ELSEWHERE] + [RANDOM]
-    calgary = CALGARY if rig.has_calgary() else []
-    longest_first = sorted(names + calgary, key=lambda name: -rig.specimen(name).size)
-    reference = rig.specimen("ecoli").path
+    calgary = CALGARY if harness.has_calgary() else []
+    longest_first = sorted(names + calgary, key=lambda name: -harness.specimen(name).size)
+    reference = harness.specimen("ecoli").path
     jobs = [(name, name, tool) for name in longest_first for tool in reversed(PRESETS)]
     jobs += [(GIVEN_REFERENCE, "ecoli_dh1", _given(tool, reference)) for tool in PRESETS]
     with ThreadPoolExecutor(AT_ONCE) as pool:
-        found = list(pool.map(lambda job: _measure_one(rig, *job[1:]), jobs))
-        gzipped = list(pool.map(lambda name: _gzip_size(rig, name), longest_first))
+        found = list(pool.map(lambda job: _measure_one(harness, *job[1:]), jobs))
+        gzipped = list(pool.map(lambda name: _gzip_size(harness, name), longest_first))
     rows: Data = {name: {"gzip_bytes": None} for name in [*names, GIVEN_REFERENCE, *calgary]}
     for (row, name, tool), result in zip(jobs, found, strict=True):
-        rows[row] |= {"original_bytes": rig.specimen(name).size, tool.setting.split()[0]: result}
+        rows[row] |= {"original_bytes": harness.specimen(name).size, tool.setting.split()[0]: result}
     for name, size in zip(longest_first, gzipped, strict=True):
         rows[name]["gzip_bytes"] = size
     return rows
@@ -47,16 +47,16 @@ def _given(tool: Tool, reference: Path) -> Tool:
     return replace(tool, setting=f"{tool.setting} --ref", compress=compress, decompress=decompress)
 
 
-def _measure_one(rig: Rig, name: str, tool: Tool) -> Data:
-    result = asdict(rig.round_trip(name, tool))
-    facts, _ = rig.output(*CTCOMP, "info", "--json", str(rig.archive(name, tool)))
+def _measure_one(harness: Harness, name: str, tool: Tool) -> Data:
+    result = asdict(harness.round_trip(name, tool))
+    facts, _ = harness.output(*CTCOMP, "info", "--json", str(harness.archive(name, tool)))
     kept = ["archive_bytes", "bits_per_unit", *PEAKS]
     return {key: result[key] for key in kept} | {"memory_bytes": json.loads(facts)["memory_bytes"]}
 
 
-def _gzip_size(rig: Rig, name: str) -> int:
+def _gzip_size(harness: Harness, name: str) -> int:
     (gzip,) = choose(["gzip"])
-    return rig.compress(rig.specimen(name).path, gzip)[0]
+    return harness.compress(harness.specimen(name).path, gzip)[0]
 
 
 def report(data: Data) -> str:

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import cycle
 from statistics import median
 
+from benchmarks.harness import JOINED_CALGARY, RANDOM, Harness
 from benchmarks.markdown import Data, ratio
-from benchmarks.rig import JOINED_CALGARY, RANDOM, Rig
 from ctcomp.bench.comparison import Result
 from ctcomp.bench.tool import ORIGINAL, Tool
 from ctcomp.bench.tools import BEST, CTCOMP, DEFAULT, FAST, choose, ctcomp_with, xz_at
@@ -20,9 +20,9 @@ REPEATED_SECONDS = 20  # on fly2R; the limits there are close enough for the noi
 IMPORTS = "import numpy, click, constriction, tqdm"
 
 
-def measure(rig: Rig) -> Data:
+def measure(harness: Harness) -> Data:
     groups = [_genome, _pruned, _start_up, _beside_zpaq, _extremes]
-    return {"ratios": [row for group in groups for row in group(rig)]}
+    return {"ratios": [row for group in groups for row in group(harness)]}
 
 
 def report(data: Data) -> str:
@@ -40,11 +40,11 @@ def _compressing(
     return ratio(what, ours.compress_seconds, other.compress_seconds, limit, aim=aim)
 
 
-def _genome(rig: Rig) -> Iterator[Data]:
+def _genome(harness: Harness) -> Iterator[Data]:
     gzip, xz, jarvis = choose(["gzip", "xz", "JARVIS3"])
     released = {FAST: (gzip, 0.7, 0.5), DEFAULT: (xz, 1 / 7, 0.1), BEST: (xz, 0.45, None)}  # limit and aim
     tools = [FAST, gzip, DEFAULT, jarvis, xz, BEST, *_narrow_forms(*released)]
-    results = dict(zip(tools, rig.side_by_side("fly2R", tools, REPEATED_SECONDS), strict=True))
+    results = dict(zip(tools, harness.side_by_side("fly2R", tools, REPEATED_SECONDS), strict=True))
     for ours, (peer, limit, aim) in released.items():
         for form in ours, *_narrow_forms(ours):
             yield _compressing("fly2R", results[form], results[peer], limit, aim)
@@ -66,43 +66,43 @@ def on_avx2(tool: Tool) -> Tool:
     return replace(tool, setting=f"{tool.setting} on AVX2", compress=compress)
 
 
-def _pruned(rig: Rig) -> Iterator[Data]:
-    pruned, default = rig.side_by_side("ecoli", [ctcomp_with("--model", "pruned"), DEFAULT])
+def _pruned(harness: Harness) -> Iterator[Data]:
+    pruned, default = harness.side_by_side("ecoli", [ctcomp_with("--model", "pruned"), DEFAULT])
     yield _compressing("ecoli", pruned, default, 2)
 
 
-def _start_up(rig: Rig) -> Iterator[Data]:
-    commands = [(*CTCOMP, "-c", str(rig.specimen("lambda").path)), (sys.executable, "-c", IMPORTS)]
-    turns = [[rig.output(*words)[1].seconds for words in commands] for _ in range(START_UPS)]
+def _start_up(harness: Harness) -> Iterator[Data]:
+    commands = [(*CTCOMP, "-c", str(harness.specimen("lambda").path)), (sys.executable, "-c", IMPORTS)]
+    turns = [[harness.output(*words)[1].seconds for words in commands] for _ in range(START_UPS)]
     ours, imports = map(median, zip(*turns, strict=True))
     yield ratio("lambda: the whole command against importing its dependencies", ours, imports, 1.6)
 
 
-def _beside_zpaq(rig: Rig) -> Iterator[Data]:
-    for name in [JOINED_CALGARY] * rig.has_calgary() + ["ont"]:
-        results = rig.side_by_side(name, [DEFAULT, FAST, *_narrow_forms(DEFAULT, FAST)])
-        seconds = _zpaq_seconds(rig, name)
+def _beside_zpaq(harness: Harness) -> Iterator[Data]:
+    for name in [JOINED_CALGARY] * harness.has_calgary() + ["ont"]:
+        results = harness.side_by_side(name, [DEFAULT, FAST, *_narrow_forms(DEFAULT, FAST)])
+        seconds = _zpaq_seconds(harness, name)
         for result, limit in zip(results, cycle([0.6, 0.3])):
             yield ratio(f"{name}: {result.tool} against zpaq -m5", result.compress_seconds, seconds, limit)
 
 
-def _zpaq_seconds(rig: Rig, name: str) -> float | None:
+def _zpaq_seconds(harness: Harness, name: str) -> float | None:
     """One way only, as it is slow and only this time is wanted."""
     (zpaq,) = choose(["zpaq"])
     if zpaq.missing_programs():
         return None
-    folder = rig.scratch.new_folder()
-    shutil.copyfile(rig.specimen(name).path, folder / ORIGINAL)
-    return rig.scratch.run(zpaq.compress, folder).seconds
+    folder = harness.scratch.new_folder()
+    shutil.copyfile(harness.specimen(name).path, folder / ORIGINAL)
+    return harness.scratch.run(zpaq.compress, folder).seconds
 
 
-def _extremes(rig: Rig) -> Iterator[Data]:
+def _extremes(harness: Harness) -> Iterator[Data]:
     xz = xz_at(6)
-    ours, by_xz = rig.side_by_side(RANDOM, [DEFAULT, xz])
-    yield _compressing(f"{rig.specimen(RANDOM).size / 1e6:g} MB of random bytes", ours, by_xz, 1)
-    zeros, size = rig.scratch.new_folder() / "zeros", int(ZERO_BYTES * rig.scale)
+    ours, by_xz = harness.side_by_side(RANDOM, [DEFAULT, xz])
+    yield _compressing(f"{harness.specimen(RANDOM).size / 1e6:g} MB of random bytes", ours, by_xz, 1)
+    zeros, size = harness.scratch.new_folder() / "zeros", int(ZERO_BYTES * harness.scale)
     with zeros.open("wb") as file:
         file.truncate(size)
-    seconds = rig.compress(zeros, DEFAULT)[1].seconds
-    against = None if xz.missing_programs() else rig.compress(zeros, xz)[1].seconds
+    seconds = harness.compress(zeros, DEFAULT)[1].seconds
+    against = None if xz.missing_programs() else harness.compress(zeros, xz)[1].seconds
     yield ratio(f"{size / 1e9:g} GB of zeros: {DEFAULT.name} against {xz.name}", seconds, against, 1)

@@ -7,8 +7,8 @@ from statistics import median
 
 import click
 
+from benchmarks.harness import REPEATS, Harness
 from benchmarks.markdown import Data, ratio, ratio_table, size_limit, table
-from benchmarks.rig import REPEATS, Rig
 from corpora.manifest import CALGARY
 from ctcomp.bench.processes import Command, Usage
 from ctcomp.bench.tool import Tool
@@ -20,15 +20,15 @@ ONE_OUT, BY_RECORDS = "klebsiella37", "sars2"
 UNLIKE = ["ecoli", "illumina"]
 
 
-def measure(rig: Rig) -> Data:
+def measure(harness: Harness) -> Data:
     sizes: Data = {}
     ratios: list[Data] = []
-    for name in filter(rig.has, ALLOWED):
-        folder = _file_for_each_record(rig, name) if name == BY_RECORDS else rig.folder(name)
+    for name in filter(harness.has, ALLOWED):
+        folder = _file_for_each_record(harness, name) if name == BY_RECORDS else harness.folder(name)
         if folder is None:
             continue
-        joined_bytes, joined = rig.compress(rig.specimen(name).path, DEFAULT)
-        archive, usage = _tar(rig, folder, DEFAULT)
+        joined_bytes, joined = harness.compress(harness.specimen(name).path, DEFAULT)
+        archive, usage = _tar(harness, folder, DEFAULT)
         count = len(list(folder.iterdir()))
         sizes[name] = {
             "members": count,
@@ -38,52 +38,57 @@ def measure(rig: Rig) -> Data:
         if name == BY_RECORDS:
             ratios.append(ratio(f"{name}: as files against joined", usage.seconds, joined.seconds, 2))
             listing, starting = _medians(
-                rig, ["info", "--members", archive], ["-c", rig.specimen("lambda").path]
+                harness, ["info", "--members", archive], ["-c", harness.specimen("lambda").path]
             )
             ratios.append(ratio(f"{name}: info --members against start-up (lambda)", listing, starting, 2))
         if name == ONE_OUT:
-            ratios.append(_last_member(rig, name, folder))
-    return {"sizes": sizes, "ratios": [*ratios, *_unlike(rig)]}
+            ratios.append(_last_member(harness, name, folder))
+    return {"sizes": sizes, "ratios": [*ratios, *_unlike(harness)]}
 
 
-def _file_for_each_record(rig: Rig, name: str) -> Path:
-    folder = rig.scratch.new_folder() / name
+def _file_for_each_record(harness: Harness, name: str) -> Path:
+    folder = harness.scratch.new_folder() / name
     folder.mkdir()
-    for record in re.findall(rb">[^>]*", rig.specimen(name).path.read_bytes()):
+    for record in re.findall(rb">[^>]*", harness.specimen(name).path.read_bytes()):
         (folder / (record[1 : record.index(b"\n")].decode().replace("/", "_") + ".fa")).write_bytes(record)
     return folder
 
 
-def _tar(rig: Rig, folder: Path, tool: Tool) -> tuple[Path, Usage]:
+def _tar(harness: Harness, folder: Path, tool: Tool) -> tuple[Path, Usage]:
     click.echo(f"  {folder.name} as a tar: {tool.name}", err=True)
-    place = rig.scratch.new_folder()
+    place = harness.scratch.new_folder()
     (place / folder.name).symlink_to(folder)
     words = *CTCOMP, "-T1", tool.setting, "--tar", "--unpack", "-o", "archive", folder.name
-    return place / "archive", rig.scratch.run(Command(words), place)
+    return place / "archive", harness.scratch.run(Command(words), place)
 
 
-def _medians(rig: Rig, *lines: list[str | Path]) -> list[float]:
-    rounds = [[rig.output(*CTCOMP, *map(str, line))[1].seconds for line in lines] for _ in range(REPEATS)]
+def _medians(harness: Harness, *lines: list[str | Path]) -> list[float]:
+    rounds = [[harness.output(*CTCOMP, *map(str, line))[1].seconds for line in lines] for _ in range(REPEATS)]
     return [median(seconds) for seconds in zip(*rounds, strict=True)]
 
 
-def _last_member(rig: Rig, name: str, folder: Path) -> Data:
-    archive = _tar(rig, folder, QUICK)[0]
-    last = rig.output(*CTCOMP, "info", "--members", str(archive))[0].splitlines()[-1].split(b"\t")[0].decode()
-    one, whole = _medians(rig, ["extract", "-T1", archive, "--member", last], ["-dc", "-T1", archive])
+def _last_member(harness: Harness, name: str, folder: Path) -> Data:
+    archive = _tar(harness, folder, QUICK)[0]
+    last = (
+        harness.output(*CTCOMP, "info", "--members", str(archive))[0]
+        .splitlines()[-1]
+        .split(b"\t")[0]
+        .decode()
+    )
+    one, whole = _medians(harness, ["extract", "-T1", archive, "--member", last], ["-dc", "-T1", archive])
     return ratio(f"{name} at -0: the last member against all", one, whole, 0.5, aim=0.1)
 
 
-def _unlike(rig: Rig) -> Iterator[Data]:
-    if not rig.has_calgary():
+def _unlike(harness: Harness) -> Iterator[Data]:
+    if not harness.has_calgary():
         return
-    mixed, texts = rig.scratch.new_folder() / "mixed", rig.scratch.new_folder() / "calgary"
+    mixed, texts = harness.scratch.new_folder() / "mixed", harness.scratch.new_folder() / "calgary"
     for folder, names in (mixed, UNLIKE + CALGARY), (texts, CALGARY):
         folder.mkdir()
         for name in names:
-            (folder / Path(name).name).symlink_to(rig.corpus / name)
-    together, apart = (_tar(rig, folder, DEFAULT)[0].stat().st_size for folder in (mixed, texts))
-    apart += sum(rig.compress(rig.specimen(name).path, DEFAULT)[0] for name in UNLIKE)
+            (folder / Path(name).name).symlink_to(harness.corpus / name)
+    together, apart = (_tar(harness, folder, DEFAULT)[0].stat().st_size for folder in (mixed, texts))
+    apart += sum(harness.compress(harness.specimen(name).path, DEFAULT)[0] for name in UNLIKE)
     what = "ecoli, illumina and Calgary: one tar against three archives"
     yield ratio(what, together / 1e6, apart / 1e6, 1.03, unit="MB")
 

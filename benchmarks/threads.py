@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
+from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, ratio, ratio_table
-from benchmarks.rig import WAYS, Rig
 from benchmarks.speed import on_avx2
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import BEST, DEFAULT, ctcomp_with
@@ -19,7 +19,7 @@ BOUNDED = "fly2R"
 TIMED_STRIPES = """
 import time
 from ctcomp.cli import main
-from ctcomp.models import stripes
+from ctcomp.codecs import stripes
 def timed(tasks, share=stripes.share, log=open("rounds", "w")):
     start = time.perf_counter()
     share(tasks)
@@ -29,38 +29,38 @@ main()
 """
 
 
-def measure(rig: Rig) -> Data:
-    ratios = [row for name in GENOMES for row in _genome(rig, name)]
-    return {"ratios": [*ratios, *_bounds(rig), *_narrow_vectors(rig)]}
+def measure(harness: Harness) -> Data:
+    ratios = [row for name in GENOMES for row in _genome(harness, name)]
+    return {"ratios": [*ratios, *_bounds(harness), *_narrow_vectors(harness)]}
 
 
-def _bounds(rig: Rig) -> Iterator[Data]:
+def _bounds(harness: Harness) -> Iterator[Data]:
     """What keeps two threads from being twice as quick: the machine, and the work outside the stripes."""
-    path = rig.specimen(BOUNDED).path
-    folder = rig.scratch.new_folder()
-    whole = rig.scratch.run(
+    path = harness.specimen(BOUNDED).path
+    folder = harness.scratch.new_folder()
+    whole = harness.scratch.run(
         Command((sys.executable, "-c", TIMED_STRIPES, "-T1"), str(path), "archive"), folder
     )
     serial = whole.seconds - sum(map(float, (folder / "rounds").read_text().split()))
     yield ratio(f"{BOUNDED}, to compress: what stays serial, against the whole", serial, whole.seconds, None)
     if usable_cores() > 1:
         with ThreadPoolExecutor(2) as pool:
-            both = max(usage.seconds for _, usage in pool.map(rig.compress, [path] * 2, [DEFAULT] * 2))
+            both = max(usage.seconds for _, usage in pool.map(harness.compress, [path] * 2, [DEFAULT] * 2))
         what = f"{BOUNDED}: two commands in turn against both at once"
         yield ratio(what, 2 * whole.seconds, both, None, ours=True)
 
 
-def _genome(rig: Rig, name: str) -> Iterator[Data]:
-    tools = {"one": DEFAULT, "release": rig.release_tool()}
+def _genome(harness: Harness, name: str) -> Iterator[Data]:
+    tools = {"one": DEFAULT, "release": harness.release_tool()}
     if usable_cores() > 1:
         tools["two"] = ctcomp_with("-6", threads=2)
     else:
-        rig.skipped.add("two threads, for want of a second core")
+        harness.skipped.add("two threads, for want of a second core")
     present = {key: tool for key, tool in tools.items() if tool}
     results = dict(
         zip(
             present,
-            map(asdict, rig.side_by_side(name, list(present.values()), REPEATED_SECONDS)),
+            map(asdict, harness.side_by_side(name, list(present.values()), REPEATED_SECONDS)),
             strict=True,
         )
     )
@@ -82,13 +82,13 @@ def _genome(rig: Rig, name: str) -> Iterator[Data]:
             )
 
 
-def _narrow_vectors(rig: Rig) -> Iterator[Data]:
+def _narrow_vectors(harness: Harness) -> Iterator[Data]:
     if "avx2" not in available_forms():
         return
     for level, ours, limit, aim in (9, BEST, 0.7, 0.5), (6, DEFAULT, None, 0.75):
-        if release := rig.release_tool(level):
-            path = rig.specimen("fly2R").path
-            new, old = (rig.compress(path, on_avx2(tool))[1].seconds for tool in (ours, release))
+        if release := harness.release_tool(level):
+            path = harness.specimen("fly2R").path
+            new, old = (harness.compress(path, on_avx2(tool))[1].seconds for tool in (ours, release))
             yield ratio(
                 f"fly2R at -{level} on AVX2, against the release", new, old, limit, aim=aim, ours=True
             )

@@ -12,26 +12,26 @@ LINE_WIDTH = 70
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
-def write_strains(genome: str, folder: Path, chance: random.Random) -> None:
+def write_strains(genome: str, folder: Path, rng: random.Random) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     family = [genome]
     for number in range(1, STRAINS + 1):
-        bases = list(chance.choice(family))
+        bases = list(rng.choice(family))
         for _ in range(CHANGES):
-            bases[chance.randrange(len(bases))] = chance.choice("ACGT")
+            bases[rng.randrange(len(bases))] = rng.choice("ACGT")
         family.append("".join(bases))
         lines = (family[-1][start : start + LINE_WIDTH] for start in range(0, len(bases), LINE_WIDTH))
         (folder / f"strain{number:03}.fa").write_text("\n".join([f">strain{number}", *lines, ""]))
 
 
-def write_pair(genome: str, folder: Path, chance: random.Random) -> None:
-    starts = [chance.randrange(len(genome) - FRAGMENT_LENGTH) for _ in range(PAIRS)]
+def write_pair(genome: str, folder: Path, rng: random.Random) -> None:
+    starts = [rng.randrange(len(genome) - FRAGMENT_LENGTH) for _ in range(PAIRS)]
     for mate in 1, 2:
         with gzip.open(folder / f"R{mate}.fq.gz", "wt") as file:
             for number, start in enumerate(starts):
                 fragment = genome[start : start + FRAGMENT_LENGTH]
                 strand = fragment if mate == 1 else fragment.translate(COMPLEMENT)[::-1]
-                scores = "".join(chance.choices(SCORES, SCORE_WEIGHTS, k=READ_LENGTH))
+                scores = "".join(rng.choices(SCORES, SCORE_WEIGHTS, k=READ_LENGTH))
                 file.write(f"@read{number}/{mate}\n{strand[:READ_LENGTH]}\n+\n{scores}\n")
 
 

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
         read_region,
     )
     from ctcomp.api import compress, decompress, open
-    from ctcomp.models.parameters import Parameters
     from ctcomp.segments.change_patterns import segment
+    from ctcomp.settings.parameters import Parameters
 
 __all__ = [
     "DamagedError",
@@ -55,7 +55,7 @@ _HOMES = {
     "compress": "api",
     "decompress": "api",
     "open": "api",
-    "Parameters": "models.parameters",
+    "Parameters": "settings.parameters",
     "segment": "segments.change_patterns",
     "MemberInfo": "access.library",
     "RecordInfo": "access.library",

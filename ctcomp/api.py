@@ -13,11 +13,11 @@ from weakref import WeakKeyDictionary
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, BufferedArchive, write_all
 from ctcomp.pipeline.reader import Decoding
 from ctcomp.pipeline.reference_file import FileName, References, load_references
 from ctcomp.pipeline.writer import Writer, header_for
+from ctcomp.settings.parameters import Parameters, resolve
 
 # In the order of opening; closed the other way round, as one may write to an earlier one.
 _writers: WeakKeyDictionary[IO[Any], None] = WeakKeyDictionary()

@@ -5,17 +5,17 @@ import zlib
 from collections import Counter
 from contextlib import closing
 
+from ctcomp.container.archive_header import MAGIC, VERSION, ArchiveHeader, write_header
 from ctcomp.container.block_finder import Block, find_blocks
-from ctcomp.container.block_head import Entry, Head
-from ctcomp.container.header import MAGIC, VERSION, Header, write_header
+from ctcomp.container.block_header import BlockHeader, Entry
 from ctcomp.container.wire import Chain, Source, counted, number
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 from ctcomp.jobs.workers import Threads
-from ctcomp.models.parameters import Parameters, resolve
 from ctcomp.pipeline.writer import Writer
+from ctcomp.settings.parameters import Parameters, resolve
 
-OUTLINE = [part for part in Part if part.in_outline]
+OUTLINE = [part for part in StreamId if part.in_outline]
 
 
 def archive_with(text, settings, reference=None, paired=False):
@@ -65,7 +65,7 @@ def header_fields(reference=None, unchecked=None, **chosen):
     """`unchecked` settings get past the checks that a writer makes."""
     settings = resolve(Parameters(**chosen))
     vars(settings).update(unchecked or {})
-    return fields_of(write_header(Header(settings, reference), Chain()))
+    return fields_of(write_header(ArchiveHeader(settings, reference), Chain()))
 
 
 def seal(fields, blocks=(), version=VERSION):
@@ -81,4 +81,4 @@ def block(size, streams, found=Format.PLAIN):
     entries = {part: Entry(count, len(data)) for part, (count, data) in streams.items()}
     outline = b"".join(data for part, (_, data) in streams.items() if part in OUTLINE)
     body = b"".join(data for part, (_, data) in streams.items() if part not in OUTLINE)
-    return Head(found, False, size, 0, zlib.crc32(body), entries, outline), body
+    return BlockHeader(found, False, size, 0, zlib.crc32(body), entries, outline), body

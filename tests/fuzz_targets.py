@@ -19,22 +19,19 @@ import samples
 
 import ctcomp
 from ctcomp.access.extract import fetch
-from ctcomp.access.index import records
+from ctcomp.access.listing import records
 from ctcomp.access.members import members
-from ctcomp.container.block_head import parse_head
-from ctcomp.container.header import Header, read_header
+from ctcomp.access.records import read_piece, read_records
+from ctcomp.codecs import choice, range_coding
+from ctcomp.codecs.selection import QUICK_MARK
+from ctcomp.container.archive_header import ArchiveHeader, read_header
+from ctcomp.container.block_header import parse_head
 from ctcomp.container.wire import Chain, Source
-from ctcomp.formats import detect, mixture
-from ctcomp.formats.cutting import Chunk, cut_all
+from ctcomp.dedup.copies import DIFFERENCES
+from ctcomp.formats import detect
 from ctcomp.formats.detect import Format
 from ctcomp.formats.fastq import Grammar
-from ctcomp.formats.mates import Interleaver, MateError, Separator
-from ctcomp.formats.mixture import SECTIONS
-from ctcomp.formats.parts import Part, StreamSource
-from ctcomp.formats.pattern import DIFFERENCES
-from ctcomp.formats.records import read_piece, read_records
-from ctcomp.formats.sorting import Sorter
-from ctcomp.formats.tar import CHECKSUM_BYTES, ROW, checksum
+from ctcomp.formats.parts import StreamId, StreamSource
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.long_copies.copy_list import read_copies
 from ctcomp.kernel.long_copies.expansion import expand
@@ -45,13 +42,17 @@ from ctcomp.kernel.reads.graph import Graph
 from ctcomp.kernel.reads.mapper import Mapper
 from ctcomp.kernel.simd import available_forms
 from ctcomp.kernel.text.numbers import pack
-from ctcomp.models import choice, range_coding
-from ctcomp.models.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
-from ctcomp.models.rivals import QUICK_MARK
-from ctcomp.models.streams import PATTERN_KINDS, Guide, Kind
-from ctcomp.pipeline.drafting import Drafter
+from ctcomp.pipeline.block_encoder import BlockEncoder
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
+from ctcomp.streams import PATTERN_TYPES, SideInfo, StreamType
+from ctcomp.transforms import multiplex
+from ctcomp.transforms.classifier import Classifier
+from ctcomp.transforms.cutting import Chunk, cut_all
+from ctcomp.transforms.mates import Interleaver, MateError, Separator
+from ctcomp.transforms.multiplex import SECTIONS
+from ctcomp.transforms.tar import CHECKSUM_BYTES, ROW, checksum
 
 # Larger blocks and tables are within the format's limits, and would only slow the search.
 LARGEST_BLOCK = 1 << 16
@@ -83,7 +84,7 @@ TARS = [
     samples.tar([("λ", MIXED), ("l", {"type": tarfile.LNKTYPE, "linkname": "λ"})], tarfile.PAX_FORMAT)[:5000],
 ]
 QUICK, FAST = (resolve(Parameters(level=level)) for level in (0, 1))
-STRIPED, STRIPED_BASES = replace(FAST, dna_shape=replace(FAST.dna_shape, stripe_bits=17)), 1 << 17
+STRIPED, STRIPED_BASES = replace(FAST, dna_config=replace(FAST.dna_config, stripe_bits=17)), 1 << 17
 
 
 class Target(NamedTuple):
@@ -111,8 +112,8 @@ def check_container(data: bytes) -> None:
     with suppress(ctcomp.Error), closing(Threads(1)) as workers:
         header = read_header(Source(forging.seal(header_fields)), Chain())
         blocks = []
-        for spelled, body in zip(pieces[::2], pieces[1::2], strict=False):
-            head = parse_head(spelled, header)
+        for serialised, body in zip(pieces[::2], pieces[1::2], strict=False):
+            head = parse_head(serialised, header)
             if head.size > LARGEST_BLOCK or header.settings.hypotheses > MOST_HYPOTHESES:
                 return
             body = body[: head.body_size].ljust(head.body_size, b"\0")
@@ -146,14 +147,14 @@ def container_seeds() -> Iterator[bytes]:
         yield DIVIDER.join([forging.fields_of(archive), *pieces])
 
 
-def stream_source(streams: dict[Part, bytes]) -> StreamSource:
-    """It holds each guide to what the models take on trust."""
+def stream_source(streams: dict[StreamId, bytes]) -> StreamSource:
+    """It holds each side_info to what the models take on trust."""
 
-    def symbols(part: Part, guide: Guide):
+    def symbols(part: StreamId, side_info: SideInfo):
         count = len(streams[part])
-        assert all(a <= b for a, b in pairwise([*guide.starts.tolist(), count]))
-        assert len(guide.bases) in (0, count)
-        assert guide.bases.max(initial=0) < 16
+        assert all(a <= b for a, b in pairwise([*side_info.starts.tolist(), count]))
+        assert len(side_info.bases) in (0, count)
+        assert side_info.bases.max(initial=0) < 16
         return np.frombuffer(streams[part], np.uint8).copy()  # its own allocation, for the sanitizer
 
     return StreamSource({part: len(data) for part, data in streams.items() if data}, symbols)
@@ -163,8 +164,8 @@ def check_joins(data: bytes) -> None:
     """A format, a size and a piece for each part, as if a model had decoded them."""
     choices = Choices(data)
     found, size = choices.pick(SECTIONS), choices.pick(range(1, LARGEST_BLOCK))
-    streams = dict(zip(Part, choices.pieces(), strict=False))
-    if len(streams.get(Part.ALPHABET, b"")) > 256:  # a block's head refuses it
+    streams = dict(zip(StreamId, choices.pieces(), strict=False))
+    if len(streams.get(StreamId.ALPHABET, b"")) > 256:  # a block's head refuses it
         return
     source = stream_source(streams)
     with suppress(ctcomp.DamagedError):
@@ -173,7 +174,7 @@ def check_joins(data: bytes) -> None:
         detect.join(found, source, size)
 
 
-def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[Part, bytes]]:
+def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[StreamId, bytes]]:
     found, streams = detect.split(
         np.frombuffer(text, np.uint8).copy(), dna_only=dna_only, has_window=not dna_only
     )
@@ -184,7 +185,7 @@ def join_seeds() -> Iterator[bytes]:
     noisy = np.random.default_rng(0).bytes(17_000)
     for text, dna_only in [*((text, False) for text in [*TEXTS, ALIGNED, WRAPPED, noisy]), (b"0110", True)]:
         found, streams = split(text, dna_only)
-        pieces = DIVIDER.join(streams.get(part, b"") for part in Part)
+        pieces = DIVIDER.join(streams.get(part, b"") for part in StreamId)
         yield struct.pack(">BH", found, len(text) - 1) + pieces
 
 
@@ -209,17 +210,17 @@ def check_patterns(data: bytes) -> None:
     starts, pieces = np.arange(0, count, record_length, np.uint32), choices.pieces()
     window, plain = Window(np.empty(0, np.uint8)), plain_expansion.Window()
     for first in range(0, min(len(pieces), 15) - 4, 5):
-        spelled, *differences, novel = (
+        serialised, *differences, novel = (
             np.array(list(piece), np.uint8) for piece in pieces[first : first + 5]
         )
         novel = np.append(novel[novel > 0], np.uint8(ord("A")))  # no scanner makes a letter of 0
         expected = letters = None
         with suppress(plain_expansion.Refused):
-            copies = plain_expansion.read_copies(spelled, window.size, count, starts.tolist())
+            copies = plain_expansion.read_copies(serialised, window.size, count, starts.tolist())
             left = np.resize(novel, count - sum(stop - start for start, stop, _ in copies))
             expected = plain.expand(copies, differences, left.tobytes())
         with suppress(ctcomp.DamagedError):
-            rows = read_copies(spelled, window.size, count, starts)
+            rows = read_copies(serialised, window.size, count, starts)
             trace(rows, window.size, count, np.array([[window.size + count // 2, window.size + count]]))
             left = np.resize(novel, count - np.diff(rows[:, :2]).sum())
             letters = expand(window, rows, differences, left, True).tobytes()
@@ -232,7 +233,7 @@ def pattern_seeds() -> Iterator[bytes]:
     settings = resolve(Parameters())
     eager = replace(settings, copy_costs=replace(settings.copy_costs, enter=30, leave=10, switch_loss=0))
     for seed in range(6):
-        drafter, pieces = Drafter(Header(eager), None), []
+        drafter, pieces = BlockEncoder(ArchiveHeader(eager), None), []
         family = [
             (name, letters[:600].ljust(600, b"N")) for name, letters in samples.strains(9, 600, seed=seed)
         ]
@@ -240,7 +241,7 @@ def pattern_seeds() -> Iterator[bytes]:
             chunk = Chunk(bytearray(samples.fasta(*family[first : first + 3])), False)
             ((_, draft),) = drafter.job_for([chunk], ignore_progress).args[0]
             streams = {part: stream.symbols.tobytes() for part, stream in draft.streams.items()}
-            pieces += [*(streams.get(part, b"") for part in (Part.COPIES, *DIFFERENCES)), BASES + b"NN"]
+            pieces += [*(streams.get(part, b"") for part in (StreamId.COPIES, *DIFFERENCES)), BASES + b"NN"]
         yield struct.pack(">HH", 3 * 600 - 1, 600 - 50) + DIVIDER.join(pieces)
 
 
@@ -281,11 +282,11 @@ def check_placements(data: bytes) -> None:
 
 def placement_seeds() -> Iterator[bytes]:
     for cells in 9, 299:
-        guide = detect.split(np.frombuffer(READS, np.uint8).copy())[1][Part.QUALITIES].guide
+        side_info = detect.split(np.frombuffer(READS, np.uint8).copy())[1][StreamId.QUALITIES].side_info
         placements, _ = Mapper(np.empty(0, np.uint8), cells, ignore_progress).place(
-            guide.bases, guide.starts, ignore_progress
+            side_info.bases, side_info.starts, ignore_progress
         )
-        yield struct.pack(">HHHB", len(guide.bases) - 1, 59, cells, 0) + placements.tobytes()
+        yield struct.pack(">HHHB", len(side_info.bases) - 1, 59, cells, 0) + placements.tobytes()
 
 
 def check_mapper(data: bytes) -> None:
@@ -344,23 +345,23 @@ def check_pairs(data: bytes) -> None:
 
 
 def check_tars(data: bytes) -> None:
-    """Any text is woven back from its runs, in chunks of any size. Checksums of headers are made to fit."""
-    text, sorter, woven = bytearray(data[1:]), Sorter(thrifty=True), b""
+    """Any text is reassembled from its runs, in chunks of any size. Checksums of headers are made to fit."""
+    text, classifier, reassembled = bytearray(data[1:]), Classifier(thrifty=True), b""
     for start in range(0, len(text) - ROW + 1, ROW):
         if text[start + CHECKSUM_BYTES.stop - 2 : start + CHECKSUM_BYTES.stop] == b"\0 ":
             row = memoryview(text)[start : start + ROW]
             row[CHECKSUM_BYTES] = b"%06o\0 " % checksum(bytes(row))
     for chunk in cut_all([bytes(text)], 256 + 31 * sum(data[:1])):
-        if (found := sorter.sort(chunk).mixture) is None:
-            woven += chunk.text
+        if (found := classifier.classify(chunk).mixture) is None:
+            reassembled += chunk.text
             continue
-        streams, sections = mixture.split(chunk.text, found)
+        streams, sections = multiplex.split(chunk.text, found)
         assert max(map(len, sections), default=0) <= len(chunk.text)
         source = stream_source({part: stream.symbols.tobytes() for part, stream in streams.items()})
-        framed = mixture.read_frames(source, len(chunk.text))
+        framed = multiplex.read_frames(source, len(chunk.text))
         assert framed.mixture == found
-        woven += mixture.weave(framed, [np.asarray(section) for section in sections]).tobytes()
-    assert woven == text
+        reassembled += multiplex.reassemble(framed, [np.asarray(section) for section in sections]).tobytes()
+    assert reassembled == text
     read_records(text)
 
 
@@ -369,28 +370,31 @@ def check_listings(data: bytes) -> None:
     choices = Choices(data)
     size, pieces = choices.pick(range(1, LARGEST_BLOCK)), choices.pieces()
     with suppress(ctcomp.DamagedError):
-        framed = mixture.read_frames(
-            stream_source(dict(zip([Part.LISTING, Part.FRAMES], pieces, strict=False))), size
+        framed = multiplex.read_frames(
+            stream_source(dict(zip([StreamId.LISTING, StreamId.FRAMES], pieces, strict=False))), size
         )
-        assert len(mixture.weave(framed, [np.frombuffer(piece, np.uint8) for piece in pieces[2:]])) == size
+        assert (
+            len(multiplex.reassemble(framed, [np.frombuffer(piece, np.uint8) for piece in pieces[2:]]))
+            == size
+        )
 
 
 def listing_seeds() -> Iterator[bytes]:
     for (chunk,) in (cut_all([text], LARGEST_BLOCK) for text in [*TARS, MIXED]):
-        streams, sections = mixture.split(chunk.text, Sorter(thrifty=True).sort(chunk).mixture)
+        streams, sections = multiplex.split(chunk.text, Classifier(thrifty=True).classify(chunk).mixture)
         lines = [
             streams[part].symbols.tobytes() if part in streams else b""
-            for part in (Part.LISTING, Part.FRAMES)
+            for part in (StreamId.LISTING, StreamId.FRAMES)
         ]
         yield struct.pack(">H", len(chunk.text) - 1) + DIVIDER.join([*lines, *sections])
 
 
 def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
-    model, chances = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
+    model, probabilities = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
     settings = resolve(Parameters(model=model, level=choices.pick([1, 6, 9, 0])))
     shapes = {}
-    for name in ("dna_shape", "byte_shape"):
+    for name in ("dna_config", "byte_config"):
         shape = getattr(settings, name)
         for member in fields(shape):
             allowed = member.metadata["range"]
@@ -403,8 +407,8 @@ def any_settings(choices: Choices) -> Settings:
     return replace(
         settings,
         depth=choices.pick(range(DEEPEST[model] + 1)),
-        alpha=choices.pick(chances),
-        g=choices.pick([*chances, 1.0]),
+        alpha=choices.pick(probabilities),
+        g=choices.pick([*probabilities, 1.0]),
         beta=choices.pick([0.5, *(FULL_BETAS if model == "full" else (1e-9, 1e9))]),
         hypotheses=choices.pick(range(1, MOST_HYPOTHESES)) if model == "pruned" else 0,
         **shapes,
@@ -414,7 +418,7 @@ def any_settings(choices: Choices) -> Settings:
 def check_decoders(data: bytes) -> None:
     """Under any settings, a model survives any words, and decodes what it has encoded."""
     choices = Choices(data)
-    kind, count = choices.pick(list(Kind)), choices.pick(range(1, MOST_SYMBOLS))
+    kind, count = choices.pick(list(StreamType)), choices.pick(range(1, MOST_SYMBOLS))
     settings, forms = any_settings(choices), [choices.pick(available_forms()) for _ in range(2)]
     size = choices.pick(range(256, 0, -1)) if choice.uses_paper_model(kind, settings) else 256
     starts = sorted(choices.pick(range(count + 1)) for _ in range(choices.pick(range(6))))
@@ -422,17 +426,17 @@ def check_decoders(data: bytes) -> None:
     rest = choices.read().ljust(4, b"\0")
     symbols = np.resize(np.frombuffer(rest, np.uint8), count)
     bases, reference = symbols & 3, 3 - symbols[:reference_length][::-1] % 4
-    guide = Guide(
-        np.array(starts, np.uint32), (symbols & 15)[: count * (kind is Kind.QUALITIES)], reference, size
+    side_info = SideInfo(
+        np.array(starts, np.uint32), (symbols & 15)[: count * (kind is StreamType.QUALITIES)], reference, size
     )
-    symbols = bases if kind is Kind.BASES else (symbols.astype(int) % size).astype(np.uint8)
-    if kind in (*PATTERN_KINDS, Kind.PLACEMENTS):
+    symbols = bases if kind is StreamType.BASES else (symbols.astype(int) % size).astype(np.uint8)
+    if kind in (*PATTERN_TYPES, StreamType.PLACEMENTS):
         symbols = pack(symbols.astype(np.uint32) << symbols % 25)
         count = len(symbols)
 
     def predictor(form: str):
         with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
-            return choice.predictor(kind, count, guide, settings)
+            return choice.predictor(kind, count, side_info, settings)
 
     with suppress(ctcomp.LimitError):
         if choice.memory(kind, count, settings, size, len(reference)) > MOST_MEMORY:
@@ -446,20 +450,24 @@ def check_decoders(data: bytes) -> None:
 def check_stripes(data: bytes) -> None:
     """Any words, as the shortest stream that has stripes."""
     with suppress(ctcomp.DamagedError):
-        choice.decode(Kind.BASES, data, STRIPED_BASES, Guide(), STRIPED, ignore_progress)
+        choice.decode(StreamType.BASES, data, STRIPED_BASES, SideInfo(), STRIPED, ignore_progress)
 
 
 def stripe_seeds() -> Iterator[bytes]:
     for unit in BASES, b"CAG", BASES + samples.reverse_complement(BASES):
         bases = np.resize(samples.as_symbols(unit), STRIPED_BASES)
-        yield choice.encode(Kind.BASES, bases, Guide(), STRIPED, ignore_progress)
+        yield choice.encode(StreamType.BASES, bases, SideInfo(), STRIPED, ignore_progress)
 
 
-def survives_and_restores(kind: Kind, words: bytes, symbols, guide: Guide, settings: Settings) -> None:
+def survives_and_restores(
+    kind: StreamType, words: bytes, symbols, side_info: SideInfo, settings: Settings
+) -> None:
     with suppress(ctcomp.DamagedError):
-        choice.decode(kind, words, len(symbols), guide, settings, ignore_progress)
-    words = choice.encode(kind, symbols, guide, settings, ignore_progress)
-    assert np.array_equal(choice.decode(kind, words, len(symbols), guide, settings, ignore_progress), symbols)
+        choice.decode(kind, words, len(symbols), side_info, settings, ignore_progress)
+    words = choice.encode(kind, symbols, side_info, settings, ignore_progress)
+    assert np.array_equal(
+        choice.decode(kind, words, len(symbols), side_info, settings, ignore_progress), symbols
+    )
 
 
 def check_quick_level(data: bytes) -> None:
@@ -467,7 +475,7 @@ def check_quick_level(data: bytes) -> None:
     choices = Choices(data)
     count, rest = choices.pick(range(1, LARGEST_BLOCK)), choices.read()
     bases = np.resize(np.frombuffer(rest or b"\0", np.uint8), count) & 3
-    survives_and_restores(Kind.BASES, rest, bases, Guide(), QUICK)
+    survives_and_restores(StreamType.BASES, rest, bases, SideInfo(), QUICK)
     text = rest + rest[::-1] + rest
     chosen = Parameters(level=0, block_size=max(len(text) // 2, 256))
     assert ctcomp.decompress(ctcomp.compress(text, parameters=chosen, threads=1), threads=1) == text
@@ -476,7 +484,7 @@ def check_quick_level(data: bytes) -> None:
 def quick_level_seeds() -> Iterator[bytes]:
     bases = samples.as_symbols(samples.lambda_bases()[:9000])
     yield struct.pack(">H", len(bases) - 1) + choice.encode(
-        Kind.BASES, bases, Guide(), QUICK, ignore_progress
+        StreamType.BASES, bases, SideInfo(), QUICK, ignore_progress
     )
     yield from (b"\xff\xf0" + text for text in [*TEXTS[:4], ALIGNED])
 
@@ -487,11 +495,11 @@ def check_qualities(data: bytes) -> None:
     effort, form = choices.pick(range(1, 5)), choices.pick(available_forms())
     count, length, rest = choices.pick(range(1, 3000)), choices.pick(range(1, 400)), choices.read()
     scores = np.resize(np.frombuffer(rest or b"!", np.uint8), count)
-    guide = Guide(np.arange(0, count, length, np.uint32), np.arange(count).astype(np.uint8) * 7 & 15)
-    settings = replace(QUICK, byte_shape=replace(QUICK.byte_shape, score_trees=effort))
+    side_info = SideInfo(np.arange(0, count, length, np.uint32), np.arange(count).astype(np.uint8) * 7 & 15)
+    settings = replace(QUICK, byte_config=replace(QUICK.byte_config, score_trees=effort))
     with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
         survives_and_restores(
-            Kind.QUALITIES, rest[: len(rest) // 4 * 4] + QUICK_MARK, scores, guide, settings
+            StreamType.QUALITIES, rest[: len(rest) // 4 * 4] + QUICK_MARK, scores, side_info, settings
         )
 
 
@@ -503,7 +511,7 @@ def quality_seeds() -> Iterator[bytes]:
 def decoder_seeds() -> Iterator[bytes]:
     for place, text in enumerate(TEXTS * 3):
         yield (
-            struct.pack(">BHBB", place % len(Kind), 500, place // len(TEXTS), place % 3)
+            struct.pack(">BHBB", place % len(StreamType), 500, place // len(TEXTS), place % 3)
             + bytes(60)
             + text[:500]
         )

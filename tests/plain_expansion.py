@@ -16,8 +16,8 @@ def require(condition):
 
 
 class Numbers:
-    def __init__(self, spelled):
-        self.rest = bytearray(spelled)[::-1]
+    def __init__(self, serialised):
+        self.rest = bytearray(serialised)[::-1]
 
     def __bool__(self):
         return bool(self.rest)
@@ -41,8 +41,8 @@ def source_of(diagonal, place):
     return place + diagonal if diagonal < 0 else diagonal - place
 
 
-def read_copies(spelled, block_start, count, starts):
-    numbers, recent, copies, place = Numbers(spelled), [0] * 32, [], block_start
+def read_copies(serialised, block_start, count, starts):
+    numbers, recent, copies, place = Numbers(serialised), [0] * 32, [], block_start
     records = [block_start + start for start in sorted({0, count, *starts})]
     while numbers:
         lead = numbers.take()
@@ -75,8 +75,8 @@ def read_copies(spelled, block_start, count, starts):
 
 
 class Changes:
-    def __init__(self, spelled):
-        self.numbers = Numbers(spelled)
+    def __init__(self, serialised):
+        self.numbers = Numbers(serialised)
         self.next()
 
     def next(self):

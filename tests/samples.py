@@ -40,11 +40,11 @@ def fasta(*records, width=60):
 
 def reads(count, length=100, seed=0):
     """Names, bases and qualities of reads that overlap on phage lambda."""
-    chance, genome = random.Random(seed), lambda_bases()[:5000]
+    rng, genome = random.Random(seed), lambda_bases()[:5000]
     for number in range(count):
-        start = chance.randrange(len(genome) - length)
-        qualities = bytes(chance.choices(b"#5@FJ", weights=[1, 2, 4, 8, 30], k=length))
-        name = b"run7:4:1101:%d:%d 1:N:0:ACGT" % (chance.randrange(30000), 1000 + 3 * number)
+        start = rng.randrange(len(genome) - length)
+        qualities = bytes(rng.choices(b"#5@FJ", weights=[1, 2, 4, 8, 30], k=length))
+        name = b"run7:4:1101:%d:%d 1:N:0:ACGT" % (rng.randrange(30000), 1000 + 3 * number)
         yield name, genome[start : start + length], qualities
 
 
@@ -54,16 +54,14 @@ def fastq(count, length=100, seed=0):
 
 def pairs(count, genome, length=100, rate=0.004, seed=0):
     """The records of both files. Mates face each other across a few hundred bases, and have errors and N."""
-    chance, files = random.Random(seed), ([], [])
+    rng, files = random.Random(seed), ([], [])
     for number in range(count):
-        size = chance.randrange(length, 3 * length)
-        start, x = chance.randrange(len(genome) - size), chance.randrange(30000)
+        size = rng.randrange(length, 3 * length)
+        start, x = rng.randrange(len(genome) - size), rng.randrange(30000)
         strands = [genome[start : start + size], reverse_complement(genome[start : start + size])]
-        chance.shuffle(strands)
+        rng.shuffle(strands)
         for mate, strand in enumerate(strands):
-            bases = bytes(
-                chance.choice(b"ACGTN") if chance.random() < rate else base for base in strand[:length]
-            )
+            bases = bytes(rng.choice(b"ACGTN") if rng.random() < rate else base for base in strand[:length])
             name = b"run7:4:1101:%d:%d/%d" % (x, 1000 + 3 * number, mate + 1)
             files[mate].append(b"@%b\n%b\n+\n%b\n" % (name, bases, b"F" * length))
     return files
@@ -74,38 +72,36 @@ def interleaved(first, second):
 
 
 def protein(count, seed=0):
-    chance = random.Random(seed)
-    sequences = [
-        bytes(chance.choices(b"ACDEFGHIKLMNPQRSTVWY", k=chance.randrange(40, 300))) for _ in range(count)
-    ]
+    rng = random.Random(seed)
+    sequences = [bytes(rng.choices(b"ACDEFGHIKLMNPQRSTVWY", k=rng.randrange(40, 300))) for _ in range(count)]
     return fasta(*((b"sp|P%05d|EXAMPLE protein %d" % (n, n), letters) for n, letters in enumerate(sequences)))
 
 
 def prose(words, seed=0):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     vocabulary = b"the tree of each interval is drawn anew and, before a symbol, may change.\n".split(b" ")
-    return b" ".join(chance.choices(vocabulary, k=words))
+    return b" ".join(rng.choices(vocabulary, k=words))
 
 
 def mutate(bases, rate, seed=0):
     """Substitutions, and a fifth as many short insertions and deletions."""
-    chance, letters = random.Random(seed), bytearray(bases)
+    rng, letters = random.Random(seed), bytearray(bases)
     for _ in range(int(rate * len(bases))):
-        at = chance.randrange(len(letters))
-        removed, added = (1, 1) if chance.random() < 0.8 else chance.choice([(0, 2), (3, 0)])
-        letters[at : at + removed] = chance.choices(b"ACGT", k=added)
+        at = rng.randrange(len(letters))
+        removed, added = (1, 1) if rng.random() < 0.8 else rng.choice([(0, 2), (3, 0)])
+        letters[at : at + removed] = rng.choices(b"ACGT", k=added)
     return bytes(letters)
 
 
 def strains(count, length=3000, rate=0.0015, seed=0):
     """Records that descend from one another, some on the other strand, and with runs of other letters."""
-    chance, family = random.Random(seed), [random_bases(length, seed)]
+    rng, family = random.Random(seed), [random_bases(length, seed)]
     for number in range(count):
-        family.append(mutate(chance.choice(family), rate, chance.random()))
-        letters = bytearray(family[-1] if chance.random() < 0.7 else reverse_complement(family[-1]))
-        for _ in range(chance.randrange(4)):
-            at, size = chance.choice([length // 3, chance.randrange(length)]), chance.choice([1, 5, 70])
-            letters[at : at + size] = bytes([chance.choice(b"NNN-R")]) * size
+        family.append(mutate(rng.choice(family), rate, rng.random()))
+        letters = bytearray(family[-1] if rng.random() < 0.7 else reverse_complement(family[-1]))
+        for _ in range(rng.randrange(4)):
+            at, size = rng.choice([length // 3, rng.randrange(length)]), rng.choice([1, 5, 70])
+            letters[at : at + size] = bytes([rng.choice(b"NNN-R")]) * size
         yield b"strain%d" % number, bytes(letters)
 
 

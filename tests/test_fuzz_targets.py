@@ -24,19 +24,19 @@ ROUNDS = {
 }
 
 
-def mutated(data, chance):
+def mutated(data, rng):
     data = bytearray(data)
-    for _ in range(chance.choice([1, 1, 2, 4, 16])):
-        at = chance.randrange(chance.choice([64, len(data) + 1]))
-        source = chance.randrange(len(data) + 1)
-        piece = chance.choice([b"", b"\0", b"\xff", b"\n", chance.randbytes(1), data[source : source + 9]])
-        data[at : at + chance.choice([0, len(piece), len(piece), 1])] = piece
+    for _ in range(rng.choice([1, 1, 2, 4, 16])):
+        at = rng.randrange(rng.choice([64, len(data) + 1]))
+        source = rng.randrange(len(data) + 1)
+        piece = rng.choice([b"", b"\0", b"\xff", b"\n", rng.randbytes(1), data[source : source + 9]])
+        data[at : at + rng.choice([0, len(piece), len(piece), 1])] = piece
     return bytes(data)
 
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_mutated_seeds(name):
-    chance, (check, seeds) = random.Random(0), TARGETS[name]
+    rng, (check, seeds) = random.Random(0), TARGETS[name]
     originals = list(seeds())
-    for data in [b"", *originals, *(mutated(chance.choice(originals), chance) for _ in range(ROUNDS[name]))]:
+    for data in [b"", *originals, *(mutated(rng.choice(originals), rng) for _ in range(ROUNDS[name]))]:
         check(data)

@@ -13,7 +13,7 @@ from forging import blocks_of
 from golden.check import CHECKSUMS, FOLDER, REFERENCE, check, original_and_header
 
 import ctcomp
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 from ctcomp.kernel.simd import available_forms
 
 MATES = json.loads((FOLDER / "mates.json").read_text())
@@ -39,8 +39,8 @@ def test_every_archive_has_a_checksum():
 def traits_of_header(header):
     settings = header.settings
     window = {None: "early", 0: "window-0"}.get(settings.window, "window")
-    traits = {settings.model, window, f"score-trees-{settings.byte_shape.score_trees}"}
-    flags = {"paired": header.paired, "reference": header.reference, "quick": settings.dna_shape.groups}
+    traits = {settings.model, window, f"score-trees-{settings.byte_config.score_trees}"}
+    flags = {"paired": header.paired, "reference": header.reference, "quick": settings.dna_config.groups}
     return traits | {f"depth-{settings.depth}"} | {trait for trait, is_set in flags.items() if is_set}
 
 
@@ -51,7 +51,7 @@ def traits_of_block(head):
         "within-name": head.within_name,
         "letters": head.step.letters,
         "dropped": head.step.dropped,
-        "primer": head.step.primer,
+        "dictionary": head.step.dictionary,
         "unplaced": not (head.is_placed or head.step.letters),
     }
     traits = {head.format.name, *(trait for trait, is_set in flags.items() if is_set)}
@@ -80,7 +80,15 @@ CONTENTS = {
 
 # Each is some traits that one block has, with those of its archive.
 KINDS = [
-    *("dropped", "primer", "empty window", "empty paired", "paired FASTA", "paired MIXED", "paired wrapped"),
+    *(
+        "dropped",
+        "dictionary",
+        "empty window",
+        "empty paired",
+        "paired FASTA",
+        "paired MIXED",
+        "paired wrapped",
+    ),
     *("paired exact", "paired pruned", "paired window-0", "paired reference", "mended full", "mended pruned"),
     *("FRAMES exact", "FRAMES pruned", "MIXED exact", "MIXED pruned", "FRAMES reference"),
     *(f"hides-records {found}" for found in ("PLAIN", "FASTA", "FASTQ", "MIXED")),
@@ -88,7 +96,7 @@ KINDS = [
     *(f"window HIGH_BYTES {found}" for found in ("PLAIN", "FASTA", "FASTQ")),
     *("window PROTEIN_RUNS letters", "window genbank letters", "window wrapped PLACEMENTS"),
     *("window-0 COPIES", "window-0 FASTQ", "window-0 reference FASTA", "window-0 reference FASTQ"),
-    *("reference quick", "reference FASTQ COPIES", "reference FASTQ letters primer"),
+    *("reference quick", "reference FASTQ COPIES", "reference FASTQ letters dictionary"),
     *(f"FASTQ COPIES score-trees-{effort}" for effort in (1, 2, 3, 4)),
     *(f"many-scores quick-QUALITIES score-trees-{effort}" for effort in (1, 2, 3, 4)),
     *("many-scores slow-QUALITIES", "window FASTQ unplaced score-trees-4"),
@@ -107,7 +115,7 @@ def test_they_hold_every_kind_of_stream_and_step():
         heads = [head for head, _ in blocks_of(archive_of(name))]
         parts.update(part for head in heads for part in head.entries)
         held += [traits, *(traits | traits_of_block(head) for head in heads)]
-    assert parts == set(Part) - {Part.WRAPPINGS}  # which no release wrote
+    assert parts == set(StreamId) - {StreamId.WRAPPINGS}  # which no release wrote
     assert [kind for kind in KINDS if not any(traits >= set(kind.split()) for traits in held)] == []
 
 

@@ -9,20 +9,21 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ctcomp.access import sources, version_1
+from ctcomp.access.records import Layer, Stretch, Text
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
+from ctcomp.dedup import copy_tracing
+from ctcomp.dedup.copies import Copies, Rows
 from ctcomp.formats import detect, residues
 from ctcomp.formats.alphabets import among
-from ctcomp.formats.cutting import whole_lines
-from ctcomp.formats.parts import Part, StreamSource
-from ctcomp.formats.pattern import Copies, Rows
-from ctcomp.formats.records import Layer, Stretch, Text
+from ctcomp.formats.parts import StreamId, StreamSource
 from ctcomp.jobs.workers import Job, OrderedJobs
-from ctcomp.models.streams import Symbols
+from ctcomp.legacy import records as version_1
 from ctcomp.pipeline.codec import Codec, Wanted, restore
 from ctcomp.pipeline.reader import Decoding
 from ctcomp.progress import Progress, ignore_progress
+from ctcomp.streams import Symbols
+from ctcomp.transforms.cutting import whole_lines
 
 BATCH_SIZE = 256 << 20  # residues that may wait for their turn; to hold no more, blocks are decoded again
 
@@ -156,7 +157,7 @@ class _Fetch:
     def _plan(self) -> dict[int, Wanted]:
         in_window = [block for block in self._blocks if block.head.step.letters]
         letters = {block.number: self._letters(block) for block in in_window if block.number in self._wanted}
-        return sources.plan(in_window, letters, self._copies) if letters else {}
+        return copy_tracing.plan(in_window, letters, self._copies) if letters else {}
 
     def _letters(self, block: Block) -> Rows:
         """The wanted residues, as stretches of the block's DNA."""
@@ -195,7 +196,7 @@ def _cut_from_streams(
 
 def _need_whole(block: Block, stretches: list[Stretch[Block]]) -> bool:
     only_residues = all(stretch.layer is Layer.RESIDUES for stretch in stretches)
-    return block.head.is_placed or Part.GAPS in block.head.entries or not only_residues
+    return block.head.is_placed or StreamId.GAPS in block.head.entries or not only_residues
 
 
 def _cover(stretches: list[Stretch[Block]], dna: list[slice]) -> bool:

@@ -11,12 +11,12 @@ from typing import BinaryIO, ClassVar, cast
 from weakref import WeakValueDictionary
 
 from ctcomp.access.extract import fetch
-from ctcomp.access.index import records
+from ctcomp.access.listing import records
 from ctcomp.access.locating import locate
 from ctcomp.access.members import find_member, members
+from ctcomp.access.records import identifier
 from ctcomp.container.wire import Source
 from ctcomp.errors import InputError, ParameterError
-from ctcomp.formats.records import identifier
 from ctcomp.jobs.workers import Threads
 from ctcomp.pipeline.reader import Decoding
 from ctcomp.pipeline.reference_file import FileName, References, load_references

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from ctcomp.access.records import Layer, Stretch
+from ctcomp.access.tree import Tree
 from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import Advice, InputError
 from ctcomp.formats.detect import Format
-from ctcomp.formats.mixture import check_sections
-from ctcomp.formats.records import Layer, Stretch
-from ctcomp.formats.tar import Member, Role
-from ctcomp.formats.tree import Tree
 from ctcomp.pipeline.codec import Codec
 from ctcomp.pipeline.reader import Decoding
+from ctcomp.transforms.multiplex import check_sections
+from ctcomp.transforms.tar import Member, Role
 
 
 @dataclass(slots=True)

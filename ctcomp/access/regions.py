@@ -52,5 +52,5 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
 
 
 def _position(digits: bytes | None) -> int:
-    spelled = (digits or b"0").decode().lower().replace(",", "")
-    return int(Decimal(spelled[:-1] + _EXPONENTS.get(spelled[-1], spelled[-1])))
+    given = (digits or b"0").decode().lower().replace(",", "")
+    return int(Decimal(given[:-1] + _EXPONENTS.get(given[-1], given[-1])))

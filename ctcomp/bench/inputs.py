@@ -16,10 +16,10 @@ import numpy as np
 from ctcomp.container.wire import Source
 from ctcomp.folders import walk
 from ctcomp.formats import fastq, residues
-from ctcomp.formats.tar import ROW, is_header
 from ctcomp.pipeline.content import as_python_warning
-from ctcomp.pipeline.unpack import Unpacked, Warn
 from ctcomp.segments.sequences import read_sequences
+from ctcomp.transforms.tar import ROW, is_header
+from ctcomp.transforms.unpack import Unpacked, Warn
 
 LAMBDA = Path(__file__).with_name("lambda.fa")  # credited in corpora/README.md
 HEAD_SIZE = 1 << 20  # enough to tell what a file holds

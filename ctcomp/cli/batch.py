@@ -27,13 +27,13 @@ from ctcomp.cli.files import (
 )
 from ctcomp.cli.messages import Failure, complain, warning_about
 from ctcomp.cli.progress import progress_bar
+from ctcomp.dedup.reference import Reference
 from ctcomp.jobs.workers import Threads, Workers
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.pipeline import packings
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference import Reference
 from ctcomp.pipeline.reference_file import read_reference
 from ctcomp.progress import Progress
+from ctcomp.transforms import packings
 
 SUFFIX = ".ctc"
 

@@ -24,8 +24,8 @@ from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
-from ctcomp.formats.mates import Interleaver, MateError
 from ctcomp.kernel.simd import chosen_form
+from ctcomp.transforms.mates import Interleaver, MateError
 
 MOST_PLOTTED = 16
 

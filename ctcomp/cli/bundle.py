@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from ctcomp.cli.files import STANDARD, Input, open_input
 from ctcomp.cli.messages import Failure, concerning
-from ctcomp.container.header import starts_as_archive
+from ctcomp.container.archive_header import starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.folders import followed, walk
-from ctcomp.pipeline import packings
-from ctcomp.pipeline.unpack import Unpacked, can_unpack
+from ctcomp.transforms import packings
+from ctcomp.transforms.unpack import Unpacked, can_unpack
 
 MOST_HELD = 64 << 20  # of a packed file's content; its size comes first, so a larger one is unpacked twice
 

@@ -15,18 +15,18 @@ from ctcomp.cli.batch import Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output, open_input, status_of
 from ctcomp.cli.messages import Failure, complain, concerning, warning_about
 from ctcomp.cli.progress import on_terminal, progress_bar
-from ctcomp.container import memory
 from ctcomp.container.block_finder import check_stored_bytes
 from ctcomp.container.wire import Source
-from ctcomp.formats.mates import Interleaver, MateError, VerifiedInterleaver
+from ctcomp.dedup.reference import Reference
 from ctcomp.jobs.buffering import ReadAhead
-from ctcomp.models.parameters import Parameters, Settings, resolve
-from ctcomp.pipeline import packings
+from ctcomp.pipeline import memory
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference import Reference
-from ctcomp.pipeline.unpack import Unpacked, can_unpack
 from ctcomp.pipeline.writer import Writer, header_for
 from ctcomp.progress import Progress
+from ctcomp.settings.parameters import Parameters, Settings, resolve
+from ctcomp.transforms import packings
+from ctcomp.transforms.mates import Interleaver, MateError, VerifiedInterleaver
+from ctcomp.transforms.unpack import Unpacked, can_unpack
 
 if TYPE_CHECKING:
     from ctcomp.cli.bundle import Bundle

@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
+from ctcomp.access.summary import summarise
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
-from ctcomp.container.header import read_header, starts_as_archive
-from ctcomp.container.summary import summarise
+from ctcomp.container.archive_header import read_header, starts_as_archive
 from ctcomp.container.wire import Chain, Source
 from ctcomp.errors import DamagedError, Error
 from ctcomp.jobs.buffering import WriteBehind

@@ -10,9 +10,10 @@ from typing import Any
 import click
 
 from ctcomp.access.extract import AnyStretch, fetch, work_of
-from ctcomp.access.index import AnyRecord
+from ctcomp.access.listing import AnyRecord
 from ctcomp.access.locating import locate
 from ctcomp.access.members import find_member
+from ctcomp.access.records import Layer
 from ctcomp.access.regions import TO_THE_END, Region
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
@@ -20,7 +21,6 @@ from ctcomp.cli.files import Input, Output, open_input, open_output, read_list
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.cli.progress import progress_bar
 from ctcomp.container.wire import Source
-from ctcomp.formats.records import Layer
 from ctcomp.pipeline.reader import Decoding
 
 LINE_WIDTH = 60
@@ -83,7 +83,7 @@ def extract(
     if not by_regions and (reverse or fastq or width is not None or mark_strand):
         raise click.UsageError("-n, -i, --mark-strand and --fastq need a region")
     listed = [line for name in region_files for line in read_list(name)]
-    spelled = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
+    asked = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
     mark = STRAND_MARKS[mark_strand or "rc"][reverse].encode()
     style = _Style((LINE_WIDTH if width is None else width) or TO_THE_END, reverse, mark, fastq)
     batch, in_member = Batch(files=[file], **given), None if member is None else os.fsencode(member)
@@ -95,7 +95,7 @@ def extract(
         if in_member is not None and not by_regions:
             extraction.write_member(in_member)
         else:
-            extraction.write_regions(spelled, in_member, style)
+            extraction.write_regions(asked, in_member, style)
 
 
 @dataclass(frozen=True)
@@ -129,8 +129,8 @@ class _Extraction:
             for piece in pieces:
                 self.output.write(piece)
 
-    def write_regions(self, spelled: list[bytes], member: bytes | None, style: _Style) -> None:
-        located = locate(self.source.file, spelled, member, self.decoding)
+    def write_regions(self, asked: list[bytes], member: bytes | None, style: _Style) -> None:
+        located = locate(self.source.file, asked, member, self.decoding)
         for region, record in located if style.fastq else ():
             if not record.is_read:
                 raise Failure(
@@ -138,7 +138,7 @@ class _Extraction:
                 )
         plans = [style.plan(region, record) for region, record in located]
         with self._fetched([stretch for plan in plans for layer in plan for stretch in layer]) as pieces:
-            for text, (region, record), plan in zip(spelled, located, plans, strict=True):
+            for text, (region, record), plan in zip(asked, located, plans, strict=True):
                 self._warn(os.fsdecode(text), region, record)
                 headings = b"%b%b%b\n" % (b"@" if style.fastq else b">", text, style.mark), b"+\n"
                 for heading, table, layer in zip(headings, (COMPLEMENTS, None), plan, strict=False):

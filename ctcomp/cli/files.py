@@ -18,7 +18,7 @@ from typing import BinaryIO
 from ctcomp.cli import signals
 from ctcomp.cli.messages import Failure, concerning, warning_about
 from ctcomp.container.wire import Source
-from ctcomp.pipeline import packings
+from ctcomp.transforms import packings
 
 STANDARD = "-"
 # A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.

@@ -6,19 +6,19 @@ from typing import Any
 
 import click
 
-from ctcomp.access.index import records
+from ctcomp.access.listing import records
 from ctcomp.access.members import members
+from ctcomp.access.records import identifier
+from ctcomp.access.summary import Summary, summarise
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input
 from ctcomp.cli.messages import Failure
-from ctcomp.container.header import VERSION, ReferenceLabel
-from ctcomp.container.summary import Summary, summarise
+from ctcomp.container.archive_header import VERSION, ReferenceLabel
 from ctcomp.container.wire import Source
+from ctcomp.dedup.reference import describe
 from ctcomp.display import human_size, printable
-from ctcomp.formats.records import identifier
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference import describe
 from ctcomp.progress import Progress
 
 Row = dict[str, str | int]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from ctcomp.jobs.machine import usable_memory
-from ctcomp.models.parameters import DEFAULT_LEVEL, MODELS
+from ctcomp.settings.parameters import DEFAULT_LEVEL, MODELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -131,8 +131,8 @@ level = together(
 
 prior = together(
     click.option("--depth", type=int, metavar="D", help="d, the depth of an interval's tree."),
-    click.option("--alpha", type=float, metavar="A", help="α, the chance of a change before a symbol."),
-    click.option("--g", type=float, metavar="G", help="g_s, the chance that a node splits."),
+    click.option("--alpha", type=float, metavar="A", help="α, the probability of a change before a symbol."),
+    click.option("--g", type=float, metavar="G", help="g_s, the probability that a node splits."),
     click.option("--beta", type=float, metavar="B", help="β, the Dirichlet prior of a leaf."),
     click.option("--hypotheses", type=int, metavar="K", help="The change points that `pruned` keeps."),
 )

@@ -18,10 +18,10 @@ from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.display import printable
-from ctcomp.models.parameters import Parameters
 from ctcomp.progress import Progress
 from ctcomp.segments.change_patterns import Interval, Record, Segmentation, segment_text
 from ctcomp.segments.sequences import read_content
+from ctcomp.settings.parameters import Parameters
 
 LINES_AT_ONCE = 4096
 

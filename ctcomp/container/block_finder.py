@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ctcomp.container import memory
-from ctcomp.container.block_head import Head, largest_head, parse_head
-from ctcomp.container.header import Header, read_header, starts_as_archive
-from ctcomp.container.window_step import WindowSize
+from ctcomp.container.archive_header import ArchiveHeader, read_header, starts_as_archive
+from ctcomp.container.block_header import BlockHeader, largest_head, parse_head
 from ctcomp.container.wire import Chain, Source, counted
+from ctcomp.dedup.window_step import WindowSize
 from ctcomp.errors import DamagedError, LimitError, ParameterError
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
+from ctcomp.pipeline import memory
 
 
 @dataclass(frozen=True)
 class Block:
     number: int  # from 1, counting on through joined archives
-    header: Header
-    head: Head
+    header: ArchiveHeader
+    head: BlockHeader
     body_offset: int
     memory: int  # to decode it
     start: int  # the place of its first letter in the window
@@ -29,14 +29,14 @@ class Block:
 class BlockPlacer:
     """Reads the heads of one archive in turn, and works out where each block stands and what it needs."""
 
-    def __init__(self, header: Header) -> None:
+    def __init__(self, header: ArchiveHeader) -> None:
         self.header = header
         self._window = WindowSize(header)
-        self._parts_seen: set[Part] = set()
+        self._parts_seen: set[StreamId] = set()
         self.sections_due = self._mixed_memory = self._mixed_size = 0
 
-    def place(self, spelled_head: bytes, number: int, body_offset: int) -> Block:
-        head = parse_head(spelled_head, self.header)
+    def place(self, serialised_head: bytes, number: int, body_offset: int) -> Block:
+        head = parse_head(serialised_head, self.header)
         start = self._window.take(head.step)
         if head.is_placed:
             self._window.take_cells(head.cells, head.size)
@@ -68,7 +68,7 @@ def blame(block_number: int) -> Iterator[None]:
         raise DamagedError(f"block {block_number} is damaged ({error})") from None
 
 
-def find_blocks(source: Source, *, first_only: bool = False) -> Iterator[Header | Block]:
+def find_blocks(source: Source, *, first_only: bool = False) -> Iterator[ArchiveHeader | Block]:
     """A block comes with the source at the start of its body. If that is not read, it is skipped.
 
     With `first_only`, whatever follows the first archive is left unread.

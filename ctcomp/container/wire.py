@@ -84,7 +84,9 @@ class Source:
         value = 0
         for place in range(LONGEST_NUMBER):
             byte = self.take(1)[0]
-            if place == 0 and byte == 0x80:  # one spelling each, so that a checksum of the value covers it
+            if (
+                place == 0 and byte == 0x80
+            ):  # one serialisation each, so that a checksum of the value covers it
                 break
             value = value << 7 | byte & 0x7F
             if byte < 0x80:

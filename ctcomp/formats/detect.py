@@ -2,11 +2,12 @@
 
 from enum import IntEnum
 
-from ctcomp.formats import fasta, fastq, plain, utf16
+from ctcomp.formats import fasta, fastq, plain
 from ctcomp.formats.fastq import Grammar
-from ctcomp.formats.parts import Outline, Part, Streams, StreamSource, TakeCopies
+from ctcomp.formats.parts import Outline, StreamId, Streams, StreamSource, TakeCopies
 from ctcomp.formats.residues import Sequences
-from ctcomp.models.streams import Symbols
+from ctcomp.streams import Symbols
+from ctcomp.transforms import utf16
 
 
 class Format(IntEnum):
@@ -34,16 +35,16 @@ def split(
         found = Format.FASTA
     else:
         found, streams = Format.PLAIN, Streams() if dna_only else plain.split(narrow)
-    if dna_only and Part.BASES not in streams:
+    if dna_only and StreamId.BASES not in streams:
         return Format.PLAIN, plain.ranked(text)
     if high_bytes is not None:
-        streams.add_numbers(Part.HIGH_BYTES, high_bytes)
+        streams.add_numbers(StreamId.HIGH_BYTES, high_bytes)
     return found, streams
 
 
 def join(found: Format, source: StreamSource, size: int) -> Symbols:
     join_format = {Format.PLAIN: plain.join, Format.FASTA: fasta.join, Format.FASTQ: fastq.join}[found]
-    high_bytes = source.table(Part.HIGH_BYTES, columns=2)
+    high_bytes = source.table(StreamId.HIGH_BYTES, columns=2)
     if not len(high_bytes):
         return join_format(source, size)
     return utf16.widen(join_format(source, utf16.narrow_size(size, high_bytes)), high_bytes, size)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ctcomp.formats import alphabets, residues
 from ctcomp.formats.gaps import remove_gaps
-from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource, TakeCopies
+from ctcomp.formats.parts import Numbers, Outline, StreamId, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.assemble import assemble, record_starts
 from ctcomp.kernel.text.scan import scan
-from ctcomp.models.streams import Symbols
+from ctcomp.streams import Symbols
 
 # The share of nucleotides that makes residues DNA: under names, and where nothing else says so.
 NAMED_DNA, BARE_DNA = 0.6, 0.85
@@ -69,14 +69,14 @@ def split(
     if found is None:
         return None
     streams = Streams()
-    streams.add(Part.NAMES, spans.names)
-    streams.add(Part.NOTES, spans.notes)
-    streams.add_numbers(Part.SHAPES, spans.shapes)
-    streams.add_numbers(Part.WIDTHS, spans.widths)
-    streams.add_numbers(Part.COUNTS, spans.counts)
+    streams.add(StreamId.NAMES, spans.names)
+    streams.add(StreamId.NOTES, spans.notes)
+    streams.add_numbers(StreamId.SHAPES, spans.shapes)
+    streams.add_numbers(StreamId.WIDTHS, spans.widths)
+    streams.add_numbers(StreamId.COUNTS, spans.counts)
     # No separator holds a printing character, so one can end each.
     streams.add(
-        Part.SEPARATORS, np.insert(spans.separators, spans.separator_ends[1:].astype(np.intp), ord(","))
+        StreamId.SEPARATORS, np.insert(spans.separators, spans.separator_ends[1:].astype(np.intp), ord(","))
     )
     letters, starts, runs = spans.residues, found[0].starts, found[1]
     if knows_alignments:
@@ -85,14 +85,14 @@ def split(
                 len(starts), spans.shapes, spans.widths, spans.counts, len(text), with_rows=True
             )[0]
         letters, starts = remove_gaps(streams, letters, starts)
-        runs = _find_runs(letters, starts) if Part.GAPS in streams else runs
+        runs = _find_runs(letters, starts) if StreamId.GAPS in streams else runs
     residues.add_residues(streams, letters, starts, runs, take_copies)
     return streams
 
 
 def _layout(source: StreamSource) -> tuple[Symbols, Numbers, Numbers, Numbers]:
-    shapes, widths, counts = map(source.numbers, (Part.SHAPES, Part.WIDTHS, Part.COUNTS))
-    return source.symbols(Part.NAMES), shapes, widths, counts
+    shapes, widths, counts = map(source.numbers, (StreamId.SHAPES, StreamId.WIDTHS, StreamId.COUNTS))
+    return source.symbols(StreamId.NAMES), shapes, widths, counts
 
 
 def outline(source: StreamSource, size: int) -> Outline:
@@ -101,9 +101,9 @@ def outline(source: StreamSource, size: int) -> Outline:
 
 
 def sequences(source: StreamSource, size: int) -> residues.Sequences:
-    shapes, widths, counts = map(source.numbers, (Part.SHAPES, Part.WIDTHS, Part.COUNTS))
+    shapes, widths, counts = map(source.numbers, (StreamId.SHAPES, StreamId.WIDTHS, StreamId.COUNTS))
     starts, total = record_starts(
-        source.counts.get(Part.NAMES, 0), shapes, widths, counts, size, with_rows=True
+        source.counts.get(StreamId.NAMES, 0), shapes, widths, counts, size, with_rows=True
     )
     return residues.find_sequences(source, total, starts)
 
@@ -112,8 +112,8 @@ def join(source: StreamSource, size: int) -> Symbols:
     names, shapes, widths, counts = _layout(source)
     starts, total = record_starts(len(names), shapes, widths, counts, size, with_rows=True)
     letters = residues.read_residues(source, residues.find_sequences(source, total, starts))
-    listed = source.symbols(Part.SEPARATORS)
+    listed = source.symbols(StreamId.SEPARATORS)
     commas = np.flatnonzero(listed == ord(","))
     separator_ends = np.concatenate([[0], commas - np.arange(len(commas))]).astype(np.uint32)
-    notes, separators = source.symbols(Part.NOTES), np.delete(listed, commas)
+    notes, separators = source.symbols(StreamId.NOTES), np.delete(listed, commas)
     return assemble(letters, names, notes, separators, separator_ends, shapes, widths, counts, size)

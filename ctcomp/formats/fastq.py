@@ -7,10 +7,10 @@ import numpy as np
 
 from ctcomp.errors import DamagedError
 from ctcomp.formats import residues
-from ctcomp.formats.parts import Numbers, Outline, Part, Streams, StreamSource, TakeCopies
+from ctcomp.formats.parts import Numbers, Outline, StreamId, Streams, StreamSource, TakeCopies
 from ctcomp.kernel.text.assemble import assemble_reads
 from ctcomp.kernel.text.reads import scan_reads
-from ctcomp.models.streams import Guide, Symbols, no_symbols
+from ctcomp.streams import SideInfo, Symbols, no_symbols
 
 MOST_NOTES = 0.75  # of the text
 LONG_READ = (
@@ -73,29 +73,29 @@ def split(
     if reads is None:
         return None
     streams = Streams()
-    streams.add(Part.NAMES, reads.names)
-    streams.add(Part.NOTES, reads.notes)
-    streams.add_numbers(Part.SHAPES, reads.shapes)
-    streams.add_numbers(Part.WIDTHS, reads.widths)
-    streams.add_numbers(Part.SEPARATORS, reads.styles)
-    streams.add_numbers(Part.WRAPPINGS, reads.wrappings)
+    streams.add(StreamId.NAMES, reads.names)
+    streams.add(StreamId.NOTES, reads.notes)
+    streams.add_numbers(StreamId.SHAPES, reads.shapes)
+    streams.add_numbers(StreamId.WIDTHS, reads.widths)
+    streams.add_numbers(StreamId.SEPARATORS, reads.styles)
+    streams.add_numbers(StreamId.WRAPPINGS, reads.wrappings)
     starts = reads.outline().starts
     bases = residues.add_reads(
         streams, reads.bases, starts, take_copies if are_long(starts, len(reads.bases)) else None
     )
-    streams.add(Part.QUALITIES, reads.qualities, Guide(starts, bases))
+    streams.add(StreamId.QUALITIES, reads.qualities, SideInfo(starts, bases))
     return streams
 
 
 def _layout(source: StreamSource, size: int) -> tuple[Numbers, Numbers]:
-    shapes, widths = source.numbers(Part.SHAPES), source.numbers(Part.WIDTHS)
+    shapes, widths = source.numbers(StreamId.SHAPES), source.numbers(StreamId.WIDTHS)
     if len(shapes) != len(widths) or widths.sum(dtype=np.int64) > size:
         raise DamagedError("the layout does not fit the block")
     return shapes, widths
 
 
 def outline(source: StreamSource, size: int) -> Outline:
-    return _outline(source.symbols(Part.NAMES), *_layout(source, size))
+    return _outline(source.symbols(StreamId.NAMES), *_layout(source, size))
 
 
 def sequences(source: StreamSource, size: int) -> residues.Sequences:
@@ -105,9 +105,9 @@ def sequences(source: StreamSource, size: int) -> residues.Sequences:
 
 def join(source: StreamSource, size: int) -> Symbols:
     shapes, widths = _layout(source, size)
-    records = _outline(source.symbols(Part.NAMES), shapes, widths)
+    records = _outline(source.symbols(StreamId.NAMES), shapes, widths)
     letters, bases = residues.read_reads(source, records.total, records.starts)
-    qualities = source.symbols(Part.QUALITIES, Guide(records.starts, bases), records.total)
-    notes, styles = source.symbols(Part.NOTES), source.numbers(Part.SEPARATORS)
-    wrappings = source.numbers(Part.WRAPPINGS)
+    qualities = source.symbols(StreamId.QUALITIES, SideInfo(records.starts, bases), records.total)
+    notes, styles = source.symbols(StreamId.NOTES), source.numbers(StreamId.SEPARATORS)
+    wrappings = source.numbers(StreamId.WRAPPINGS)
     return assemble_reads(records.names, letters, qualities, notes, styles, wrappings, shapes, widths, size)

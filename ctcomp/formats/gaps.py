@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.formats.parts import Numbers, Part, Streams, StreamSource
+from ctcomp.formats.parts import Numbers, StreamId, Streams, StreamSource
 from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.kernel.text.columns import list_marks, read_marks
-from ctcomp.models.streams import Symbols
+from ctcomp.streams import Symbols
 
 Marks = NDArray[np.bool_]
 
@@ -38,18 +38,20 @@ def remove_gaps(streams: Streams, residues: Symbols, starts: Numbers) -> tuple[S
     by_rows = np.count_nonzero(gaps[1:] != gaps[:-1])
     if RAREST * by_rows < len(residues) or LEAST_GAIN * len(runs := list_marks(gaps, starts)) > by_rows:
         return residues, starts
-    streams.add_numbers(Part.GAPS, runs)
+    streams.add_numbers(StreamId.GAPS, runs)
     if dots.any():
-        streams.add_numbers(Part.DOTS, list_marks(dots, starts))
+        streams.add_numbers(StreamId.DOTS, list_marks(dots, starts))
     return residues[~gaps], _without(gaps, starts)
 
 
 def read_gaps(source: StreamSource, count: int, starts: Numbers) -> tuple[Gaps | None, int, Numbers]:
     """With the count and the starts of the residues that were left."""
-    if Part.GAPS not in source.counts:
+    if StreamId.GAPS not in source.counts:
         return None, count, starts
-    gaps = read_marks(source.numbers(Part.GAPS), starts, count)
-    dots = read_marks(source.numbers(Part.DOTS), starts, count) if Part.DOTS in source.counts else None
+    gaps = read_marks(source.numbers(StreamId.GAPS), starts, count)
+    dots = (
+        read_marks(source.numbers(StreamId.DOTS), starts, count) if StreamId.DOTS in source.counts else None
+    )
     return Gaps(gaps, dots), count - int(np.count_nonzero(gaps)), _without(gaps, starts)
 
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.text.numbers import pack, unpack
-from ctcomp.models.streams import Guide, Kind, Stream, Symbols
+from ctcomp.streams import SideInfo, Stream, StreamType, Symbols
 
 Numbers = NDArray[np.uint32]
 
 
-class Part(IntEnum):
+class StreamId(IntEnum):
     """The values stand in archives. A part that would be empty is left out."""
 
     NAMES = 1
@@ -48,38 +48,38 @@ class Part(IntEnum):
     WRAPPINGS = 29
 
     @property
-    def kind(self) -> Kind:
-        return _KINDS.get(self, Kind.SIDE)
+    def kind(self) -> StreamType:
+        return _KINDS.get(self, StreamType.SIDE)
 
     @property
     def in_outline(self) -> bool:
         """Whether it is one of the few that say which records or members a block holds, and their lengths."""
-        return self <= Part.COUNTS or self is Part.LISTING
+        return self <= StreamId.COUNTS or self is StreamId.LISTING
 
 
 _KINDS = {
-    Part.NAMES: Kind.NAMES,
-    Part.BASES: Kind.BASES,
-    Part.PROTEIN: Kind.PROTEIN,
-    Part.QUALITIES: Kind.QUALITIES,
-    Part.CONTENT: Kind.BYTES,
-    Part.COPIES: Kind.COPIES,
-    Part.CHANGES: Kind.CHANGES,
-    Part.SITE_CHANGES: Kind.SITE_CHANGES,
-    Part.PLACEMENTS: Kind.PLACEMENTS,
-    Part.LISTING: Kind.FIELDS,
-    Part.FRAMES: Kind.FIELDS,
+    StreamId.NAMES: StreamType.NAMES,
+    StreamId.BASES: StreamType.BASES,
+    StreamId.PROTEIN: StreamType.PROTEIN,
+    StreamId.QUALITIES: StreamType.QUALITIES,
+    StreamId.CONTENT: StreamType.BYTES,
+    StreamId.COPIES: StreamType.COPIES,
+    StreamId.CHANGES: StreamType.CHANGES,
+    StreamId.SITE_CHANGES: StreamType.SITE_CHANGES,
+    StreamId.PLACEMENTS: StreamType.PLACEMENTS,
+    StreamId.LISTING: StreamType.FIELDS,
+    StreamId.FRAMES: StreamType.FIELDS,
 }
 
 
-class Streams(dict[Part, Stream]):
+class Streams(dict[StreamId, Stream]):
     """What a format makes of a block."""
 
-    def add(self, part: Part, symbols: Symbols, guide: Guide | None = None) -> None:
+    def add(self, part: StreamId, symbols: Symbols, side_info: SideInfo | None = None) -> None:
         if len(symbols):
-            self[part] = Stream(part.kind, symbols, guide or Guide())
+            self[part] = Stream(part.kind, symbols, side_info or SideInfo())
 
-    def add_numbers(self, part: Part, table: ArrayLike) -> None:
+    def add_numbers(self, part: StreamId, table: ArrayLike) -> None:
         """A table goes column by column, so that a model sees like numbers together."""
         self.add(part, pack(np.transpose(table).ravel()))
 
@@ -91,22 +91,22 @@ TakeCopies = Callable[[Streams, Symbols, Numbers], tuple[Symbols, Numbers]]
 
 @dataclass(frozen=True)
 class StreamSource:
-    """Decodes a block's streams as they are asked for, since one may need another as its guide."""
+    """Decodes a block's streams as they are asked for, since one may need another as its side_info."""
 
-    counts: Mapping[Part, int]
-    decode: Callable[[Part, Guide], Symbols]
+    counts: Mapping[StreamId, int]
+    decode: Callable[[StreamId, SideInfo], Symbols]
     dna: Symbols | None = None  # the block's DNA letters, if they have come through the window
     placed: Symbols | None = None  # its marked bases, if they have come through the graph of reads
 
-    def symbols(self, part: Part, guide: Guide | None = None, count: int | None = None) -> Symbols:
+    def symbols(self, part: StreamId, side_info: SideInfo | None = None, count: int | None = None) -> Symbols:
         if count is not None and count != self.counts.get(part, 0):
             raise DamagedError(f"the {part.name.lower()} do not fit the layout")
-        return self.decode(part, guide or Guide()) if part in self.counts else np.empty(0, np.uint8)
+        return self.decode(part, side_info or SideInfo()) if part in self.counts else np.empty(0, np.uint8)
 
-    def numbers(self, part: Part) -> Numbers:
+    def numbers(self, part: StreamId) -> Numbers:
         return unpack(self.symbols(part))
 
-    def table(self, part: Part, columns: int) -> Numbers:
+    def table(self, part: StreamId, columns: int) -> Numbers:
         numbers = self.numbers(part)
         if len(numbers) % columns:
             raise DamagedError("a table of numbers is cut short")

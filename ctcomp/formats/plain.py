@@ -3,10 +3,10 @@
 import numpy as np
 
 from ctcomp.errors import DamagedError
-from ctcomp.formats.parts import Part, Streams, StreamSource
+from ctcomp.formats.parts import StreamId, Streams, StreamSource
 from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.kernel.text.shortcuts import looks_like_noise, remove_repeats, restore_repeats
-from ctcomp.models.streams import Guide, Symbols
+from ctcomp.streams import SideInfo, Symbols
 
 PIECE = 1 << 14  # noise is looked for, and set aside, in pieces of this size
 
@@ -16,8 +16,8 @@ def ranked(text: Symbols) -> Streams:
     present = count_bytes(text) > 0
     ranks = (np.cumsum(present) - 1).astype(np.uint8)
     streams = Streams()
-    streams.add(Part.ALPHABET, np.flatnonzero(present).astype(np.uint8))
-    streams.add(Part.CONTENT, ranks[text], Guide(distinct_bytes=int(present.sum())))
+    streams.add(StreamId.ALPHABET, np.flatnonzero(present).astype(np.uint8))
+    streams.add(StreamId.CONTENT, ranks[text], SideInfo(alphabet_size=int(present.sum())))
     return streams
 
 
@@ -26,29 +26,29 @@ def split(text: Symbols) -> Streams:
     pieces = kept[: len(kept) // PIECE * PIECE].reshape(-1, PIECE)
     noisy = np.array([looks_like_noise(piece) for piece in pieces], bool)
     streams = Streams()
-    streams.add_numbers(Part.REPEATS, repeats)
+    streams.add_numbers(StreamId.REPEATS, repeats)
     if noisy.any():
-        streams.add_numbers(Part.NOISE_PLACES, np.diff(np.flatnonzero(noisy), prepend=-1) - 1)
-        streams.add(Part.NOISE, pieces[noisy].ravel())
+        streams.add_numbers(StreamId.NOISE_PLACES, np.diff(np.flatnonzero(noisy), prepend=-1) - 1)
+        streams.add(StreamId.NOISE, pieces[noisy].ravel())
         kept = np.concatenate([pieces[~noisy].ravel(), kept[pieces.size :]])
-    streams.add(Part.CONTENT, kept)
+    streams.add(StreamId.CONTENT, kept)
     return streams
 
 
 def join(source: StreamSource, size: int) -> Symbols:
-    if len(alphabet := source.symbols(Part.ALPHABET)):
-        ranks = source.symbols(Part.CONTENT, Guide(distinct_bytes=len(alphabet)))
+    if len(alphabet := source.symbols(StreamId.ALPHABET)):
+        ranks = source.symbols(StreamId.CONTENT, SideInfo(alphabet_size=len(alphabet)))
         return np.resize(alphabet, 256)[ranks]
-    kept = source.symbols(Part.CONTENT)
-    if Part.NOISE in source.counts:
+    kept = source.symbols(StreamId.CONTENT)
+    if StreamId.NOISE in source.counts:
         kept = _with_noise(kept, source)
-    repeats = source.table(Part.REPEATS, columns=3)
+    repeats = source.table(StreamId.REPEATS, columns=3)
     return restore_repeats(kept, repeats, size) if len(repeats) else kept
 
 
 def _with_noise(content: Symbols, source: StreamSource) -> Symbols:
-    places = np.cumsum(source.numbers(Part.NOISE_PLACES).astype(np.int64) + 1) - 1
-    noise = source.symbols(Part.NOISE, count=len(places) * PIECE)
+    places = np.cumsum(source.numbers(StreamId.NOISE_PLACES).astype(np.int64) + 1) - 1
+    noise = source.symbols(StreamId.NOISE, count=len(places) * PIECE)
     kept = np.empty(len(content) + len(noise), np.uint8)
     pieces = kept[: len(kept) // PIECE * PIECE].reshape(-1, PIECE)
     if places[-1] >= len(pieces):

@@ -11,10 +11,10 @@ from inspect import currentframe
 from traceback import walk_stack
 from typing import Any, Generic, Protocol, TypeVar
 
-from ctcomp.crew import Crew
 from ctcomp.errors import ParameterError
 from ctcomp.jobs import forking
 from ctcomp.jobs.machine import address_space, usable_cores, usable_memory
+from ctcomp.jobs.work_sharing import WorkSharing
 from ctcomp.progress import Progress, scaled
 
 MOST_THREADS = 1024
@@ -84,8 +84,8 @@ class Threads(Workers):
         self.start_afresh()
 
     def start_afresh(self) -> None:
-        self._crew = Crew(self._count)
-        self._crew.pool = self._pool = ThreadPoolExecutor(self._count, THREAD_NAME, self._crew.enlist)
+        self._sharing = WorkSharing(self._count)
+        self._sharing.pool = self._pool = ThreadPoolExecutor(self._count, THREAD_NAME, self._sharing.enlist)
         forking.threaded.add(self)
 
     @property
@@ -100,7 +100,7 @@ class Threads(Workers):
 
     def close(self) -> None:
         forking.threaded.discard(self)
-        self._crew.pool = None
+        self._sharing.pool = None
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 

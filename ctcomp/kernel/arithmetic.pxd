@@ -32,7 +32,7 @@ cdef inline int bit_length(uint32_t x) noexcept nogil:
 
 
 cdef inline double change_within(double alpha, int symbols) noexcept nogil:
-    """The chance that an interval starts before at least one of so many symbols."""
+    """The probability that an interval starts before at least one of so many symbols."""
     cdef double unchanged = 1
     cdef int _
     for _ in range(symbols):

@@ -75,9 +75,9 @@ cdef inline void narrow(Coder* coder, uint32_t start, uint32_t stop) noexcept no
         close_step(coder)
 
 
-cdef inline int code_bit(Coder* coder, int bit, uint32_t chance_of_one) noexcept nogil:
-    """Write `bit`, or read one, and return it. The chance lies in 1 .. BIT_SCALE - 1."""
-    cdef uint32_t edge = <uint32_t>(<uint64_t>coder.width * chance_of_one // BIT_SCALE)
+cdef inline int code_bit(Coder* coder, int bit, uint32_t probability_of_one) noexcept nogil:
+    """Write `bit`, or read one, and return it. The probability lies in 1 .. BIT_SCALE - 1."""
+    cdef uint32_t edge = <uint32_t>(<uint64_t>coder.width * probability_of_one // BIT_SCALE)
     if coder.decoding:
         bit = coder.slot - coder.low < edge
     narrow(coder, 0 if bit else edge, edge if bit else coder.width)

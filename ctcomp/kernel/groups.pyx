@@ -24,7 +24,7 @@ cdef struct Table:
     uint32_t counts[GROUPS]
     uint32_t edges[GROUPS + 1]  # of the groups' slots
     uint16_t guide[(1 << GUIDE_BITS) + 1]  # for a stretch of slots, the group in which it starts
-    uint32_t spelled[64]  # three bases, a byte each
+    uint32_t letters[64]  # three bases, a byte each
     uint64_t seen
     uint64_t left  # of this interval
 
@@ -120,12 +120,12 @@ cdef class GroupPredictor(Predictor):
     def __init__(self):
         self.groups, self.batch = <Table*>self.table(sizeof(Table)), GROUP * BATCH_GROUPS
         for three in range(64):
-            self.groups.spelled[three] = three & 3 | (three >> 2 & 3) << 8 | three >> 4 << 16
+            self.groups.letters[three] = three & 3 | (three >> 2 & 3) << 8 | three >> 4 << 16
 
     cdef void run(self, uint8_t* symbols, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         cdef Coder coder = self.coder  # here, the compiler can keep it in registers
         cdef Table* table = self.groups
-        cdef uint64_t spelled
+        cdef uint64_t letters
         cdef int i, group, size
         while start < stop:
             size, group = min(stop - start, <Py_ssize_t>GROUP), 0
@@ -133,10 +133,10 @@ cdef class GroupPredictor(Predictor):
                 group |= (symbols[start + i] & 3) << 2 * i
             group = code_group(table, &coder, group)
             if coder.decoding:
-                spelled = table.spelled[group & 63] | <uint64_t>table.spelled[group >> 6] << 24
+                letters = table.letters[group & 63] | <uint64_t>table.letters[group >> 6] << 24
                 if size == GROUP:  # a constant size makes it two moves
-                    memcpy(symbols + start, &spelled, GROUP)
+                    memcpy(symbols + start, &letters, GROUP)
                 else:
-                    memcpy(symbols + start, &spelled, size)
+                    memcpy(symbols + start, &letters, size)
             start += size
         self.coder = coder

@@ -1,7 +1,7 @@
 # The vector primitives. Cython is told that a vector is a number, so that it passes arithmetic through.
 #
 # Cython writes float literals as doubles, which C will not mix with a vector of floats unless they are
-# exact. So the kernel declares a named constant by its C spelling: `const float RATE "0.1f"`.
+# exact. So the kernel declares a named constant by its C literal: `const float RATE "0.1f"`.
 
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
 

@@ -1,4 +1,4 @@
-# Codes a letter of a small alphabet in one go. A plane is a vector of 16 letters' chances.
+# Codes a letter of a small alphabet in one go. A plane is a vector of 16 letters' probabilities.
 
 from libc.stdint cimport uint32_t
 
@@ -15,9 +15,9 @@ cdef enum:
 
 
 cdef inline int code_letter(
-    Coder* coder, int letter, const Lanes* chances, int size, int planes
+    Coder* coder, int letter, const Lanes* probabilities, int size, int planes
 ) noexcept nogil:
-    """Write `letter`, or read one, and return it. Each has one slot whatever its chance."""
+    """Write `letter`, or read one, and return it. Each has one slot whatever its probability."""
     cdef Words[MOST_PLANES + 1] edges  # a vector of zeros, then where each letter's slots stop
     cdef const uint32_t* stops = <const uint32_t*>&edges[1]
     cdef Lanes shared_slots = all_lanes(<int>coder.width - size - ROUNDING_SLOTS)
@@ -25,7 +25,7 @@ cdef inline int code_letter(
     cdef int plane, passed = 0
     edges[0] = all_words(0)
     for plane in range(planes):
-        edges[plane + 1] = running_totals(truncate_lanes(chances[plane] * shared_slots) + all_words(1))
+        edges[plane + 1] = running_totals(truncate_lanes(probabilities[plane] * shared_slots) + all_words(1))
         if plane:
             edges[plane + 1] += float_bits(permute(from_bits(edges[plane]), all_words(LANES - 1)))
     if coder.decoding:

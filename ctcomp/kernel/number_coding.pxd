@@ -17,7 +17,7 @@ cdef enum:
     TALLY_SHARES = 17
 
 cdef struct Estimate:  # in whole numbers, as a division for each decision would be most of the time
-    int32_t lean  # the chance of a one, less a half, so that zeroed memory knows nothing
+    int32_t lean  # the probability of a one, less a half, so that zeroed memory knows nothing
     int32_t seen
 
 cdef struct Tree:  # of a number's binary decisions

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from typing import IO, cast
 
-from ctcomp.container.header import starts_as_archive
+from ctcomp.container.archive_header import starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, WrongReferenceError
 from ctcomp.jobs.workers import Threads
 from ctcomp.pipeline.file_objects import ArchiveReader
 from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.unpack import Unpacked, Warn
+from ctcomp.transforms.unpack import Unpacked, Warn
 
 
 def as_python_warning(message: str) -> None:

@@ -10,9 +10,9 @@ from ctcomp.container.wire import Source
 from ctcomp.errors import Error
 from ctcomp.jobs import forking
 from ctcomp.jobs.workers import may_wait
-from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.pipeline.writer import Writer
+from ctcomp.streams import Symbols
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer

@@ -3,14 +3,14 @@
 from collections.abc import Generator
 from contextlib import closing
 
+from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_finder import Block, blame
-from ctcomp.container.header import Header
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
-from ctcomp.formats.mates import Separator
-from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.reader import Decoding, decode_blocks
 from ctcomp.progress import Progress
+from ctcomp.streams import Symbols
+from ctcomp.transforms.mates import Separator
 
 
 def decode_pair(
@@ -32,7 +32,7 @@ def decode_pair(
         yield _end(separator, last)
 
 
-def _require_pair(header: Header) -> None:
+def _require_pair(header: ArchiveHeader) -> None:
     if not header.paired:
         raise InputError("it was not made with --mate, so it holds one file")
 

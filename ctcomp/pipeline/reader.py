@@ -8,18 +8,18 @@ from math import inf
 from operator import itemgetter
 from typing import Any
 
-from ctcomp.container import memory
+from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_finder import Block, blame, find_blocks
-from ctcomp.container.header import Header
 from ctcomp.container.wire import Source
+from ctcomp.dedup.reference import Reference, reference_for
 from ctcomp.display import human_size
 from ctcomp.errors import Advice, Error, LimitError
 from ctcomp.jobs.workers import OrderedJobs, Workers
-from ctcomp.models.streams import Symbols
-from ctcomp.pipeline.reference import Reference, reference_for
-from ctcomp.pipeline.replay import Replay
-from ctcomp.pipeline.weaving import Restored, Weaver
+from ctcomp.pipeline import memory
+from ctcomp.pipeline.block_decoder import BlockDecoder
+from ctcomp.pipeline.reassembly import Reassembler, Restored
 from ctcomp.progress import Progress, ignore_progress
+from ctcomp.streams import Symbols
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,11 @@ class Decoding:
         shared = memory.INTERPRETER + sum(len(reference.packed) for reference in self.references)
         return OrderedJobs(self.workers, progress, self.memory_limit - shared if self.memory_limit else inf)
 
-    def replay(self, header: Header, jobs: "OrderedJobs[Any]", by_original: bool = False) -> Replay:
+    def replay(
+        self, header: ArchiveHeader, jobs: "OrderedJobs[Any]", by_original: bool = False
+    ) -> BlockDecoder:
         """Refuses an archive whose reference is missing or wrong."""
-        return Replay(header, reference_for(header, self.references), jobs, by_original)
+        return BlockDecoder(header, reference_for(header, self.references), jobs, by_original)
 
     def check_work(self, block: Block) -> None:
         """Before its body is decoded."""
@@ -67,11 +69,11 @@ def decode(
 
 
 def decode_blocks(
-    source: Source, decoding: Decoding, progress: Progress, meet: Callable[[Header], object] = bool
+    source: Source, decoding: Decoding, progress: Progress, meet: Callable[[ArchiveHeader], object] = bool
 ) -> Generator[tuple[Block, Symbols], None, None]:
     """Each text with its last block. `meet` is told of each header before any text of its archive comes."""
     jobs: OrderedJobs[Restored] = decoding.jobs(progress)
-    blocks, last, weaver = _read_blocks(source, decoding, jobs, meet), None, Weaver()
+    blocks, last, reassembler = _read_blocks(source, decoding, jobs, meet), None, Reassembler()
     try:
         while True:
             try:
@@ -79,24 +81,24 @@ def decode_blocks(
             except StopIteration:
                 break
             except Error:
-                yield from weaver.texts(jobs.drain())  # the blocks before the fault are still good
+                yield from reassembler.texts(jobs.drain())  # the blocks before the fault are still good
                 raise
             if replay is not last and decoding.memory_limit:  # the archive before has its own window
-                yield from weaver.texts(jobs.drain())
+                yield from reassembler.texts(jobs.drain())
             last = replay
-            yield from weaver.texts(jobs.make_room(block.memory + block.window_memory))
-            weaver.expect(block)
+            yield from reassembler.texts(jobs.make_room(block.memory + block.window_memory))
+            reassembler.expect(block)
             replay.restore(block, body)
-        yield from weaver.texts(jobs.drain())
+        yield from reassembler.texts(jobs.drain())
     finally:
         jobs.cancel()
 
 
 def _read_blocks(
-    source: Source, decoding: Decoding, jobs: OrderedJobs[Restored], meet: Callable[[Header], object]
-) -> Iterator[tuple[Replay, Block, bytes]]:
+    source: Source, decoding: Decoding, jobs: OrderedJobs[Restored], meet: Callable[[ArchiveHeader], object]
+) -> Iterator[tuple[BlockDecoder, Block, bytes]]:
     for item in find_blocks(source, first_only=decoding.first_only):
-        if isinstance(item, Header):
+        if isinstance(item, ArchiveHeader):
             meet(item)
             replay = decoding.replay(item, jobs)
             continue

@@ -11,22 +11,28 @@ from typing import IO
 
 import numpy as np
 
-from ctcomp.container.header import DIGEST_SIZE, LONGEST_REFERENCE, LONGEST_REFERENCE_NAME, ReferenceLabel
-from ctcomp.container.window_step import whole_pages
+from ctcomp.access.records import read_piece
+from ctcomp.container.archive_header import (
+    DIGEST_SIZE,
+    LONGEST_REFERENCE,
+    LONGEST_REFERENCE_NAME,
+    ReferenceLabel,
+)
 from ctcomp.container.wire import Source
+from ctcomp.dedup.reference import Reference
+from ctcomp.dedup.window_step import whole_pages
 from ctcomp.display import printable
 from ctcomp.errors import InputError, LimitError, ParameterError
-from ctcomp.formats import alphabets, fastq, residues, utf16
-from ctcomp.formats.cutting import cut_all, whole_lines
+from ctcomp.formats import alphabets, fastq, residues
 from ctcomp.formats.fasta import NAMED_DNA
 from ctcomp.formats.fastq import Grammar
 from ctcomp.formats.parts import Outline
-from ctcomp.formats.records import read_piece
 from ctcomp.kernel.long_copies.window import pack_bases
-from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.content import as_python_warning, content_of
-from ctcomp.pipeline.reference import Reference
-from ctcomp.pipeline.unpack import Warn
+from ctcomp.streams import Symbols
+from ctcomp.transforms import utf16
+from ctcomp.transforms.cutting import cut_all, whole_lines
+from ctcomp.transforms.unpack import Warn
 
 FileName = str | os.PathLike[str]
 References = FileName | Sequence[FileName] | None

@@ -5,24 +5,24 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
-from ctcomp.container import memory
-from ctcomp.container.block_head import Head
-from ctcomp.container.header import Header, write_header
+from ctcomp.container.archive_header import ArchiveHeader, write_header
+from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.wire import Chain, counted
+from ctcomp.dedup.reference import Reference
 from ctcomp.errors import ParameterError
-from ctcomp.formats.cutting import Chunk, Cutter
 from ctcomp.jobs.workers import OrderedJobs, Workers
-from ctcomp.models.parameters import Settings
-from ctcomp.pipeline.drafting import Drafter
-from ctcomp.pipeline.reference import Reference
+from ctcomp.pipeline import memory
+from ctcomp.pipeline.block_encoder import BlockEncoder
 from ctcomp.pipeline.verification import Verifier
 from ctcomp.progress import Progress, ignore_progress, scaled
+from ctcomp.settings.parameters import Settings
+from ctcomp.transforms.cutting import Chunk, Cutter
 
 
-def header_for(settings: Settings, reference: Reference | None, paired: bool = False) -> Header:
+def header_for(settings: Settings, reference: Reference | None, paired: bool = False) -> ArchiveHeader:
     if reference and settings.model != "full":
         raise ParameterError("a reference needs the full model, since only that has copy intervals")
-    return Header(settings, reference.label if reference else None, paired)
+    return ArchiveHeader(settings, reference.label if reference else None, paired)
 
 
 class Writer:
@@ -45,8 +45,8 @@ class Writer:
         self._header = header = header_for(settings, reference, paired)
         progress = scaled(progress, 1 / 2) if verify else progress
         self._cutter = Cutter(settings.block_size, settings.window or 0, settings.read_choices)
-        self._drafter = Drafter(header, reference)
-        self._jobs: OrderedJobs[list[tuple[Head, bytes]]] = OrderedJobs(workers, progress)
+        self._drafter = BlockEncoder(header, reference)
+        self._jobs: OrderedJobs[list[tuple[BlockHeader, bytes]]] = OrderedJobs(workers, progress)
         self._verifier = Verifier(header, reference, workers, progress) if verify else None
         self._chain = Chain()
         # Held back until a block is ready, so that input which is refused leaves no output at all.
@@ -70,22 +70,22 @@ class Writer:
         if self._verifier:
             self._verifier.cancel()
         # A closed file object may live on, and these hold the window.
-        self._drafter, self._verifier = Drafter(self._header, None), None
+        self._drafter, self._verifier = BlockEncoder(self._header, None), None
 
     def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
-            need = memory.to_encode(len(chunk.text), self._header, self._drafter.longest_primer)
+            need = memory.to_encode(len(chunk.text), self._header, self._drafter.longest_dictionary)
             self._write_blocks(self._jobs.make_room(need + self._drafter.memory))
             if self._verifier:
                 self._verifier.expect(chunk.text)
             self._jobs.prepare_and_submit(partial(self._drafter.job_for, [chunk]), need, len(chunk.text))
             del chunk  # or it would stay in memory while the next is read
 
-    def _write_blocks(self, of_chunks: Iterable[list[tuple[Head, bytes]]]) -> None:
+    def _write_blocks(self, of_chunks: Iterable[list[tuple[BlockHeader, bytes]]]) -> None:
         for head, body in chain.from_iterable(of_chunks):
             self._write_checked(self._verifier.check(head, body) if self._verifier else [(head, body)])
 
-    def _write_checked(self, blocks: Iterable[tuple[Head, bytes]]) -> None:
+    def _write_checked(self, blocks: Iterable[tuple[BlockHeader, bytes]]) -> None:
         for head, body in blocks:
             self._write_frame(head.to_bytes())
             self._output(body)

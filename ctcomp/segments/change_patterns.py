@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctcomp.errors import ParameterError
-from ctcomp.models import interval_model
-from ctcomp.models.parameters import Parameters, Settings, resolve
-from ctcomp.models.streams import Symbols
+from ctcomp.paper import predictors
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.segments.sequences import Alphabet, Indices, Positions, read_content, read_sequences
+from ctcomp.settings.parameters import Parameters, Settings, resolve
+from ctcomp.streams import Symbols
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 Floats = NDArray[np.float64]
@@ -126,7 +126,7 @@ def segment_text(
     alphabet, sequences = read_sequences(text, member)
     if sequences:  # refuse before any work is done
         longest = max(alphabet.count_symbols(letters) for _, letters in sequences)
-        interval_model.check_new(longest, alphabet.size, settings)
+        predictors.check_new(longest, alphabet.size, settings)
     records = (_segment_record(*sequence, alphabet, settings, window, progress) for sequence in sequences)
     return Segmentation(tuple(records), settings)
 
@@ -160,7 +160,7 @@ def _likeliest_pattern(
     bits, costs, done = 0.0, np.empty(len(symbols), np.float32), 0
     # The last change seldom moves from one symbol to the next, so only its moves are kept.
     moved_at, moved_to = [np.zeros(1, np.int64)], [np.zeros(1, np.uint32)]
-    for trace in interval_model.trace(symbols, size, settings):
+    for trace in predictors.trace(symbols, size, settings):
         lengths = np.abs(np.log2(trace.p))  # a certain symbol costs 0, and never −0
         bits += float(lengths.sum())
         costs[done : done + len(lengths)] = lengths

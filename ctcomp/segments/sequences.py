@@ -8,16 +8,16 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ctcomp.access.records import Record, Text, identifier, read_records, residues_of, shared_name
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import InputError
 from ctcomp.formats.alphabets import GAPS, NUCLEOTIDES
 from ctcomp.formats.fasta import NAMED_DNA
-from ctcomp.formats.records import Record, Text, identifier, read_records, residues_of, shared_name
 from ctcomp.kernel.text.bare_bases import count_bytes
-from ctcomp.models.streams import Symbols
 from ctcomp.pipeline.content import as_python_warning, content_of
-from ctcomp.pipeline.unpack import Warn
+from ctcomp.streams import Symbols
+from ctcomp.transforms.unpack import Warn
 
 Indices = NDArray[np.int64]
 
@@ -79,12 +79,12 @@ def read_sequences(text: bytearray, member: str | None = None) -> tuple[Alphabet
     if text and not records:
         records = [(b"", np.frombuffer(text, np.uint8))]
         counts = count_bytes(records[0][1])
-    spellings = BASES if is_dna else [bytes([byte]) for byte in np.flatnonzero(counts)]
+    variants = BASES if is_dna else [bytes([byte]) for byte in np.flatnonzero(counts)]
     symbol_of, modelled = np.zeros(256, np.uint8), np.zeros(256, bool)
-    for symbol, spelling in enumerate(spellings):
-        symbol_of[list(spelling)], modelled[list(spelling)] = symbol, True
+    for symbol, variant in enumerate(variants):
+        symbol_of[list(variant)], modelled[list(variant)] = symbol, True
     named = [(name.decode("utf-8", "surrogateescape"), letters) for name, letters in records]
-    return Alphabet(is_dna, max(len(spellings), 1), symbol_of, modelled), named
+    return Alphabet(is_dna, max(len(variants), 1), symbol_of, modelled), named
 
 
 def _named(records: list[Record[Text]]) -> list[tuple[bytes, Symbols]]:

@@ -11,8 +11,8 @@ import pytest
 from samples import LAMBDA, lambda_bases
 
 from benchmarks import components, parts, peers, report, sizes
+from benchmarks.harness import REPEATS, Harness
 from benchmarks.markdown import limit_table, ratio, ratio_table
-from benchmarks.rig import REPEATS, Rig
 from ctcomp.bench.comparison import Comparison, Result
 from ctcomp.bench.processes import Command, Scratch
 from ctcomp.bench.tool import Tool
@@ -26,9 +26,9 @@ def root(tmp_path):
 
 
 @pytest.fixture
-def rig():
+def harness():
     with closing(Scratch()) as scratch:
-        yield Rig(LAMBDA.parent, scratch)
+        yield Harness(LAMBDA.parent, scratch)
 
 
 def test_the_page_has_a_place_for_every_part(root):
@@ -90,34 +90,34 @@ def test_a_level_that_is_out_of_order_shows():
     assert "time at -1 against -6 | 3.00 s | 2.00 s | 1.500 | ≤ 1: missed" in text
 
 
-def test_a_rig_finds_folders_and_pairs(rig, tmp_path):
+def test_a_rig_finds_folders_and_pairs(harness, tmp_path):
     for name in "set/a", "set/b", "run_1.fq", "run_2.fq":
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(name)
-    rig.given = list(tmp_path.iterdir())
-    assert [rig.has(name) for name in ("set", "run", "absent")] == [True, True, False]
-    assert rig.specimen("set").path.read_text() == "set/aset/b"
-    assert (rig.specimen("set").is_pair, rig.specimen("run").is_pair, rig.skipped) == (
+    harness.given = list(tmp_path.iterdir())
+    assert [harness.has(name) for name in ("set", "run", "absent")] == [True, True, False]
+    assert harness.specimen("set").path.read_text() == "set/aset/b"
+    assert (harness.specimen("set").is_pair, harness.specimen("run").is_pair, harness.skipped) == (
         False,
         True,
         {"absent"},
     )
 
 
-def test_a_rig_measures_nothing_twice(rig, tmp_path, monkeypatch):
-    monkeypatch.setattr("benchmarks.rig.SHORT_SECONDS", float("inf"))
+def test_a_rig_measures_nothing_twice(harness, tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.harness.SHORT_SECONDS", float("inf"))
     compress = Command(("sh", "-c", f"printf x >>'{tmp_path}/log'; cp in archive"))
     tool = Tool("copy", "-1", compress, Command(("cp", "archive", "out")))
-    assert rig.side_by_side("lambda.fa", [tool]) == rig.side_by_side("lambda.fa", [tool])
-    assert rig.archive("lambda.fa", tool).read_bytes() == LAMBDA.read_bytes()
+    assert harness.side_by_side("lambda.fa", [tool]) == harness.side_by_side("lambda.fa", [tool])
+    assert harness.archive("lambda.fa", tool).read_bytes() == LAMBDA.read_bytes()
     assert (tmp_path / "log").read_text() == "x" * REPEATS
 
 
-def test_a_wrong_round_trip_of_ctcomp_is_no_result(rig):
+def test_a_wrong_round_trip_of_ctcomp_is_no_result(harness):
     tool = Tool("ctcomp", "-6", Command(("touch", "archive")), Command(("touch", "out")))
     for _ in range(2):
         with pytest.raises(click.ClickException, match="restored other bytes"):
-            rig.round_trip("lambda.fa", tool)
+            harness.round_trip("lambda.fa", tool)
 
 
 def test_switching_off_copies_shows_on_a_repeat():
@@ -151,8 +151,8 @@ def test_the_long_stream_runs_from_the_command_to_the_page(root):
     assert "These are stand-in inputs" in page
 
 
-def test_the_release_is_not_led_to_this_ctcomp(rig, tmp_path):
-    rig.release = tmp_path / "release"
-    rig.release.write_text('#!/bin/sh\nprintf "%s" "$PYTHONPATH"')
-    rig.release.chmod(0o755)
-    assert rig.compress(LAMBDA, rig.release_tool())[0] == 0
+def test_the_release_is_not_led_to_this_ctcomp(harness, tmp_path):
+    harness.release = tmp_path / "release"
+    harness.release.write_text('#!/bin/sh\nprintf "%s" "$PYTHONPATH"')
+    harness.release.chmod(0o755)
+    assert harness.compress(LAMBDA, harness.release_tool())[0] == 0

@@ -11,7 +11,7 @@ from samples import LAMBDA
 import ctcomp
 from ctcomp.container.wire import number
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 
 TEXT = LAMBDA.read_bytes()
 pytestmark = pytest.mark.usefixtures("folder")
@@ -72,10 +72,10 @@ WORDS = b"\x12\x34\x56\x78" * 2
 
 def forged(size, count, unchecked=None, **chosen):
     fields = forging.header_fields(block_size=GIB, unchecked=unchecked, **chosen)
-    return forging.seal(fields, [forging.block(size, {Part.CONTENT: (count, WORDS)})])
+    return forging.seal(fields, [forging.block(size, {StreamId.CONTENT: (count, WORDS)})])
 
 
-RUN_OF_NAMES = {Part.SHAPES: (1, number(5)), Part.COUNTS: (5, number(GIB))}
+RUN_OF_NAMES = {StreamId.SHAPES: (1, number(5)), StreamId.COUNTS: (5, number(GIB))}
 BILLION_RECORDS = forging.seal(
     forging.header_fields(block_size=GIB), [forging.block(GIB, RUN_OF_NAMES, Format.FASTA)]
 )

@@ -48,12 +48,12 @@ def faidx(*arguments, command="faidx"):
 
 
 def random_regions(lengths, count):
-    chance = random.Random(0)
-    for name, length in chance.choices(lengths, [length + 99 for _, length in lengths], k=count):
-        start = chance.randint(1, length + 5)
-        end = start + chance.choice([0, 59, 60, chance.randrange(length), 10**6])
+    rng = random.Random(0)
+    for name, length in rng.choices(lengths, [length + 99 for _, length in lengths], k=count):
+        start = rng.randint(1, length + 5)
+        end = start + rng.choice([0, 59, 60, rng.randrange(length), 10**6])
         forms = [f"{start}-{end}"] * 4 + [f"{start:,}-{end:,}", f"{start}", f"{start}-", f"-{end}"]
-        yield chance.choice([name, name, f"{{{name}}}"]) + ":" + chance.choice(forms)
+        yield rng.choice([name, name, f"{{{name}}}"]) + ":" + rng.choice(forms)
 
 
 @needs_samtools

@@ -183,7 +183,7 @@ def test_what_only_starts_like_a_byte_order_mark_is_refused(folder):
 
 def test_verify_saves_a_pair_that_would_not_separate(files):
     swapped = """
-from ctcomp.formats import mates
+from ctcomp.transforms import mates
 right = mates.Interleaver.__init__
 mates.Interleaver.__init__ = lambda self, first, second: right(self, second, first)
 """

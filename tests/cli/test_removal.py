@@ -38,7 +38,7 @@ def fsync(descriptor):
 os.fsync = fsync
 """
 FAULTY_MODEL = """
-from ctcomp.models import range_coding
+from ctcomp.codecs import range_coding
 range_coding.encode = lambda predictor, symbols, progress, real=range_coding.encode: real(
     predictor, symbols[::-1].copy(), progress
 )
@@ -126,7 +126,7 @@ def test_nothing_is_decoded_unless_it_is_asked_for_or_a_file_goes(genome, flags)
 
 def test_a_pair_must_separate_before_it_goes(folder):
     fault = """
-from ctcomp.formats.mates import Separator
+from ctcomp.transforms.mates import Separator
 Separator.end = lambda self, mended, real=Separator.end: real(self, True)
 """
     write("1", fastq(3)), write("2", fastq(3))

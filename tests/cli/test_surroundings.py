@@ -12,8 +12,8 @@ from command import complaint_of, listing, output_of, partial_files, run, write
 
 import ctcomp
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
-from ctcomp.models.parameters import resolve
+from ctcomp.formats.parts import StreamId
+from ctcomp.settings.parameters import resolve
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -75,14 +75,14 @@ def test_many_files_and_threads_where_few_fit(mishap):
 
 
 def claiming_runs(count, sections=0):
-    head, body = forging.block(1 << 28, {Part.LISTING: (count, b"four")}, Format.MIXED)
+    head, body = forging.block(1 << 28, {StreamId.LISTING: (count, b"four")}, Format.MIXED)
     return forging.seal(forging.header_fields(), [(replace(head, sections=sections), body)])
 
 
 def with_stripe_bits(bits):
-    shape = copy(resolve(ctcomp.Parameters()).dna_shape)
+    shape = copy(resolve(ctcomp.Parameters()).dna_config)
     vars(shape).update(stripe_bits=bits)
-    return forging.seal(forging.header_fields(unchecked={"dna_shape": shape}))
+    return forging.seal(forging.header_fields(unchecked={"dna_config": shape}))
 
 
 @pytest.mark.parametrize(

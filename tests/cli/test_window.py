@@ -18,7 +18,7 @@ ARCHIVE = ctcomp.compress(
     COLLECTION, parameters=ctcomp.Parameters(level=1, block_size=20 << 10, window=50 << 10)
 )
 WRONG_COPIES = """
-from ctcomp.pipeline import copy_finder
+from ctcomp.dedup import copy_finder
 def add_pattern(streams, copies, differences, *rest, real=copy_finder.add_pattern):
     real(streams, copies, [differences[0][:0], *differences[1:]], *rest)
 copy_finder.add_pattern = add_pattern

@@ -8,10 +8,10 @@ import samples
 from forging import block, header_fields, seal
 
 import ctcomp
-from ctcomp.container import memory
 from ctcomp.container.wire import number
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
+from ctcomp.pipeline import memory
 
 FIELDS = header_fields(block_size=1 << 20)
 
@@ -32,22 +32,24 @@ def test_newer(forged, feature):
 
 DAMAGED = {
     "its size is past the limit": block((1 << 20) + 1, {}),
-    "streams are past their limit": block(99, {Part.CONTENT: (1 << 40, bytes(8))}),
-    "list of streams is malformed": block(9, {Part.CONTENT: stored(1), Part.NOTES: stored(1)}),
+    "streams are past their limit": block(99, {StreamId.CONTENT: (1 << 40, bytes(8))}),
+    "list of streams is malformed": block(9, {StreamId.CONTENT: stored(1), StreamId.NOTES: stored(1)}),
     "head is malformed": (block(1, {})[0].to_bytes() + b"more", b""),
-    "ends within a word": block(99, {Part.CONTENT: (99, b"12345")}),
-    "does not decode": block(1 << 20, {Part.CONTENT: (1 << 20, b"\xff" * 8)}),
-    "wrong checksum": block(1, {Part.CONTENT: stored(1)}),
-    "repeat starts outside": block(9, {Part.CONTENT: stored(1), Part.REPEATS: stored(1, 8, 2)}),
-    "repeats do not fit": block(9, {Part.CONTENT: stored(1), Part.REPEATS: stored(1, 1 << 31, 1)}),
+    "ends within a word": block(99, {StreamId.CONTENT: (99, b"12345")}),
+    "does not decode": block(1 << 20, {StreamId.CONTENT: (1 << 20, b"\xff" * 8)}),
+    "wrong checksum": block(1, {StreamId.CONTENT: stored(1)}),
+    "repeat starts outside": block(9, {StreamId.CONTENT: stored(1), StreamId.REPEATS: stored(1, 8, 2)}),
+    "repeats do not fit": block(9, {StreamId.CONTENT: stored(1), StreamId.REPEATS: stored(1, 1 << 31, 1)}),
     "layout does not fit the sequence": block(
-        9, {Part.SHAPES: stored(1), Part.WIDTHS: stored(1 << 31), Part.COUNTS: stored(1 << 31)}, Format.FASTA
+        9,
+        {StreamId.SHAPES: stored(1), StreamId.WIDTHS: stored(1 << 31), StreamId.COUNTS: stored(1 << 31)},
+        Format.FASTA,
     ),
     "layout does not fit the block": block(
-        9, {Part.SHAPES: stored(1), Part.WIDTHS: stored(99)}, Format.FASTQ
+        9, {StreamId.SHAPES: stored(1), StreamId.WIDTHS: stored(99)}, Format.FASTQ
     ),
     "base is out of range": block(
-        9, {Part.SHAPES: stored(0), Part.WIDTHS: stored(1), Part.BASES: stored(4)}, Format.FASTA
+        9, {StreamId.SHAPES: stored(0), StreamId.WIDTHS: stored(1), StreamId.BASES: stored(4)}, Format.FASTA
     ),
 }
 

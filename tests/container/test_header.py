@@ -6,7 +6,7 @@ import pytest
 from forging import header_fields, seal
 
 import ctcomp
-from ctcomp.container.header import MAGIC, ReferenceLabel
+from ctcomp.container.archive_header import MAGIC, ReferenceLabel
 from ctcomp.container.wire import counted, number
 
 FIELDS = header_fields()

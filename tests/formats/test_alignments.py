@@ -8,15 +8,13 @@ import pytest
 from samples import fasta, random_bases
 
 import ctcomp
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 from ctcomp.kernel.text.columns import list_marks, read_marks
 
 
-def relatives(count, length, share, chance):
+def relatives(count, length, share, rng):
     rows = np.tile(np.frombuffer(random_bases(length), np.uint8), (count, 1))
-    return np.where(chance.random(rows.shape) < share, chance.choice(list(b"ACGT"), rows.shape), rows).astype(
-        "u1"
-    )
+    return np.where(rng.random(rows.shape) < share, rng.choice(list(b"ACGT"), rows.shape), rows).astype("u1")
 
 
 def as_fasta(rows):
@@ -25,17 +23,17 @@ def as_fasta(rows):
 
 def gappy_rows(count=150, length=1200):
     """Clades that share their gaps, with dots where a row has not begun."""
-    chance = np.random.default_rng(0)
-    rows, clades = relatives(count, length, 0.05, chance), chance.random((5, length)) < 0.5
-    rows[clades[chance.integers(5, size=count)]] = ord("-")
-    rows[np.arange(length) < chance.integers(40, size=(count, 1))] = ord(".")
+    rng = np.random.default_rng(0)
+    rows, clades = relatives(count, length, 0.05, rng), rng.random((5, length)) < 0.5
+    rows[clades[rng.integers(5, size=count)]] = ord("-")
+    rows[np.arange(length) < rng.integers(40, size=(count, 1))] = ord(".")
     return rows
 
 
 def maf(blocks, length):
-    chance, lines = np.random.default_rng(0), [b"##maf version=1"]
-    whole = relatives(5, blocks * length, 0.15, chance)
-    whole[chance.random(whole.shape) < 0.1] = ord("-")
+    rng, lines = np.random.default_rng(0), [b"##maf version=1"]
+    whole = relatives(5, blocks * length, 0.15, rng)
+    whole[rng.random(whole.shape) < 0.1] = ord("-")
     for start in range(0, whole.shape[1], length):
         rows = enumerate(whole[:, start : start + length])
         lines += [
@@ -61,10 +59,10 @@ def packed(text, **chosen):
 
 @pytest.mark.parametrize(("missing", "most"), [(0.01, 30_000), (0.04, 54_000)])
 def test_missing_letters(missing, most):
-    chance = np.random.default_rng(1)
-    rows = relatives(100, 10_000, 0.01, chance)
-    holes = chance.random(rows.shape) < missing
-    rows[holes] = chance.choice(list(b"N-"), holes.sum())
+    rng = np.random.default_rng(1)
+    rows = relatives(100, 10_000, 0.01, rng)
+    holes = rng.random(rows.shape) < missing
+    rows[holes] = rng.choice(list(b"N-"), holes.sum())
     assert len(packed(as_fasta(rows))) <= most
 
 
@@ -73,15 +71,15 @@ def test_shared_gaps_are_listed_by_columns(chosen):
     rows = gappy_rows()
     archive = packed(as_fasta(rows), **chosen)
     sizes = forging.stream_sizes(archive)
-    assert 0 < sizes[Part.DOTS] < sizes[Part.GAPS] < 0.3 * rows.size / 8
+    assert 0 < sizes[StreamId.DOTS] < sizes[StreamId.GAPS] < 0.3 * rows.size / 8
     assert ctcomp.read_region(archive, "s149:11-700") == rows[149, 10:700].tobytes()
 
 
 def test_any_marks_come_back():
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     for count in range(60):
-        starts = np.sort(chance.integers(count // 4 + 1, size=count % 7) * 4).astype(np.uint32)
-        marks = chance.random(count) < chance.random()
+        starts = np.sort(rng.integers(count // 4 + 1, size=count % 7) * 4).astype(np.uint32)
+        marks = rng.random(count) < rng.random()
         assert np.array_equal(read_marks(list_marks(marks, starts), starts, count), marks)
 
 

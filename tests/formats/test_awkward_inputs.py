@@ -152,18 +152,16 @@ def test_reads_with_long_line_ends_are_records(end, usual, model):
     assert [ctcomp.read_region(archive, name) for name in ("odd", "last")] == [b"GATTACA", b"CCGG"]
 
 
-def in_pieces(letters, chance):
-    cuts = [0, *sorted(chance.sample(range(1, len(letters)), min(3, len(letters) - 1))), len(letters)]
-    return b"".join(
-        letters[a:b] + chance.choice([b"\n", b"\r\n", b" \n", b"\n\n"]) for a, b in pairwise(cuts)
-    )
+def in_pieces(letters, rng):
+    cuts = [0, *sorted(rng.sample(range(1, len(letters)), min(3, len(letters) - 1))), len(letters)]
+    return b"".join(letters[a:b] + rng.choice([b"\n", b"\r\n", b" \n", b"\n\n"]) for a, b in pairwise(cuts))
 
 
 WRAPPINGS = {
     "qualities": lambda bases, scores, _: (bases + b"\n", wrap(scores)),
     "bases": lambda bases, scores, _: (wrap(bases), scores + b"\n"),
     "each its own": lambda bases, scores, _: (wrap(bases, 70, b"\r\n"), wrap(scores, 25, b"\r\n")),
-    "ragged": lambda bases, scores, chance: (in_pieces(bases, chance), in_pieces(scores, chance)),
+    "ragged": lambda bases, scores, rng: (in_pieces(bases, rng), in_pieces(scores, rng)),
 }
 
 
@@ -171,11 +169,11 @@ WRAPPINGS = {
 @pytest.mark.parametrize("in_tar", [False, True])
 @pytest.mark.parametrize("wrapping", WRAPPINGS)
 def test_reads_wrapped_in_any_way_are_records(wrapping, in_tar, chosen):
-    chance = random.Random(0)
-    reads = {f"r{n}": BASES[99 * n :][: chance.choice([1, 50, 60, 61, 120, 150, 700])] for n in range(60)}
+    rng = random.Random(0)
+    reads = {f"r{n}": BASES[99 * n :][: rng.choice([1, 50, 60, 61, 120, 150, 700])] for n in range(60)}
     text = b"".join(
         b"@%b x\n%b+\n%b"
-        % (name.encode(), *WRAPPINGS[wrapping](bases, bytes(chance.choices(b">@+5FI", k=len(bases))), chance))
+        % (name.encode(), *WRAPPINGS[wrapping](bases, bytes(rng.choices(b">@+5FI", k=len(bases))), rng))
         for name, bases in reads.items()
     )
     text = samples.tar([("r.fq", text)]) if in_tar else text

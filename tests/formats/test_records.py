@@ -2,7 +2,7 @@
 
 import pytest
 
-from ctcomp.formats.records import read_records, residues_of
+from ctcomp.access.records import read_records, residues_of
 
 FILLER = b">filler\n" + b"MKVLLAGEWQ" * 20 + b"\n"
 

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ctcomp.formats import detect
-from ctcomp.formats.cutting import cut_all
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part, StreamSource
+from ctcomp.formats.parts import StreamId, StreamSource
+from ctcomp.transforms.cutting import cut_all
 
 seeded = settings(derandomize=True, deadline=None, max_examples=400, database=None)
 
@@ -60,11 +60,11 @@ def mutated(draw):
 def through_streams(text, dna_only=False):
     found, streams = detect.split(np.frombuffer(text, np.uint8), dna_only=dna_only)
 
-    def decode(part, guide):
-        written = streams[part].guide
-        assert np.array_equal(guide.starts, written.starts)
-        assert np.array_equal(guide.bases, written.bases)
-        assert guide.distinct_bytes == written.distinct_bytes
+    def decode(part, side_info):
+        written = streams[part].side_info
+        assert np.array_equal(side_info.starts, written.starts)
+        assert np.array_equal(side_info.bases, written.bases)
+        assert side_info.alphabet_size == written.alphabet_size
         return streams[part].symbols
 
     counts = {part: len(stream.symbols) for part, stream in streams.items()}
@@ -104,25 +104,25 @@ def test_reads_are_not_cut_in_two():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_repeats_and_noise_in_any_order(seed):
-    chance = np.random.default_rng(seed)
-    noise = chance.bytes(50_000)
-    pieces = [noise, noise[7:30_000], bytes(9000), b"abc" * 5000, samples.prose(3000), chance.bytes(40_000)]
-    text = b"".join(pieces[i] for i in chance.permutation(len(pieces)))
+    rng = np.random.default_rng(seed)
+    noise = rng.bytes(50_000)
+    pieces = [noise, noise[7:30_000], bytes(9000), b"abc" * 5000, samples.prose(3000), rng.bytes(40_000)]
+    text = b"".join(pieces[i] for i in rng.permutation(len(pieces)))
     streams = detect.split(np.frombuffer(text, np.uint8))[1]
-    assert {Part.NOISE, Part.REPEATS} <= streams.keys()
+    assert {StreamId.NOISE, StreamId.REPEATS} <= streams.keys()
     assert through_streams(text) == text
 
 
 @pytest.mark.parametrize(
     ("text", "expected", "part"),
     [
-        (samples.LAMBDA.read_bytes(), Format.FASTA, Part.BASES),
-        (samples.prose(3000) + b"\n" + samples.LAMBDA.read_bytes(), Format.FASTA, Part.BASES),
-        (samples.fasta((b"x", b"N" * 200_000 + samples.random_bases(500))), Format.FASTA, Part.BASES),
-        (b"Reads of run 7\n" + samples.fastq(20), Format.FASTQ, Part.QUALITIES),
-        (samples.protein(20), Format.FASTA, Part.PROTEIN),
-        (samples.prose(3000), Format.PLAIN, Part.CONTENT),
-        (b"> quoted mail\n" + samples.prose(3000), Format.PLAIN, Part.CONTENT),
+        (samples.LAMBDA.read_bytes(), Format.FASTA, StreamId.BASES),
+        (samples.prose(3000) + b"\n" + samples.LAMBDA.read_bytes(), Format.FASTA, StreamId.BASES),
+        (samples.fasta((b"x", b"N" * 200_000 + samples.random_bases(500))), Format.FASTA, StreamId.BASES),
+        (b"Reads of run 7\n" + samples.fastq(20), Format.FASTQ, StreamId.QUALITIES),
+        (samples.protein(20), Format.FASTA, StreamId.PROTEIN),
+        (samples.prose(3000), Format.PLAIN, StreamId.CONTENT),
+        (b"> quoted mail\n" + samples.prose(3000), Format.PLAIN, StreamId.CONTENT),
     ],
     ids=["fasta", "long title", "long gap", "titled fastq", "protein", "prose", "mail"],
 )

@@ -14,8 +14,8 @@ from samples import fasta, random_bases, tar
 
 import ctcomp
 from ctcomp import MemberInfo, RecordInfo
-from ctcomp.formats.parts import Part
-from ctcomp.formats.tar import CHECKSUM_BYTES, ROW
+from ctcomp.formats.parts import StreamId
+from ctcomp.transforms.tar import CHECKSUM_BYTES, ROW
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -149,10 +149,10 @@ def test_links_and_names_that_come_twice():
 
 
 def test_a_tar_that_is_cut_short_or_damaged_anywhere_comes_back():
-    text, chance = tar([*FILES.items()][:5], tarfile.PAX_FORMAT), random.Random(0)
+    text, rng = tar([*FILES.items()][:5], tarfile.PAX_FORMAT), random.Random(0)
     for place in range(1, len(text) - 8000, 97):
         packed(text[:place], level=0)
-        packed(text[:place] + chance.randbytes(3) + text[place + 3 :], level=0, block_size=4000)
+        packed(text[:place] + rng.randbytes(3) + text[place + 3 :], level=0, block_size=4000)
 
 
 def test_a_member_that_is_cut_short_is_not_given():
@@ -229,7 +229,7 @@ def test_a_member_in_utf_16():
     ],
 )
 def test_a_forged_listing(listing, fault):
-    block = forging.block(9, {Part.LISTING: (len(listing), listing)}, forging.Format.MIXED)
+    block = forging.block(9, {StreamId.LISTING: (len(listing), listing)}, forging.Format.MIXED)
     with pytest.raises(ctcomp.DamagedError, match=fault):
         ctcomp.decompress(forging.seal(forging.header_fields(), [block]))
 

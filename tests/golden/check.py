@@ -9,7 +9,7 @@ from itertools import takewhile
 from pathlib import Path
 
 import ctcomp
-from ctcomp.container.header import read_header
+from ctcomp.container.archive_header import read_header
 from ctcomp.container.wire import Chain, Source
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms

@@ -18,24 +18,24 @@ import forging
 import samples
 
 import ctcomp
-from ctcomp.models.parameters import resolve
 from ctcomp.pipeline.reference_file import load_reference
+from ctcomp.settings.parameters import resolve
 
 FOLDER = Path(__file__).parent
 
 
 def genome():
-    """Long enough for the mixer to leave its eager start, with worn, inverted and tandem copies."""
-    chance, family = random.Random(0), samples.lambda_bases()[:16_000]
+    """Long enough for the mixer to leave its eager start, with diverged, inverted and tandem copies."""
+    rng, family = random.Random(0), samples.lambda_bases()[:16_000]
     copies = [samples.mutate(family, 0.01, seed) for seed in range(14)]
-    copies = [samples.reverse_complement(copy) if chance.random() < 0.5 else copy for copy in copies]
+    copies = [samples.reverse_complement(copy) if rng.random() < 0.5 else copy for copy in copies]
     odd = b"CAG" * 80 + b"N" * 100 + family[:300].lower() + b"RYKM" + family[:90].replace(b"T", b"U")
     return samples.fasta((b"one", family + odd), (b"two", b"".join(copies)))
 
 
 def mixed():
-    chance = random.Random(0)
-    table = b"".join(b"%d\t%d\t%.3f\n" % (n, n * n, chance.random()) for n in range(400))
+    rng = random.Random(0)
+    table = b"".join(b"%d\t%d\t%.3f\n" % (n, n * n, rng.random()) for n in range(400))
     records = b"".join(n.to_bytes(4, "little") + b"\xfe\xff\0\x80" for n in range(0, 9000, 17))
     return samples.prose(2000) + bytes(5000) + table + records
 
@@ -111,29 +111,29 @@ CASES |= {
 
 def scored_pairs(count):
     """Interleaved, with scores that wander and drop at an N."""
-    chance, text = random.Random(0), b""
+    rng, text = random.Random(0), b""
     for pair in zip(*samples.pairs(count, samples.lambda_bases()[:3000]), strict=True):
         for record in pair:
             name, bases, _, _ = record.splitlines()
             score, scores = 70, bytearray()
             for base in bases:
-                score = min(max(score + chance.choice([0, 0, 0, 0, 1, 2, -1, -7]), 36), 74)
+                score = min(max(score + rng.choice([0, 0, 0, 0, 1, 2, -1, -7]), 36), 74)
                 scores.append(35 if base == ord("N") else score)
             text += b"%b\n%b\n+%b\n%b\n" % (name, bases, name[1:].partition(b"/")[0], scores)
     return text
 
 
 def long_reads():
-    chance, text = random.Random(0), b""
+    rng, text = random.Random(0), b""
     for number in range(12):
-        start = chance.randrange(2000)
+        start = rng.randrange(2000)
         bases = samples.mutate(samples.lambda_bases()[start : start + 3000], 0.002, number)
         name = b"%08x-02bf-4623 ch=%d start_time=2020-01-0%dT10:00:00Z" % (
-            chance.getrandbits(32),
+            rng.getrandbits(32),
             number,
             1 + number % 9,
         )
-        text += b"@%b\n%b\n+\n%b\n" % (name, bases, bytes(chance.choices(b"5555567+", k=len(bases))))
+        text += b"@%b\n%b\n+\n%b\n" % (name, bases, bytes(rng.choices(b"5555567+", k=len(bases))))
     return text
 
 
@@ -148,7 +148,7 @@ def alignment():
     return samples.fasta(*rows)
 
 
-def worn_family():
+def diverged_family():
     """Too far apart for long copies, so that the stripes' model gets them."""
     unit = samples.lambda_bases()[:2000]
     return samples.fasta((b"worn", b"".join(samples.mutate(unit, 0.03, seed) for seed in range(70))))
@@ -174,13 +174,16 @@ for level in 0, 1, 6, 9:
     CASES[f"collection-{level}"] = COLLECTION, {"level": level, "block_size": 40_000}
     CASES[f"pair-{level}"] = PAIR, {"level": level, "block_size": 30_000}
 for level in 1, 6, 9:
-    CASES[f"stripes-{level}"] = worn_family(), {"level": level}
+    CASES[f"stripes-{level}"] = diverged_family(), {"level": level}
 CASES |= {f"{name}-0": (INPUTS[name], {"level": 0}) for name in ("fasta", "protein", "bytes")}
 CASES |= {
     "collection-full-window": (COLLECTION, {"block_size": 20_000, "window": 24_000}),
     "pair-full-window": (PAIR, {"level": 1, "block_size": 9000, "window": 2048}),
     "reference-window": (STRAIN, {"block_size": 20_000}),
-    "reference-primer": (samples.fasta((b"far", samples.mutate(samples.lambda_bases()[:9000], 0.06))), {}),
+    "reference-dictionary": (
+        samples.fasta((b"far", samples.mutate(samples.lambda_bases()[:9000], 0.06))),
+        {},
+    ),
     "reference-graph": (PAIR, {"level": 1}),
     "long-reads": (long_reads(), {"level": 0, "block_size": 30_000}),
     "alignment": (alignment(), {}),
@@ -198,10 +201,10 @@ def records(reads, end=b"\n"):
 
 def loose(lengths, angled=False):
     """Bases on one line and qualities on several. If `angled`, some of those start as a FASTA name does."""
-    chance, text = random.Random(0), b""
+    rng, text = random.Random(0), b""
     for number, length in enumerate(lengths):
-        start = chance.randrange(1500)
-        scores = bytearray(chance.choices(b"#5:FJ", weights=[1, 2, 4, 8, 30], k=length))
+        start = rng.randrange(1500)
+        scores = bytearray(rng.choices(b"#5:FJ", weights=[1, 2, 4, 8, 30], k=length))
         if angled and number % 2:
             scores[60] = ord(">")
         text += b"@r%d\n%b\n+\n%b" % (number, samples.lambda_bases()[start:][:length], samples.wrap(scores))
@@ -209,21 +212,21 @@ def loose(lengths, angled=False):
 
 
 def rescored(score, count=30):
-    """`score` takes a source of chance, the read's number and the place in it."""
-    chance = random.Random(0)
+    """`score` takes a source of rng, the read's number and the place in it."""
+    rng = random.Random(0)
     return records(
-        (name, bases, bytes(score(chance, number, place) for place in range(len(bases))))
+        (name, bases, bytes(score(rng, number, place) for place in range(len(bases))))
         for number, (name, bases, _) in enumerate(samples.reads(count))
     )
 
 
 def odd_names():
     """Numbers that fall, return and keep their zeros, texts that recur, and fields that come and go."""
-    chance = random.Random(0)
+    rng = random.Random(0)
     for n in range(600):
-        tails = [b" x", b" BC:Z:AC+GT", b" %016x" % chance.getrandbits(64), b" x", b":1" * 70]
+        tails = [b" x", b" BC:Z:AC+GT", b" %016x" % rng.getrandbits(64), b" x", b":1" * 70]
         tail = tails[n - 120] if 120 <= n < 125 else b""
-        lane, tile = b"a" if n < 100 else b"b", chance.choice([70_001, 70_950, 71_800, 72_777])
+        lane, tile = b"a" if n < 100 else b"b", rng.choice([70_001, 70_950, 71_800, 72_777])
         yield b"%b7_%06d:%d:%d%b" % (lane, 9000 - 7 * n, (5, 10**11)[n % 2], tile, tail)
 
 
@@ -239,11 +242,11 @@ def odd_reads():
 
 def overlapping(count, end=b""):
     """Long reads from both strands."""
-    chance = random.Random(0)
+    rng = random.Random(0)
     for number in range(count):
-        bases = samples.mutate(samples.lambda_bases()[chance.randrange(900) :][:1500], 0.002, number)
+        bases = samples.mutate(samples.lambda_bases()[rng.randrange(900) :][:1500], 0.002, number)
         bases = (samples.reverse_complement(bases) if number % 3 == 2 else bases) + end
-        yield b"r%d" % number, bases, bytes(chance.choices(b"555555555555557+", k=len(bases)))
+        yield b"r%d" % number, bases, bytes(rng.choices(b"555555555555557+", k=len(bases)))
 
 
 def sparse_header(name, stored, whole):
@@ -266,8 +269,8 @@ def genbank_lines(bases):
 
 def sparse_bytes():
     """Too uneven for repeats, or for a streak of right guesses."""
-    chance = random.Random(0)
-    return b"".join(bytes(chance.randrange(40, 120)) + b"\1" for _ in range(1100))
+    rng = random.Random(0)
+    return b"".join(bytes(rng.randrange(40, 120)) + b"\1" for _ in range(1100))
 
 
 def wide(text, encoding):
@@ -326,7 +329,7 @@ for level in 1, 6, 9:
     CASES[f"long-reads-{level}"] = records(overlapping(6, b"Nacgu")), {"level": level, "block_size": 10_000}
 for level in 0, 1, 6, 9:
     CASES[f"many-scores-{level}"] = (
-        rescored(lambda chance, _, place: 33 + min(abs(int(chance.gauss(93 - place, 4))), 93), 20),
+        rescored(lambda rng, _, place: 33 + min(abs(int(rng.gauss(93 - place, 4))), 93), 20),
         {"level": level},
     )
     CASES[f"odd-reads-{level}"] = odd_reads(), {"level": level}
@@ -341,7 +344,7 @@ CASES |= {
     "scores-60-pruned": (rescored(lambda _, n, place: 33 + (n + place) % 60, 8), {"model": "pruned"}),
     "scores-94-pruned": (rescored(lambda _, n, place: 33 + (n + place) % 94, 8), {"model": "pruned"}),
     "scores-constant": (rescored(lambda *_: 73), {}),
-    "scores-from-64": (rescored(lambda chance, *_: chance.choice(b"Bfghhhh")), {}),
+    "scores-from-64": (rescored(lambda rng, *_: rng.choice(b"Bfghhhh")), {}),
     # Reads that the graph does not get, or gets in an odd form.
     "last-block-unplaced": (READS * 2 + FOREIGN, {"level": 9, "block_size": 2 * len(READS)}),
     "reads-no-window": (READS * 2, {"window": 0, "block_size": 4000}),
@@ -434,8 +437,8 @@ def archive_of(name, data, chosen):
         return archive_of_pair(name, chosen)
     settings = resolve(ctcomp.Parameters(**chosen))
     if name.startswith("stripes"):  # a preset would need 4 million bases
-        eager = replace(settings.dna_shape, stripe_bits=17)
-        settings = replace(settings, dna_shape=eager, copy_costs=replace(settings.copy_costs, enter=1e6))
+        eager = replace(settings.dna_config, stripe_bits=17)
+        settings = replace(settings, dna_config=eager, copy_costs=replace(settings.copy_costs, enter=1e6))
     reference = load_reference(samples.LAMBDA) if name.startswith("reference") else None
     return forging.archive_with(data, settings, reference, paired=name.startswith("pair"))
 

@@ -8,36 +8,36 @@ from itertools import accumulate
 import numpy as np
 import pytest
 
+from ctcomp.codecs import byte_model, range_coding
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.simd import available_forms
-from ctcomp.models import byte_model, range_coding
-from ctcomp.models.byte_shape import ByteShape
-from ctcomp.models.parameters import Parameters, Settings, resolve
-from ctcomp.models.streams import Guide, Kind, Stream
+from ctcomp.settings.byte_config import ByteConfig
+from ctcomp.settings.parameters import Parameters, Settings, resolve
+from ctcomp.streams import SideInfo, Stream, StreamType
 
 LEVELS = [1, 6, 9]
-KINDS = [Kind.BYTES, Kind.SIDE, Kind.NAMES, Kind.PROTEIN, Kind.QUALITIES]
+KINDS = [StreamType.BYTES, StreamType.SIDE, StreamType.NAMES, StreamType.PROTEIN, StreamType.QUALITIES]
 RESIDUES = b"ACDEFGHIKLMNPQRSTVWY"
 
 
 def settings_at(level: int = 6, **shape: int) -> Settings:
     settings = resolve(Parameters(level=level))
-    return replace(settings, byte_shape=replace(settings.byte_shape, **shape))
+    return replace(settings, byte_config=replace(settings.byte_config, **shape))
 
 
-def stream_of(kind: Kind, *records: bytes, bases: bytes = b"") -> Stream:
+def stream_of(kind: StreamType, *records: bytes, bases: bytes = b"") -> Stream:
     starts = np.array([0, *accumulate(map(len, records[:-1]))], np.uint32)
-    guide = Guide(starts=starts, bases=np.frombuffer(bases, np.uint8))
-    return Stream(kind, np.frombuffer(b"".join(records), np.uint8), guide)
+    side_info = SideInfo(starts=starts, bases=np.frombuffer(bases, np.uint8))
+    return Stream(kind, np.frombuffer(b"".join(records), np.uint8), side_info)
 
 
 def encode(stream: Stream, settings: Settings) -> bytes:
-    predictor = byte_model.predictor(stream.kind, len(stream.symbols), stream.guide, settings)
+    predictor = byte_model.predictor(stream.kind, len(stream.symbols), stream.side_info, settings)
     return range_coding.encode(predictor, stream.symbols)
 
 
 def decode(coded: bytes, like: Stream, settings: Settings) -> bytes:
-    predictor = byte_model.predictor(like.kind, len(like.symbols), like.guide, settings)
+    predictor = byte_model.predictor(like.kind, len(like.symbols), like.side_info, settings)
     return range_coding.decode(predictor, coded, len(like.symbols)).tobytes()
 
 
@@ -67,16 +67,16 @@ def homolog(protein: bytes, rng: random.Random) -> bytes:
     return changed[:150] + changed[153:]
 
 
-def sample(kind: Kind) -> Stream:
+def sample(kind: StreamType) -> Stream:
     rng = random.Random(2)
-    if kind is Kind.SIDE:
+    if kind is StreamType.SIDE:
         return stream_of(kind, varints([rng.randrange(400) for _ in range(2000)]))
-    if kind is Kind.NAMES:
+    if kind is StreamType.NAMES:
         return stream_of(kind, *(b"run7:%d:%d len=36\n" % (i, rng.randrange(999)) for i in range(600)))
-    if kind is Kind.PROTEIN:
+    if kind is StreamType.PROTEIN:
         proteins = [bytes(rng.choices(RESIDUES, k=300)) for _ in range(20)]
         return stream_of(kind, *proteins, *(homolog(protein, rng) for protein in proteins))
-    if kind is Kind.QUALITIES:
+    if kind is StreamType.QUALITIES:
         bases = bytes(rng.choices(range(4), k=40_000))
         scores = bytes(35 + 10 * base + rng.randrange(4) for base in bases)
         return stream_of(kind, *(scores[i : i + 100] for i in range(0, len(scores), 100)), bases=bases)
@@ -86,7 +86,7 @@ def sample(kind: Kind) -> Stream:
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_form_writes_and_reads_the_same_words(
-    kind: Kind, level: int, monkeypatch: pytest.MonkeyPatch
+    kind: StreamType, level: int, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     stream, written = sample(kind), set()
     for form in available_forms():
@@ -109,20 +109,20 @@ AWKWARD = {
 
 @pytest.mark.parametrize("case", AWKWARD)
 @pytest.mark.parametrize("kind", KINDS)
-def test_any_bytes_round_trip_as_any_kind(kind: Kind, case: str) -> None:
+def test_any_bytes_round_trip_as_any_kind(kind: StreamType, case: str) -> None:
     round_trip(stream_of(kind, *AWKWARD[case]), settings_at(9))
 
 
 @pytest.mark.parametrize("letters", [15, 16, 47, 48, 63, 64, 95, 96])
 def test_scores_round_trip_at_each_width_of_alphabet(letters: int) -> None:
     scores = bytes(random.Random(3).choices(range(33, 33 + letters), k=3000))
-    round_trip(stream_of(Kind.QUALITIES, scores), settings_at(9))
+    round_trip(stream_of(StreamType.QUALITIES, scores), settings_at(9))
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_ends_of_each_shape_field_round_trip(kind: Kind) -> None:
+def test_the_ends_of_each_shape_field_round_trip(kind: StreamType) -> None:
     stream = sample(kind)
-    for member in fields(ByteShape):
+    for member in fields(ByteConfig):
         allowed = member.metadata["range"]
         for value in (allowed[0], allowed[-1]):
             round_trip(stream, settings_at(1, **{member.name: value}))
@@ -130,27 +130,27 @@ def test_the_ends_of_each_shape_field_round_trip(kind: Kind) -> None:
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_each_of_the_papers_parameters_changes_the_words(level: int) -> None:
-    stream, settings = sample(Kind.BYTES), settings_at(level)
+    stream, settings = sample(StreamType.BYTES), settings_at(level)
     changes = [{}, {"depth": 3}, {"alpha": 0.01}, {"g": 0.25}, {"beta": 0.5}]
     assert len({encode(stream, replace(settings, **change)) for change in changes}) == len(changes)
 
 
-@pytest.mark.parametrize("kind", [Kind.BYTES, Kind.QUALITIES])
+@pytest.mark.parametrize("kind", [StreamType.BYTES, StreamType.QUALITIES])
 @pytest.mark.parametrize(
     ("depth", "alpha", "g", "beta"),
     [(0, 0, 0, 0.001), (6, 1 - 1e-16, 1, 0.001), (6, 1e-300, 1e-300, 1000), (3, 0.5, 0, 1000)],
 )
 def test_extreme_priors_round_trip_and_do_little_harm(
-    kind: Kind, depth: int, alpha: float, g: float, beta: float
+    kind: StreamType, depth: int, alpha: float, g: float, beta: float
 ) -> None:
     stream, usual = sample(kind), settings_at(9)
     extreme = replace(usual, depth=depth, alpha=alpha, g=g, beta=beta)
-    harm = 1.1 if kind is Kind.QUALITIES else 1.05  # their trees have no mixer to overrule them
+    harm = 1.1 if kind is StreamType.QUALITIES else 1.05  # their trees have no mixer to overrule them
     assert len(round_trip(stream, extreme)) < harm * len(encode(stream, usual))
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_words_that_no_encoder_wrote_are_survived(kind: Kind) -> None:
+def test_words_that_no_encoder_wrote_are_survived(kind: StreamType) -> None:
     stream = sample(kind)
     for seed in range(4):
         with suppress(DamagedError):
@@ -161,7 +161,7 @@ def test_words_that_no_encoder_wrote_are_survived(kind: Kind) -> None:
 def test_switching_intervals_gain_on_a_source_that_changes() -> None:
     rng = random.Random(4)
     pieces = [bytes(rng.choices(range(16), [rng.random() ** 4 for _ in range(16)], k=500)) for _ in range(30)]
-    stream, settings = stream_of(Kind.BYTES, *pieces), settings_at()
+    stream, settings = stream_of(StreamType.BYTES, *pieces), settings_at()
     assert len(encode(stream, settings)) < 0.99 * len(encode(stream, replace(settings, alpha=0)))
 
 
@@ -169,37 +169,37 @@ def test_switching_intervals_gain_on_a_source_that_changes() -> None:
 def test_random_lengths_cost_little_more_than_their_entropy(level: int) -> None:
     rng = random.Random(5)
     for lengths in (rng.choices([60, 61], k=8000), [int(rng.expovariate(1 / 300)) for _ in range(12_000)]):
-        coded = encode(stream_of(Kind.SIDE, varints(lengths)), settings_at(level))
+        coded = encode(stream_of(StreamType.SIDE, varints(lengths)), settings_at(level))
         assert len(coded) < 1.03 * entropy_bytes(lengths)
 
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_regular_streams_cost_almost_nothing(level: int) -> None:
-    periodic = stream_of(Kind.SIDE, varints([1, 300, 7, 7, 9000] * 4000))
-    counting = stream_of(Kind.NAMES, *(b"SRR1.%d %05d length=36\n" % (i, 3 * i) for i in range(5000)))
-    constant = stream_of(Kind.QUALITIES, *[b"I" * 100] * 1000)
+    periodic = stream_of(StreamType.SIDE, varints([1, 300, 7, 7, 9000] * 4000))
+    counting = stream_of(StreamType.NAMES, *(b"SRR1.%d %05d length=36\n" % (i, 3 * i) for i in range(5000)))
+    constant = stream_of(StreamType.QUALITIES, *[b"I" * 100] * 1000)
     for stream in (periodic, counting, constant):
         assert len(encode(stream, settings_at(level))) < 120
 
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_copy_intervals_follow_a_homolog_through_its_changes(level: int) -> None:
-    stream = sample(Kind.PROTEIN)
+    stream = sample(StreamType.PROTEIN)
     assert len(encode(stream, settings_at(level))) < 0.8 * len(encode(stream, settings_at(level, seeds=0)))
 
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_scores_are_predicted_from_their_bases(level: int) -> None:
-    stream, settings = sample(Kind.QUALITIES), settings_at(level)
-    without_bases = replace(stream, guide=Guide(starts=stream.guide.starts))
+    stream, settings = sample(StreamType.QUALITIES), settings_at(level)
+    without_bases = replace(stream, side_info=SideInfo(starts=stream.side_info.starts))
     assert len(encode(stream, settings)) < 0.85 * len(encode(without_bases, settings))
 
 
 @pytest.mark.parametrize(("level", "megabytes"), [(1, 64), (6, 300), (9, 1000)])
 @pytest.mark.parametrize("kind", KINDS)
-def test_tables_are_capped(kind: Kind, level: int, megabytes: int) -> None:
+def test_tables_are_capped(kind: StreamType, level: int, megabytes: int) -> None:
     assert byte_model.memory(kind, 1 << 30, settings_at(level)) < megabytes * 10**6
 
 
 def test_a_tiny_side_stream_gets_small_tables() -> None:
-    assert byte_model.memory(Kind.SIDE, 50, settings_at(9)) < 500_000
+    assert byte_model.memory(StreamType.SIDE, 50, settings_at(9)) < 500_000

@@ -8,21 +8,22 @@ import samples
 from samples import as_symbols, lambda_bases, mutate, random_bases, reverse_complement
 
 import ctcomp
+from ctcomp.codecs import dna_model, range_coding, step_encoders
 from ctcomp.kernel.simd import available_forms
-from ctcomp.models import dna_model, paper, range_coding, step_encoders
-from ctcomp.models.parameters import Parameters, resolve
-from ctcomp.models.streams import Guide
+from ctcomp.paper import numpy_form
+from ctcomp.settings.parameters import Parameters, resolve
+from ctcomp.streams import SideInfo
 
 NOTHING = {"stride": 0, "recurring_orders": 0, "deep_orders": 0, "banks": 0, "mixing": 0}
 
 
 def settings_for(shape=None, **chosen):
     settings = resolve(Parameters(**chosen))
-    return replace(settings, dna_shape=replace(settings.dna_shape, **(shape or {})))
+    return replace(settings, dna_config=replace(settings.dna_config, **(shape or {})))
 
 
-def coded(bases, settings, guide=None):
-    predictor = dna_model.predictor(len(bases), guide or Guide(), settings)
+def coded(bases, settings, side_info=None):
+    predictor = dna_model.predictor(len(bases), side_info or SideInfo(), settings)
     return range_coding.encode(predictor, as_symbols(bases))
 
 
@@ -31,7 +32,7 @@ def size(bases, shape=None, **chosen):
 
 
 def bits(symbols, settings):
-    steps = dna_model.predictor(len(symbols), Guide(), settings).encode_batch(symbols)
+    steps = dna_model.predictor(len(symbols), SideInfo(), settings).encode_batch(symbols)
     return -np.log2(steps[:, 1] / step_encoders.SLOTS).sum()
 
 
@@ -47,24 +48,24 @@ def bits(symbols, settings):
 def test_fresh_intervals_are_the_papers_recursion_while_none_is_dropped(prior, text):
     symbols, settings = as_symbols(text), settings_for(NOTHING | {"stride": 1}, **prior)
     for count in range(1, 17):
-        predictor = dna_model.predictor(count, Guide(), settings)
+        predictor = dna_model.predictor(count, SideInfo(), settings)
         predictor.encode_batch(symbols[: count - 1])
-        expected = paper.predictions(symbols[:count], 4, **prior)[-1]
+        expected = numpy_form.predictions(symbols[:count], 4, **prior)[-1]
         np.testing.assert_allclose(predictor.next_distribution(), expected, rtol=2e-5)
 
 
 def test_fresh_intervals_without_change_points_are_context_tree_weighting():
     prior = {"depth": 2, "alpha": 0, "g": 0.5, "beta": 0.5}
     symbols = as_symbols(lambda_bases()[:600])
-    p = paper.predictions(symbols, 4, **prior)[np.arange(len(symbols)), symbols]
+    p = numpy_form.predictions(symbols, 4, **prior)[np.arange(len(symbols)), symbols]
     assert bits(symbols, settings_for(NOTHING | {"stride": 32}, **prior)) == pytest.approx(
         -np.log2(p).sum(), abs=0.05
     )
 
 
 def test_fresh_intervals_follow_a_source_that_changes():
-    chance = np.random.default_rng(0)
-    stretches = [chance.choice(list(b"ACGT"), 2000, p=chance.dirichlet([0.5] * 4)) for _ in range(20)]
+    rng = np.random.default_rng(0)
+    stretches = [rng.choice(list(b"ACGT"), 2000, p=rng.dirichlet([0.5] * 4)) for _ in range(20)]
     bases = np.concatenate(stretches).astype(np.uint8).tobytes()
     alone = NOTHING | {"stride": 32}
     assert size(bases, alone) < 0.9 * size(bases, alone, alpha=0)
@@ -75,17 +76,17 @@ def test_recurring_intervals_find_the_reading_frames():
 
 
 def test_recurring_intervals_carry_what_they_learn_to_the_other_strand():
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     codons = [b"GCA", b"GAT", b"GAA", b"GGC", b"AAA", b"CTG", b"ATT", b"ACC"]
-    genes = [b"".join(codons[i] for i in chance.integers(8, size=count)) for count in (5000, 300)]
-    alone = settings_for(NOTHING | {"recurring_orders": resolve(Parameters()).dna_shape.recurring_orders})
+    genes = [b"".join(codons[i] for i in rng.integers(8, size=count)) for count in (5000, 300)]
+    alone = settings_for(NOTHING | {"recurring_orders": resolve(Parameters()).dna_config.recurring_orders})
     before = bits(as_symbols(genes[0]), alone)
     assert bits(as_symbols(genes[0] + reverse_complement(genes[1])), alone) - before < 1.2 * len(genes[1])
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("strand", [bytes, reverse_complement])
-def test_a_worn_copy_on_either_strand_costs_little(level, strand):
+def test_a_diverged_copy_on_either_strand_costs_little(level, strand):
     original = random_bases(40_000)
     assert size(original + strand(mutate(original, 0.01)), level=level) < 1.15 * size(original, level=level)
 
@@ -105,8 +106,8 @@ def test_short_tandem_repeats_are_found_without_a_seed():
 
 def test_the_starts_of_reads_help():
     reads = b"".join(bases for _, bases, _ in samples.reads(1000))
-    guide = Guide(np.arange(0, len(reads), 100, dtype=np.uint32))
-    assert len(coded(reads, settings_for(), guide)) < 0.97 * size(reads)
+    side_info = SideInfo(np.arange(0, len(reads), 100, dtype=np.uint32))
+    assert len(coded(reads, settings_for(), side_info)) < 0.97 * size(reads)
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
@@ -132,7 +133,9 @@ def test_the_ends_of_the_ranges_compress_alike_in_every_form(prior, monkeypatch)
     for form in available_forms():
         monkeypatch.setenv("CTCOMP_SIMD", form)
         results.add(words := coded(bases, settings))
-        decoded = range_coding.decode(dna_model.predictor(len(bases), Guide(), settings), words, len(bases))
+        decoded = range_coding.decode(
+            dna_model.predictor(len(bases), SideInfo(), settings), words, len(bases)
+        )
         assert np.array_equal(decoded, as_symbols(bases))
     assert len(results) == 1
     assert len(words) < 2000

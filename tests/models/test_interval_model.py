@@ -11,10 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctcomp
+from ctcomp.codecs import range_coding
 from ctcomp.errors import DamagedError, LimitError, ParameterError
 from ctcomp.kernel.simd import available_forms, load_model
-from ctcomp.models import interval_model, paper, range_coding
-from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.paper import numpy_form, predictors
+from ctcomp.settings.parameters import Parameters, resolve
 
 LAMBDA = Path(__file__).parents[2] / "corpora" / "lambda.fa"
 LAMBDA_EXACT_BITS = 94_558.045  # too slow to work out here
@@ -37,7 +38,7 @@ def changing_text(size, count):
 
 
 def probabilities(symbols, size, model):
-    return np.concatenate([batch.p for batch in interval_model.trace(symbols, size, model)])
+    return np.concatenate([batch.p for batch in predictors.trace(symbols, size, model)])
 
 
 def bits(symbols, size, model):
@@ -45,11 +46,11 @@ def bits(symbols, size, model):
 
 
 def encode(symbols, size, model):
-    return range_coding.encode(interval_model.predictor(len(symbols), size, model), symbols)
+    return range_coding.encode(predictors.predictor(len(symbols), size, model), symbols)
 
 
 def decode(coded, count, size, model):
-    return range_coding.decode(interval_model.predictor(count, size, model), coded, count)
+    return range_coding.decode(predictors.predictor(count, size, model), coded, count)
 
 
 @both_models
@@ -80,7 +81,7 @@ def test_any_parameters_round_trip(data, size, depth, alpha, g, beta, hypotheses
     p = probabilities(symbols, size, model)
     assert np.all((p > 0) & (p < 1 + 1e-12))
     if hypotheses >= count:
-        expected = paper.predictions(symbols, size, depth, alpha, g, beta)
+        expected = numpy_form.predictions(symbols, size, depth, alpha, g, beta)
         np.testing.assert_allclose(p, expected[np.arange(count), symbols], rtol=1e-9)
     assert np.array_equal(decode(encode(symbols, size, model), count, size, model), symbols)
 
@@ -101,7 +102,7 @@ def test_the_pruned_kernel_is_exact_until_it_prunes(size, depth, count):
 def test_pruned_follows_tables():
     random, symbols = np.random.default_rng(1), changing_text(3, 60)
     prior = {"depth": 2, "alpha": 0.05, "g": random.random(4), "beta": random.random((13, 3)) + 0.1}
-    expected = paper.predictions(symbols, 3, **prior)[np.arange(60), symbols]
+    expected = numpy_form.predictions(symbols, 3, **prior)[np.arange(60), symbols]
     p = probabilities(symbols, 3, chosen("pruned", hypotheses=50, **prior))
     np.testing.assert_allclose(p[:50], expected[:50], rtol=1e-12)
 
@@ -160,7 +161,7 @@ def test_arbitrary_words_give_symbols_of_the_alphabet_or_an_error(model):
 def test_a_predictor_stops_at_its_count(model):
     coded = encode(changing_text(4, 500), 4, chosen(model))
     with pytest.raises(DamagedError):
-        range_coding.decode(interval_model.predictor(100, 4, chosen(model)), coded, 500)
+        range_coding.decode(predictors.predictor(100, 4, chosen(model)), coded, 500)
 
 
 @both_models
@@ -170,10 +171,10 @@ def test_nothing_to_code(model):
 
 def test_exact_refuses_long_input():
     model = chosen("exact")
-    assert interval_model.longest_exact(model) == 100_000
-    interval_model.check(100_000, 4, model)
+    assert predictors.longest_exact(model) == 100_000
+    predictors.check(100_000, 4, model)
     with pytest.raises(LimitError, match=r'limit is 100,000 symbols.*model="pruned"'):
-        interval_model.check(100_001, 4, model)
+        predictors.check(100_001, 4, model)
 
 
 @pytest.mark.parametrize(
@@ -186,16 +187,16 @@ def test_exact_refuses_long_input():
 )
 def test_pruned_refuses_too_much_work(size, parameters, message):
     with pytest.raises(LimitError, match=f"{message}.*lower `hypotheses` or `depth`"):
-        interval_model.check(1 << 30, size, chosen("pruned", **parameters))
+        predictors.check(1 << 30, size, chosen("pruned", **parameters))
 
 
 def test_the_pruned_defaults_take_any_block():
-    interval_model.check(1 << 30, 256, chosen("pruned"))
-    assert interval_model.memory(1 << 30, 4, chosen("pruned")) < 100_000
+    predictors.check(1 << 30, 256, chosen("pruned"))
+    assert predictors.memory(1 << 30, 4, chosen("pruned")) < 100_000
 
 
 def test_exact_memory_is_linear():
-    assert interval_model.memory(100_000, 4, chosen("exact")) < 100_000 * 250
+    assert predictors.memory(100_000, 4, chosen("exact")) < 100_000 * 250
 
 
 @pytest.mark.parametrize(
@@ -228,9 +229,9 @@ def test_bad_parameters(model, parameters, message):
     ("table", "message"), [({"g": [0.5] * 3}, "g must have 5"), ({"beta": [[1, 1]] * 7}, "21 rows")]
 )
 def test_a_table_must_suit_the_alphabet(table, message):
-    interval_model.check(100, 2, chosen("exact", **table))
+    predictors.check(100, 2, chosen("exact", **table))
     with pytest.raises(ParameterError, match=message):
-        interval_model.check(100, 4, chosen("exact", **table))
+        predictors.check(100, 4, chosen("exact", **table))
 
 
 def test_as_many_hypotheses_as_symbols_are_held_to_the_limits_too():
@@ -248,7 +249,7 @@ def test_as_many_hypotheses_as_symbols_are_held_to_the_limits_too():
 def test_such_an_archive_of_the_release_is_decoded_after_a_warning(monkeypatch):
     text = samples.LAMBDA.read_bytes()[:900]
     archive = ctcomp.compress(text, parameters=ctcomp.Parameters(model="pruned", hypotheses=1000))
-    monkeypatch.setattr("ctcomp.models.interval_model.MOST_EXACT_WORK", 1000)
-    monkeypatch.setattr("ctcomp.models.interval_model.MOST_PRUNED_WORK", 1000)
+    monkeypatch.setattr("ctcomp.paper.predictors.MOST_EXACT_WORK", 1000)
+    monkeypatch.setattr("ctcomp.paper.predictors.MOST_PRUNED_WORK", 1000)
     with pytest.warns(UserWarning, match="block 1 will be slow: 1,000 hypotheses at depth 2"):
         assert ctcomp.decompress(archive) == text

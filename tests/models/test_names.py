@@ -10,39 +10,37 @@ import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ctcomp.codecs import range_coding, selection
 from ctcomp.kernel.names.field_model import MODEL_SIZE, FieldPredictor
-from ctcomp.models import range_coding, rivals
-from ctcomp.models.parameters import Parameters, resolve
-from ctcomp.models.streams import Guide, Kind
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.parameters import Parameters, resolve
+from ctcomp.streams import SideInfo, StreamType
 
 COUNT = 4000
 START = datetime(2024, 12, 31, 23)
 
 
-def nanopore(n, chance):
-    time = (START + timedelta(seconds=2 * n + chance.randrange(2))).isoformat()
-    read = uuid.UUID(int=chance.getrandbits(128), version=4)
-    return f"{read} runid={'8c23f' * 8} read={n} ch={chance.randrange(512)} start_time={time}Z"
+def nanopore(n, rng):
+    time = (START + timedelta(seconds=2 * n + rng.randrange(2))).isoformat()
+    read = uuid.UUID(int=rng.getrandbits(128), version=4)
+    return f"{read} runid={'8c23f' * 8} read={n} ch={rng.randrange(512)} start_time={time}Z"
 
 
-# Each with the bits of chance that a name holds.
+# Each with the random bits that a name holds.
 FORMS = {
-    "old Illumina": (lambda n, chance: f"HWI-EAS9:6:{n // 999}:{chance.randrange(2048)}:{n % 999}#0/1", 11),
+    "old Illumina": (lambda n, rng: f"HWI-EAS9:6:{n // 999}:{rng.randrange(2048)}:{n % 999}#0/1", 11),
     "new Illumina": (
-        lambda n, chance: (
-            f"A01:5:HX7V2:1:1101:{chance.randrange(4096)}:{n} 1:N:0:{chance.choice(['ACGT', 'ANGT'])}"
-        ),
+        lambda n, rng: f"A01:5:HX7V2:1:1101:{rng.randrange(4096)}:{n} 1:N:0:{rng.choice(['ACGT', 'ANGT'])}",
         13,
     ),
-    "SRA": (lambda n, chance: f"SRR001666.{n + 1} {n + 1} length={chance.choice([36, 72])}", 1),
+    "SRA": (lambda n, rng: f"SRR001666.{n + 1} {n + 1} length={rng.choice([36, 72])}", 1),
     "MGI": (
-        lambda n, chance: f"V300012345L1C001R{n // 900:03}{4 * (n % 900) + chance.randrange(2):07}/1",
+        lambda n, rng: f"V300012345L1C001R{n // 900:03}{4 * (n % 900) + rng.randrange(2):07}/1",
         1.5,
     ),
-    "PacBio": (lambda n, chance: f"m64011_190830_220126/{9 * n + chance.randrange(4)}/ccs", 2.7),
+    "PacBio": (lambda n, rng: f"m64011_190830_220126/{9 * n + rng.randrange(4)}/ccs", 2.7),
     "Nanopore": (nanopore, 122 + 9 + 1.5),
-    "mates": (lambda n, chance: f"r:{random.Random(n // 2).randrange(1024)}/{n % 2 + 1}", 5),
+    "mates": (lambda n, rng: f"r:{random.Random(n // 2).randrange(1024)}/{n % 2 + 1}", 5),
 }
 
 
@@ -52,9 +50,9 @@ def as_stream(lines):
 
 def round_trip(stream, level=6):
     chosen = resolve(Parameters(level=level))
-    coded = rivals.encode(Kind.NAMES, stream, Guide(), chosen, ignore_progress)
+    coded = selection.encode(StreamType.NAMES, stream, SideInfo(), chosen, ignore_progress)
     assert (
-        rivals.decode(Kind.NAMES, coded, len(stream), Guide(), chosen, ignore_progress).tobytes()
+        selection.decode(StreamType.NAMES, coded, len(stream), SideInfo(), chosen, ignore_progress).tobytes()
         == stream.tobytes()
     )
     return coded
@@ -70,8 +68,8 @@ def by_fields(text):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_name_costs_little_more_than_what_is_new_in_it(form):
     make, bits = FORMS[form]
-    chance = random.Random(0)
-    size = len(by_fields(as_stream(make(n, chance) for n in range(COUNT)).tobytes()))
+    rng = random.Random(0)
+    size = len(by_fields(as_stream(make(n, rng) for n in range(COUNT)).tobytes()))
     assert 8 * size / COUNT < 1.04 * bits + 1
 
 
@@ -106,13 +104,15 @@ def test_numbers_keep_their_spelling(pieces, times):
 
 def test_the_memory_foretold_is_that_of_the_model_that_was_chosen():
     chosen, count = resolve(Parameters()), 1 << 20
-    quick, slow, unknown = (rivals.memory(Kind.NAMES, count, chosen, size) for size in (4001, 4000, None))
+    quick, slow, unknown = (
+        selection.memory(StreamType.NAMES, count, chosen, size) for size in (4001, 4000, None)
+    )
     assert quick == MODEL_SIZE < slow == unknown
 
 
 @pytest.mark.parametrize("level", [0, 6, 9])
 def test_each_model_gets_the_names_that_suit_it(level):
-    chance = random.Random(0)
+    rng = random.Random(0)
     words = samples.prose(40_000).decode().split()
-    assert len(round_trip(as_stream(" ".join(chance.sample(words, 8)) for _ in range(2000)), level)) % 4 == 0
-    assert len(round_trip(as_stream(FORMS["SRA"][0](n, chance) for n in range(COUNT)), level)) % 4 == 1
+    assert len(round_trip(as_stream(" ".join(rng.sample(words, 8)) for _ in range(2000)), level)) % 4 == 0
+    assert len(round_trip(as_stream(FORMS["SRA"][0](n, rng) for n in range(COUNT)), level)) % 4 == 1

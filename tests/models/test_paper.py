@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ctcomp.models import interval_model, paper
-from ctcomp.models.parameters import Parameters, resolve
+from ctcomp.paper import numpy_form, predictors
+from ctcomp.settings.parameters import Parameters, resolve
 
 CASES = json.loads(Path(__file__).with_name("exact_cases.json").read_text())
 
 
 def traces(symbols, size, depth, alpha, g, beta):
     settings = resolve(Parameters(model="exact", depth=depth, alpha=alpha, g=g, beta=beta))
-    return list(interval_model.trace(np.array(symbols, np.uint8), size, settings))
+    return list(predictors.trace(np.array(symbols, np.uint8), size, settings))
 
 
 def kernel_code_length(*source, **prior):
     return sum(-np.log2(batch.p).sum() for batch in traces(*source, **prior))
 
 
-@pytest.fixture(params=[paper.code_length, kernel_code_length], ids=["numpy", "kernel"])
+@pytest.fixture(params=[numpy_form.code_length, kernel_code_length], ids=["numpy", "kernel"])
 def code_length(request):
     return request.param
 
@@ -199,6 +199,6 @@ def test_all_texts_of_one_length_sum_to_one(code_length, name, length):
 
 
 def test_predictions_are_distributions():
-    p = paper.predictions(random_text(4, 50), 4, 2, 0.05, 0.5, 0.5)
+    p = numpy_form.predictions(random_text(4, 50), 4, 2, 0.05, 0.5, 0.5)
     assert p.shape == (50, 4)
     np.testing.assert_allclose(p.sum(axis=1), 1, atol=1e-13)

@@ -9,8 +9,8 @@ from command import output_of
 from samples import as_symbols, random_bases
 
 import ctcomp
+from ctcomp.codecs import range_coding
 from ctcomp.kernel.groups import GroupPredictor
-from ctcomp.models import range_coding
 
 
 @pytest.mark.parametrize("count", [1, 5, 6, 7, 98_304, 98_305, 500_001])
@@ -22,14 +22,14 @@ def test_groups_come_back(count, kind):
 
 
 def test_the_table_follows_the_source():
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     shares = [0.4, 0.1, 0.1, 0.4]
-    bases = chance.choice(4, 600_000, p=shares).astype(np.uint8)
+    bases = rng.choice(4, 600_000, p=shares).astype(np.uint8)
     entropy = -len(bases) * np.dot(shares, np.log2(shares)) / 8
     assert 0.995 * entropy < len(range_coding.encode(GroupPredictor(), bases)) < 1.005 * entropy
 
 
-def test_short_worn_repeats_are_copied():
+def test_short_diverged_repeats_are_copied():
     unit = random_bases(300)
     text = samples.fasta(
         (b"a", b"".join(samples.mutate(unit, 0.03, n) + random_bases(100, n + 1) for n in range(300)))

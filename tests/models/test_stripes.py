@@ -11,19 +11,19 @@ import samples
 from samples import as_symbols, mutate, random_bases, reverse_complement
 
 import ctcomp
-from ctcomp import crew
+from ctcomp.codecs import choice, dna_model, stripes
+from ctcomp.codecs.range_coding import WORD
+from ctcomp.jobs import work_sharing
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms
-from ctcomp.models import choice, dna_model, stripes
-from ctcomp.models.parameters import Parameters, resolve
-from ctcomp.models.range_coding import WORD
-from ctcomp.models.streams import Guide, Kind
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.parameters import Parameters, resolve
+from ctcomp.streams import SideInfo, StreamType
 
 
 def settings_for(level=1, stripe_bits=17):
     settings = resolve(Parameters(level=level))
-    return replace(settings, dna_shape=replace(settings.dna_shape, stripe_bits=stripe_bits))
+    return replace(settings, dna_config=replace(settings.dna_config, stripe_bits=stripe_bits))
 
 
 def repetitive(length):
@@ -36,8 +36,8 @@ def repetitive(length):
 
 
 BASES = repetitive(530_000)
-GUIDE = Guide(
-    np.array([0, 70_000, 70_000, 300_001, len(BASES)], np.uint32), primer=as_symbols(random_bases(999))
+SIDE_INFO = SideInfo(
+    np.array([0, 70_000, 70_000, 300_001, len(BASES)], np.uint32), dictionary=as_symbols(random_bases(999))
 )
 
 
@@ -46,13 +46,15 @@ def on_threads(count, job):
         return workers.submit(job, ignore_progress).result()
 
 
-def encoded(bases, settings, guide=GUIDE, threads=1):
-    return on_threads(threads, lambda progress: choice.encode(Kind.BASES, bases, guide, settings, progress))
-
-
-def decoded(coded, count, settings, guide=GUIDE, threads=1):
+def encoded(bases, settings, side_info=SIDE_INFO, threads=1):
     return on_threads(
-        threads, lambda progress: choice.decode(Kind.BASES, coded, count, guide, settings, progress)
+        threads, lambda progress: choice.encode(StreamType.BASES, bases, side_info, settings, progress)
+    )
+
+
+def decoded(coded, count, settings, side_info=SIDE_INFO, threads=1):
+    return on_threads(
+        threads, lambda progress: choice.decode(StreamType.BASES, coded, count, side_info, settings, progress)
     )
 
 
@@ -83,20 +85,20 @@ def test_strains_that_would_lie_side_by_side_are_shifted_apart():
     bases = as_symbols(
         (random_bases(first_try, 1) + strain + mutate(strain, 0.01)).ljust(length, b"A")[:length]
     )
-    assert len(encoded(bases, settings_for(stripe_bits=19), Guide())) < 0.65 * length / 4
+    assert len(encoded(bases, settings_for(stripe_bits=19), SideInfo())) < 0.65 * length / 4
 
 
 def test_progress_is_even_and_adds_up():
     reports = []
-    choice.encode(Kind.BASES, BASES, GUIDE, settings_for(), reports.append)
+    choice.encode(StreamType.BASES, BASES, SIDE_INFO, settings_for(), reports.append)
     assert (sum(reports), max(reports) <= 4 * stripes.ROUND) == (len(BASES), True)
 
 
 @pytest.mark.parametrize("start", [100, 200_000, 400_000, len(BASES) - 50])
 def test_a_stretch_is_decoded_without_the_later_rounds(start):
     coded, reports = encoded(BASES, settings_for()), []
-    guide = replace(GUIDE, wanted=np.array([[start, start + 50]], np.uint32))
-    bases = choice.decode(Kind.BASES, coded, len(BASES), guide, settings_for(), reports.append)
+    side_info = replace(SIDE_INFO, wanted=np.array([[start, start + 50]], np.uint32))
+    bases = choice.decode(StreamType.BASES, coded, len(BASES), side_info, settings_for(), reports.append)
     assert np.array_equal(bases[start : start + 50], BASES[start : start + 50])
     assert sum(reports) < len(BASES) or start > 500_000
 
@@ -116,7 +118,7 @@ def test_an_archive_with_stripes_opens():
 
 def test_idle_threads_help():
     together = threading.Barrier(3, timeout=60)
-    on_threads(3, lambda _: crew.share([together.wait] * 6))
+    on_threads(3, lambda _: work_sharing.share([together.wait] * 6))
     assert not together.broken
 
 
@@ -124,7 +126,7 @@ def test_busy_threads_are_not_waited_for():
     done, ran = threading.Event(), []
     with closing(Threads(2)) as workers:
         other = workers.submit(lambda _: done.wait(60), ignore_progress)
-        workers.submit(lambda _: crew.share([lambda: ran.append(1)] * 5), ignore_progress).result()
+        workers.submit(lambda _: work_sharing.share([lambda: ran.append(1)] * 5), ignore_progress).result()
         done.set()
         assert (len(ran), other.result()) == (5, True)
 
@@ -132,4 +134,4 @@ def test_busy_threads_are_not_waited_for():
 def test_a_helpers_error_reaches_the_job():
     together = threading.Barrier(2, timeout=60)
     with pytest.raises(ZeroDivisionError):
-        on_threads(2, lambda _: crew.share([lambda: 1 / together.wait()] * 2))
+        on_threads(2, lambda _: work_sharing.share([lambda: 1 / together.wait()] * 2))

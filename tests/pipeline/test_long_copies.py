@@ -16,22 +16,22 @@ from samples import fasta, mutate, random_bases, reverse_complement, strains
 import ctcomp
 from ctcomp import Parameters
 from ctcomp.access.extract import fetch
-from ctcomp.access.index import records
+from ctcomp.access.listing import records
+from ctcomp.codecs import range_coding
 from ctcomp.container.block_finder import Block, find_blocks
-from ctcomp.container.block_head import Entry
-from ctcomp.container.window_step import WindowStep
+from ctcomp.container.block_header import Entry
 from ctcomp.container.wire import Source, number
-from ctcomp.formats import cutting
+from ctcomp.dedup.copies import DIFFERENCES
+from ctcomp.dedup.window_step import WindowStep
 from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Part
-from ctcomp.formats.pattern import DIFFERENCES
+from ctcomp.formats.parts import StreamId
 from ctcomp.jobs.workers import Threads
-from ctcomp.models import range_coding
-from ctcomp.models.parameters import resolve
 from ctcomp.pipeline.codec import EVERYTHING, Codec
 from ctcomp.pipeline.reader import Decoding
 from ctcomp.pipeline.reference_file import load_reference
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.parameters import resolve
+from ctcomp.transforms import cutting
 
 FAMILY = list(strains(30, 9000))
 COLLECTION = fasta(*FAMILY)
@@ -64,22 +64,24 @@ def test_the_kernel_expands_as_the_format_says(block_size, window):
     for block in blocks_in(archive):
         head, step = block.head, block.head.step
         plain.drop(step.dropped)
-        primer = np.array([base for start, stop in step.primer for base in plain.text[start:stop]], np.uint8)
+        dictionary = np.array(
+            [base for start, stop in step.dictionary for base in plain.text[start:stop]], np.uint8
+        )
         body = archive[block.body_offset :][: head.body_size]
-        codec = Codec(block.header, primer)
+        codec = Codec(block.header, dictionary)
         decoded = codec.decode_streams(head, body, block.start, EVERYTHING, ignore_progress)
-        spelled, *differences = map(decoded.source().symbols, (Part.COPIES, *DIFFERENCES))
+        serialised, *differences = map(decoded.source().symbols, (StreamId.COPIES, *DIFFERENCES))
         starts = codec.outline(head).starts.tolist()
-        copies = plain_expansion.read_copies(spelled, len(plain.text), step.letters, starts)
+        copies = plain_expansion.read_copies(serialised, len(plain.text), step.letters, starts)
         letters += plain.expand(copies, differences, decoded.novel.tobytes())
     assert letters == b"".join(letters for _, letters in FAMILY)
-    assert all(count_of(part, archive) for part in (Part.COPIES, *DIFFERENCES))
+    assert all(count_of(part, archive) for part in (StreamId.COPIES, *DIFFERENCES))
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("block_size", [None, 20_000])
 def test_the_model_gets_only_what_is_new(level, block_size):
-    assert count_of(Part.BASES, packed(COLLECTION, level=level, block_size=block_size)) < 2 * 9000
+    assert count_of(StreamId.BASES, packed(COLLECTION, level=level, block_size=block_size)) < 2 * 9000
 
 
 def test_distant_strains_are_left_to_the_model():
@@ -101,14 +103,16 @@ def test_the_model_hears_of_distant_strains_in_earlier_blocks():
 def test_a_genome_with_holes_is_a_whole_source():
     genome = random_bases(20_000)
     holed = genome[:5000] + b"N" * 3000 + genome[8000:]
-    assert count_of(Part.BASES, packed(fasta((b"a", genome), (b"b", holed), (b"c", genome)))) == len(genome)
+    assert count_of(StreamId.BASES, packed(fasta((b"a", genome), (b"b", holed), (b"c", genome)))) == len(
+        genome
+    )
 
 
 def test_gaps_are_predicted_from_the_source():
     def aligned(count):
-        chance, letters = random.Random(0), bytearray(random_bases(30_000))
-        for at in chance.sample(range(len(letters) - 9), 800):
-            size = chance.randint(1, 9)
+        rng, letters = random.Random(0), bytearray(random_bases(30_000))
+        for at in rng.sample(range(len(letters) - 9), 800):
+            size = rng.randint(1, 9)
             letters[at : at + size] = b"-" * size
         return fasta(*((b"%d" % n, bytes(letters[n * 7 :])) for n in range(count)))
 
@@ -119,13 +123,13 @@ def test_a_full_window_drops_what_is_redundant_first():
     old, common = random_bases(20_000, 1), random_bases(20_000, 2)
     text = fasta((b"old", old), *((b"common", common) for _ in range(20)), (b"old again", old))
     archive = packed(text, block_size=21_000, window=90_000)
-    assert count_of(Part.BASES, archive) < 45_000
+    assert count_of(StreamId.BASES, archive) < 45_000
     assert max(block.start for block in blocks_in(archive)) <= 90_000
 
 
 def test_a_window_of_0_makes_blocks_independent():
     blocks = blocks_in(packed(COLLECTION, block_size=20_000, window=0))
-    assert {(block.start, block.head.step.primer) for block in blocks} == {(0, ())}
+    assert {(block.start, block.head.step.dictionary) for block in blocks} == {(0, ())}
 
 
 def test_other_blocks_do_not_disturb_the_window():
@@ -160,7 +164,10 @@ HARD = {
 @pytest.mark.parametrize("name", HARD)
 def test_hard_inputs_are_copied_at_once(name):
     archive = packed(HARD[name])
-    assert (count_of(Part.BASES, archive) < 2000, count_of(Part.COPIES, archive) < 500) == (True, True)
+    assert (count_of(StreamId.BASES, archive) < 2000, count_of(StreamId.COPIES, archive) < 500) == (
+        True,
+        True,
+    )
 
 
 def extracted(archive, wanted, reference=None):
@@ -180,11 +187,11 @@ def test_extract_follows_copies(window, block_size, tmp_path):
     family = FAMILY + [(b"far", mutate(ancestor, 0.04, seed).lower()) for seed in range(4)]
     random.Random(0).shuffle(family)
     archive = packed(fasta(*family), reference, block_size=block_size, window=window) * 2
-    chance = random.Random(1)
+    rng = random.Random(1)
     for _ in range(12):
         wanted = [
-            (chance.randrange(2 * len(family)), at, at + chance.choice([1, 99, 9999]))
-            for at in chance.sample(range(8000), chance.randint(1, 3))
+            (rng.randrange(2 * len(family)), at, at + rng.choice([1, 99, 9999]))
+            for at in rng.sample(range(8000), rng.randint(1, 3))
         ]
         assert extracted(archive, wanted, reference) == [
             (family * 2)[record][1][start:end] for record, start, end in wanted
@@ -210,7 +217,7 @@ def test_a_reference_is_the_first_text_and_does_not_count(tmp_path):
     genome = random_bases(100_000)
     (reference := tmp_path / "reference.fa").write_bytes(fasta((b"r", genome)))
     archive = packed(fasta((b"a", mutate(genome, 0.001))), reference, block_size=30_000, window=0)
-    assert count_of(Part.BASES, archive) < 500
+    assert count_of(StreamId.BASES, archive) < 500
 
 
 def test_memlimit_counts_the_window():
@@ -236,27 +243,36 @@ def stored(*numbers):
 
 def forged(step, streams=None, found=Format.FASTA):
     """A block of 100 letters, of which 40 are novel."""
-    layout = {Part.SHAPES: stored(0), Part.WIDTHS: stored(100), Part.BASES: stored(*[0] * 40)}
+    layout = {StreamId.SHAPES: stored(0), StreamId.WIDTHS: stored(100), StreamId.BASES: stored(*[0] * 40)}
     head, body = forging.block(100, layout | (streams or {}), found)
     return replace(head, step=step), body
 
 
 ADDS, FORWARD, REVERSE = WindowStep(letters=100), 6, 7  # after novel letters, and with a length
-SOUND = {Part.COPIES: stored(FORWARD, 40, 0, 59)}
+SOUND = {StreamId.COPIES: stored(FORWARD, 40, 0, 59)}
 DAMAGED = [
-    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 50, 59)})),
-    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 20, 59)})),
-    ("points outside the window, or past itself", forged(ADDS, {Part.COPIES: stored(REVERSE, 40, 39, 59)})),
-    ("copies do not fit the block", forged(ADDS, {Part.COPIES: stored(FORWARD, 40, 0, 60)})),
-    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.CHANGES: stored(3 * 60)})),
-    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.SITE_CHANGES: stored(0)})),
-    ("changes do not fit the copies", forged(ADDS, SOUND | {Part.EDGES: stored(2, 0, ord("A"))})),
+    (
+        "points outside the window, or past itself",
+        forged(ADDS, {StreamId.COPIES: stored(FORWARD, 40, 50, 59)}),
+    ),
+    (
+        "points outside the window, or past itself",
+        forged(ADDS, {StreamId.COPIES: stored(FORWARD, 40, 20, 59)}),
+    ),
+    (
+        "points outside the window, or past itself",
+        forged(ADDS, {StreamId.COPIES: stored(REVERSE, 40, 39, 59)}),
+    ),
+    ("copies do not fit the block", forged(ADDS, {StreamId.COPIES: stored(FORWARD, 40, 0, 60)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {StreamId.CHANGES: stored(3 * 60)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {StreamId.SITE_CHANGES: stored(0)})),
+    ("changes do not fit the copies", forged(ADDS, SOUND | {StreamId.EDGES: stored(2, 0, ord("A"))})),
     ("bases do not fit the layout", forged(ADDS)),
     ("letters do not fit the layout", forged(WindowStep(letters=99), SOUND)),
     ("step of the window is past the limit", forged(WindowStep(letters=101))),
     ("drops what the window does not hold", forged(replace(ADDS, dropped=((0, 1024),)))),
-    ("primer lies outside the window", forged(replace(ADDS, primer=((0, 1024),)))),
-    ("too many stretches", forged(replace(ADDS, primer=((0, 0),) * 99))),
+    ("dictionary lies outside the window", forged(replace(ADDS, dictionary=((0, 1024),)))),
+    ("too many stretches", forged(replace(ADDS, dictionary=((0, 0),) * 99))),
     ("has no sequence", forged(ADDS, found=Format.PLAIN)),
 ]
 

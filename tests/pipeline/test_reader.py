@@ -11,16 +11,16 @@ import samples
 
 import ctcomp
 from ctcomp import DamagedError, NotAnArchiveError
-from ctcomp.container.block_head import parse_head
-from ctcomp.container.header import MAGIC
+from ctcomp.codecs.dna_model import stripe_count
+from ctcomp.container.archive_header import MAGIC
+from ctcomp.container.block_header import parse_head
 from ctcomp.container.wire import Source
 from ctcomp.formats.detect import Format
 from ctcomp.jobs.workers import Deferred, Threads
-from ctcomp.models.dna_model import stripe_count
-from ctcomp.models.parameters import MODELS, resolve
 from ctcomp.pipeline.codec import Codec
 from ctcomp.pipeline.reader import Decoding, decode
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.parameters import MODELS, resolve
 
 TEXTS = {
     Format.FASTA: samples.fasta((b"a", b"ACGGT" * 60 + b"NNacgt"), (b"b", samples.random_bases(220))),
@@ -111,7 +111,7 @@ def newer_archive(kind):
     text, chosen = NEWER_KINDS[kind]
     settings = resolve(ctcomp.Parameters(**chosen))
     if kind == "stripes":
-        settings = replace(settings, window=None, dna_shape=replace(settings.dna_shape, stripe_bits=17))
+        settings = replace(settings, window=None, dna_config=replace(settings.dna_config, stripe_bits=17))
         assert stripe_count(len(text), settings) == 2
     return forging.archive_with(text, settings, paired=kind == "pair")
 

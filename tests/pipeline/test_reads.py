@@ -12,11 +12,11 @@ from forging import stream_sizes
 from samples import interleaved, random_bases
 
 import ctcomp
-from ctcomp.formats.cutting import Cutter
-from ctcomp.formats.parts import Part
+from ctcomp.formats.parts import StreamId
 from ctcomp.kernel.reads.graph import Graph
 from ctcomp.kernel.text.numbers import pack
-from ctcomp.models.read_choices import ReadChoices
+from ctcomp.settings.read_choices import ReadChoices
+from ctcomp.transforms.cutting import Cutter
 
 GENOME = random_bases(20_000)
 FIRST, SECOND = samples.pairs(3000, GENOME)
@@ -32,7 +32,14 @@ def compressed(text, reference=None, **chosen):
 def bases_cost(archive):
     sizes = stream_sizes(archive)
     return sum(
-        sizes[part] for part in (Part.BASES, Part.PLACEMENTS, Part.COPIES, Part.CHANGES, Part.SITE_CHANGES)
+        sizes[part]
+        for part in (
+            StreamId.BASES,
+            StreamId.PLACEMENTS,
+            StreamId.COPIES,
+            StreamId.CHANGES,
+            StreamId.SITE_CHANGES,
+        )
     )
 
 
@@ -51,15 +58,15 @@ def test_coverage_pays_across_blocks(level):
 
 def test_the_graph_holds_about_one_genome():
     heads = [head for head, _ in forging.blocks_of(compressed(PAIRS, block_size=1 << 17))]
-    assert sum(head.entries[Part.BASES].count for head in heads if Part.BASES in head.entries) < 1.3 * len(
-        GENOME
-    )
+    assert sum(
+        head.entries[StreamId.BASES].count for head in heads if StreamId.BASES in head.entries
+    ) < 1.3 * len(GENOME)
 
 
 def test_a_mate_is_found_near_the_read_before_it():
     apart, together = (stream_sizes(compressed(text)) for text in (b"".join(FIRST + SECOND), PAIRS))
-    assert together[Part.PLACEMENTS] < 0.9 * apart[Part.PLACEMENTS]
-    assert together[Part.NAMES] < 0.6 * apart[Part.NAMES]
+    assert together[StreamId.PLACEMENTS] < 0.9 * apart[StreamId.PLACEMENTS]
+    assert together[StreamId.NAMES] < 0.6 * apart[StreamId.NAMES]
 
 
 def test_what_no_read_copies_leaves_a_full_window_first():
@@ -80,7 +87,9 @@ def test_errors_of_the_first_read_give_way():
         b"CGTA"[b"ACGT".index(base)] if place % 25 == 24 else base for place, base in enumerate(true)
     )
     listed = [
-        forging.blocks_of(compressed(as_reads([first] + [true] * 500)))[0][0].entries[Part.PLACEMENTS].count
+        forging.blocks_of(compressed(as_reads([first] + [true] * 500)))[0][0]
+        .entries[StreamId.PLACEMENTS]
+        .count
         for first in (true, wrong)
     ]
     assert listed[1] < listed[0] + 20
@@ -95,8 +104,8 @@ def test_reads_copy_from_a_reference(folder):
 
 
 def test_long_reads_are_copied_with_their_insertions_and_deletions(folder):
-    chance = random.Random(0)
-    starts = [chance.randrange(15_000) for _ in range(60)]
+    rng = random.Random(0)
+    starts = [rng.randrange(15_000) for _ in range(60)]
     reads = [samples.mutate(GENOME[start : start + 5000], 0.002, start) + b"NNnacgu" for start in starts]
     archive = compressed(as_reads(reads), block_size=1 << 16)
     assert bases_cost(archive) < 2 * len(GENOME) / 4

@@ -9,7 +9,7 @@ import samples
 
 from ctcomp import InputError
 from ctcomp.container.wire import READ_SIZE, Source
-from ctcomp.pipeline.unpack import Unpacked
+from ctcomp.transforms.unpack import Unpacked
 
 TEXT = samples.prose(100)
 pytestmark = pytest.mark.parametrize("module", [gzip, bz2, lzma, samples.zstd])

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from ctcomp import LimitError, ParameterError, Parameters, segment
-from ctcomp.models import paper
+from ctcomp.paper import numpy_form
 from ctcomp.segments import change_patterns
 from ctcomp.segments.plot import plot_segments
 
@@ -91,7 +91,7 @@ def test_windows_hold_the_oracles_bits(monkeypatch):
     monkeypatch.setattr(change_patterns, "SUMMED_AT_ONCE", 64)
     letters = WEAK[:150] + STRONG[:110]
     symbols = [b"ACGT".index(letter) for letter in letters]
-    costs = -np.log2(paper.predictions(symbols, 4, 2, 1e-4, 0.5, 0.5)[np.arange(260), symbols])
+    costs = -np.log2(numpy_form.predictions(symbols, 4, 2, 1e-4, 0.5, 0.5)[np.arange(260), symbols])
     (record,) = segment(fasta(x=letters), Parameters(model="exact"), window=32).records
     expected = [costs[start:end].sum() for start, end in pairwise([*range(0, 260, 32), 260])]
     assert [window.bits for window in record.windows] == pytest.approx(expected, rel=1e-6)

@@ -11,7 +11,7 @@ from ctcomp.kernel.lanes cimport (
 )
 
 cdef extern from *:
-    const float COPY_CHANGE "0.001f"  # the chance of moving to a given lane
+    const float COPY_CHANGE "0.001f"  # the probability of moving to a given lane
     const float COPY_MISS "0.03f"  # the likelihood of a wrong byte, against 1 for a right one
     const float COPY_ENTRY "0.02f"  # a new lane's v, for each byte that it matches
     const float VOTE_PRIOR "0.02f"
@@ -114,7 +114,7 @@ cdef inline void search(
 
 
 cdef inline Quad predict_copies(Copies* copies, uint32_t cut) noexcept nogil:
-    """Chances of a one: by the lanes' votes, and by how lanes like the likeliest have done."""
+    """Probabilities of a one: by the lanes' votes, and by how lanes like the likeliest have done."""
     cdef Lanes fitting = copies.fitting
     if not mask_bits(above(fitting, all_lanes(0))):
         copies.grade = 0
@@ -143,7 +143,7 @@ cdef inline void update_copies(Copies* copies, int bit) noexcept nogil:
 
 
 cdef inline void follow_copies(Copies* copies, uint32_t byte) noexcept nogil:
-    """After each byte: v ← v·q(x) / p(x), plus the chance of a change, in lanes that are not lost."""
+    """After each byte: v ← v·q(x) / p(x), plus the probability of a change, in lanes that are not lost."""
     cdef Mask hit = same(copies.expected, all_words(byte))
     copies.misses = copies.misses << 1 | keep_words(~hit, all_words(1))
     cdef Mask lost = same(copies.misses & all_words(EIGHT_MISSES), all_words(EIGHT_MISSES))

@@ -12,7 +12,7 @@ cdef enum:
     LONGEST_PATH = 14
     WORTH_A_CUT = 512  # a range with fewer bytes of the stream is cut as plain bits would cut it
     PLAIN_FAVOUR = 4  # another cut must be more even by one part in this many
-    PLAIN_CHANCE = BIT_SCALE * 7 // 8
+    PLAIN_PROBABILITY = BIT_SCALE * 7 // 8
 
 cdef struct Range:
     int low, high  # both included
@@ -52,7 +52,7 @@ cdef inline int even_cut(const uint32_t* below, int low, int high) noexcept nogi
 
 cdef inline int code_cut(Coder* coder, int cut, int low, int high) noexcept nogil:
     cdef int plain = plain_cut(low, high), middle
-    if code_bit(coder, cut == plain, PLAIN_CHANCE):
+    if code_bit(coder, cut == plain, PLAIN_PROBABILITY):
         return plain
     low += 1
     while low < high:

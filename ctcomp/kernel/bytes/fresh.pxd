@@ -44,7 +44,7 @@ cdef struct Fresh:
     int depth
     int decisions  # how many of each byte's it predicts
     int until_change
-    float change  # the chance of a change point within a stride
+    float change  # the probability of a change point within a stride
     float g, least_g, most_g
     float beta
 
@@ -104,7 +104,7 @@ cdef inline float predict_fresh(Fresh* fresh, uint32_t cut) noexcept nogil:
     return total(fresh.v * weighted) / total(fresh.v)
 
 
-cdef inline Lanes chance_of(Lanes of_one, int bit) noexcept nogil:
+cdef inline Lanes probability_of(Lanes of_one, int bit) noexcept nogil:
     return larger(likelihood(of_one, bit), all_lanes(FAINTEST))
 
 
@@ -117,7 +117,7 @@ cdef inline void halve(Node* node, float beta) noexcept nogil:
 
 cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
     """v ← v·q̃(x) / p(x), and at each node g ← g·q̃(x) of the child / q̃(x), and N(x) ← N(x) + 1."""
-    cdef Lanes here = chance_of(fresh.weighted[0], bit), child
+    cdef Lanes here = probability_of(fresh.weighted[0], bit), child
     cdef Lanes joint = fresh.v * here
     cdef Node* node
     cdef int level
@@ -126,7 +126,7 @@ cdef inline void update_fresh(Fresh* fresh, int bit) noexcept nogil:
         node = fresh.path[level]
         node.counts[bit] += 1
         if level < fresh.depth:
-            child = chance_of(fresh.weighted[level + 1], bit)
+            child = probability_of(fresh.weighted[level + 1], bit)
             node.g = clamp(node.g * child / here, fresh.least_g, fresh.most_g)
             here = child
         if mask_bits(above(node.counts[bit], all_lanes(MOST_COUNT))):

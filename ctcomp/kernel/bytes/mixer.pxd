@@ -1,4 +1,4 @@
-# Turns many log odds into one chance, and learns by gradient descent.
+# Turns many log odds into one probability, and learns by gradient descent.
 #
 # The weights are a sum: one set that always applies, and one from each of a few tables, chosen by a small
 # context. So a set that was never used does no harm, and learns quickly while it is young.
@@ -36,13 +36,13 @@ cdef enum:
 cdef struct Mixer:
     Lanes inputs[MOST_INPUTS]
     Lanes shared[MOST_INPUTS]
-    Lanes chances[STEP_VECTORS]  # looking one up is quicker than working it out
+    Lanes probabilities[STEP_VECTORS]  # looking one up is quicker than working it out
     Lanes* tables[MOST_TABLES]
     uint32_t selectors[MOST_TABLES]  # each below SETS
     float errors[MOST_TABLES][SETS]
     float shared_errors
     float pace
-    float chance
+    float probability
 
 
 cdef inline void start_mixer(Mixer* mixer, int inputs, int contexts) noexcept nogil:
@@ -54,11 +54,11 @@ cdef inline void start_mixer(Mixer* mixer, int inputs, int contexts) noexcept no
     mixer.pace = PACE / (PACE_CONTEXTS + <float>contexts)
     for i in range(STEP_VECTORS):
         middles = to_floats(LANE_NUMBERS + all_words(i * LANES - STEPS // 2)) + 0.5
-        mixer.chances[i] = logistic(middles * (<float>1 / <float>STEPS_PER_BIT))
+        mixer.probabilities[i] = logistic(middles * (<float>1 / <float>STEPS_PER_BIT))
 
 
 cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
-    """The chance of a one."""
+    """The probability of a one."""
     cdef Lanes products
     cdef Part weights, summed
     cdef int i, table, part
@@ -72,8 +72,9 @@ cdef inline float mix(Mixer* mixer, int inputs, int tables) noexcept nogil:
         parts(&products)[part] = summed
     cdef float step = total(products) * <float>STEPS_PER_BIT + <float>(STEPS // 2)
     step = step if step > 0 else 0
-    mixer.chance = lane(mixer.chances, <int>(step if step < <float>(STEPS - 1) else <float>(STEPS - 1)))
-    return mixer.chance
+    step = step if step < <float>(STEPS - 1) else <float>(STEPS - 1)
+    mixer.probability = lane(mixer.probabilities, <int>step)
+    return mixer.probability
 
 
 cdef inline void descend(Lanes* weights, const Lanes* inputs, int count, float step) noexcept nogil:
@@ -83,7 +84,7 @@ cdef inline void descend(Lanes* weights, const Lanes* inputs, int count, float s
 
 
 cdef inline void update_mixer(Mixer* mixer, int bit, int inputs, int tables) noexcept nogil:
-    cdef float error = <float>bit - mixer.chance, rate
+    cdef float error = <float>bit - mixer.probability, rate
     cdef uint32_t chosen
     cdef int table
     if error * error < NEGLIGIBLE_ERROR * NEGLIGIBLE_ERROR:

@@ -17,7 +17,7 @@ from ctcomp.kernel.bytes.nodes cimport (
 )
 from ctcomp.kernel.bytes.past cimport ANY_BYTES, NAMES, VARINTS, Past, Syntax, follow_past
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
-from ctcomp.kernel.estimate cimport Estimate, chance, observe
+from ctcomp.kernel.estimate cimport Estimate, probability, observe
 from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Quad, Words, all_quad, all_words, choose, float_bits, from_quads, load_lanes,
@@ -26,8 +26,8 @@ from ctcomp.kernel.lanes cimport (
 from ctcomp.kernel.predictor cimport Predictor
 
 cdef extern from *:
-    const float LEAST_CHANCE "1e-5f"
-    const float BIAS_CHANCE "0.7f"  # a constant input
+    const float LEAST_PROBABILITY "1e-5f"
+    const float BIAS_PROBABILITY "0.7f"  # a constant input
     const float SURETY_MEMORY "30000.0f"
 
 cdef enum:
@@ -53,8 +53,8 @@ cdef struct Model:
     Estimate surety[STREAK_GRADES]
 
 
-cdef inline int code_with(Coder* coder, int bit, float chance_of_one) noexcept nogil:
-    return code_bit(coder, bit, 1 + <int>(chance_of_one * <float>(BIT_SCALE - 2)))
+cdef inline int code_with(Coder* coder, int bit, float probability_of_one) noexcept nogil:
+    return code_bit(coder, bit, 1 + <int>(probability_of_one * <float>(BIT_SCALE - 2)))
 
 
 cdef inline void aim(Model* model, const uint8_t* text, uint32_t t, int banks) noexcept nogil:
@@ -83,12 +83,14 @@ cdef inline Lanes interval_inputs(Model* model, uint32_t cut, int step) noexcept
     """The log odds of the deep tree's levels, and of the fresh and copy intervals."""
     cdef Quad even = all_quad(0.5)
     cdef float fresh = predict_fresh(&model.fresh, cut) if step < model.fresh.decisions else 0.5
-    cdef Lanes chances = from_quads(
-        even, even, make_quad(fresh, BIAS_CHANCE, 0.5, 0.5), predict_copies(&model.copies, cut)
+    cdef Lanes probabilities = from_quads(
+        even, even, make_quad(fresh, BIAS_PROBABILITY, 0.5, 0.5), predict_copies(&model.copies, cut)
     )
     if model.has_tree:
-        chances = choose(levels_above(TREE_LEVELS), predict_tree(&model.tree, model.banks), chances)
-    return log_odds(clamp(chances, LEAST_CHANCE, <float>1 - LEAST_CHANCE))
+        probabilities = choose(
+            levels_above(TREE_LEVELS), predict_tree(&model.tree, model.banks), probabilities
+        )
+    return log_odds(clamp(probabilities, LEAST_PROBABILITY, <float>1 - LEAST_PROBABILITY))
 
 
 cdef inline void select_sets(Model* model, uint32_t cut, int step, int banks) noexcept nogil:
@@ -166,7 +168,7 @@ cdef inline uint32_t confirm_or_code(
     cdef Estimate* surety = model.surety + streak[0] * STREAK_GRADES // (LONGEST_STREAK + 1)
     cdef bint confirmed = False
     if streak[0] >= model.sure_streak:
-        confirmed = code_with(coder, byte == guess, chance(surety))
+        confirmed = code_with(coder, byte == guess, probability(surety))
         observe(surety, confirmed, SURETY_MEMORY)
     if confirmed:
         byte = guess
@@ -181,14 +183,14 @@ cdef class BytePredictor(Predictor):
     cdef Model* model
     cdef uint32_t surveyed
 
-    def __init__(self, kind, plan, settings):
+    def __init__(self, stream_type, plan, settings):
         self.model = <Model*>self.table(sizeof(Model))
         self.surveyed = plan.surveyed
-        self.model.syntax = {"BYTES": ANY_BYTES, "SIDE": VARINTS, "NAMES": NAMES}[kind.name]
-        self.model.has_tree = settings.byte_shape.deep_tree
-        self.model.sure_streak = settings.byte_shape.sure_streak or LONGEST_STREAK + 1
+        self.model.syntax = {"BYTES": ANY_BYTES, "SIDE": VARINTS, "NAMES": NAMES}[stream_type.name]
+        self.model.has_tree = settings.byte_config.deep_tree
+        self.model.sure_streak = settings.byte_config.sure_streak or LONGEST_STREAK + 1
         self.make_banks(plan.contexts, plan.slot_bits)
-        self.make_copies(min(settings.byte_shape.seeds, SEEDS), plan.index_bits)
+        self.make_copies(min(settings.byte_config.seeds, SEEDS), plan.index_bits)
         self.make_fresh(settings, plan.fresh_bits)
 
     cdef make_banks(self, int contexts, int slot_bits):
@@ -213,7 +215,7 @@ cdef class BytePredictor(Predictor):
 
     cdef make_fresh(self, settings, int node_bits):
         cdef Fresh* fresh = &self.model.fresh
-        fresh.decisions = settings.byte_shape.fresh_decisions
+        fresh.decisions = settings.byte_config.fresh_decisions
         fresh.nodes = <Node*>self.table(sizeof(Node) << node_bits)
         fresh.visits = <Visit*>self.table(sizeof(Visit) << node_bits)
         fresh.node_mask = (1 << node_bits) - 1

@@ -22,7 +22,7 @@ cdef extern from *:
     const float FAST_RATE "0.125f"
     const float MID_RATE "0.03125f"
     const float SLOW_RATE "0.0078125f"
-    # The chance of a hit is a blend of the three averages.
+    # The probability of a hit is a blend of the three averages.
     const float LEAST_HIT "0.02f"
     const float MOST_HIT "0.995f"
     const float FAST_SHARE "0.25f"

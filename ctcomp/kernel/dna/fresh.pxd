@@ -13,7 +13,7 @@ cdef struct Fresh:
     Forest forest
     float g
     float beta
-    float change  # the chance that an interval starts within one stride
+    float change  # the probability that an interval starts within one stride
     int stride
     int until_change
 

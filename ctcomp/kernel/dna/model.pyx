@@ -37,24 +37,24 @@ cdef class DnaPredictor(Predictor):
     cdef DnaPredictor trunk  # of a stripe, which keeps their text and index alive
     cdef uint32_t draft
 
-    def __init__(self, plan, guide, settings):
-        shape = settings.dna_shape
+    def __init__(self, plan, side_info, settings):
+        config = settings.dna_config
         self.model = <Model*>self.table(sizeof(Model))
         self.sizes = Sizes(
             len(plan.fresh_orders), len(plan.recurring_orders), len(plan.deep_orders),
-            shape.banks, shape.mixing, shape.gating, shape.hidden,
+            config.banks, config.mixing, config.gating, config.hidden,
         )
-        self.starts = guide.starts
+        self.starts = side_info.starts
         self.start_trees(plan, settings)
         self.start_copies(plan, settings)
         self.start_mixing(settings)
-        self.read_primer(guide.primer)
+        self.read_dictionary(side_info.dictionary)
 
     cdef start_trees(self, plan, settings):
         cdef Model* model = self.model
         self.plant(&model.fresh.forest, plan.fresh_orders)
         model.fresh.g, model.fresh.beta = settings.g, settings.beta
-        fresh_start(&model.fresh, self.sizes.fresh, settings.dna_shape.stride, settings.alpha)
+        fresh_start(&model.fresh, self.sizes.fresh, settings.dna_config.stride, settings.alpha)
         self.plant(&model.recurring.forest, plan.recurring_orders)
         model.recurring.alpha = settings.alpha
         recurring_start(&model.recurring, self.sizes.recurring, settings.g, settings.beta)
@@ -72,20 +72,20 @@ cdef class DnaPredictor(Predictor):
 
     cdef start_copies(self, plan, settings):
         cdef Model* model = self.model
-        shape = settings.dna_shape
+        config = settings.dna_config
         model.history.size = history_size(plan.length)
         drafts = 2 * DRAFT * (plan.stripes + 1) if plan.stripes else 0
         model.history.text = <uint8_t*>self.table((<size_t>model.history.size + MARGIN + drafts) // 4)
         model.history.now = MARGIN
         model.copies.alpha = settings.alpha
         retire_all(&model.copies, self.sizes.banks)
-        model.realign_period = 16 >> shape.realign if shape.realign else 0
-        model.nearby.order = shape.nearby_order
-        model.nearby.last_seen = <uint32_t*>self.table(sizeof(uint32_t) * 4**shape.nearby_order)
+        model.realign_period = 16 >> config.realign if config.realign else 0
+        model.nearby.order = config.nearby_order
+        model.nearby.last_seen = <uint32_t*>self.table(sizeof(uint32_t) * 4**config.nearby_order)
         model.seeds.span = len(plan.seed)
         model.seeds.pattern = int(plan.seed.replace("1", "3"), 4)
-        model.seeds.unindexed = (1 << shape.seed_sparsity) - 1 << SAMPLING_BIT
-        model.seeds.most_flank_misses = FLANK - shape.flank_hits
+        model.seeds.unindexed = (1 << config.seed_sparsity) - 1 << SAMPLING_BIT
+        model.seeds.most_flank_misses = FLANK - config.flank_hits
         model.seeds.bucket_count = plan.buckets
         model.seeds.buckets = <Bucket*>self.table(plan.buckets * sizeof(Bucket))
         for slot in range(RING):
@@ -97,15 +97,15 @@ cdef class DnaPredictor(Predictor):
         prior = on / on.sum() if on.any() else np.full(4, 0.25)
         model.average.v = model.average.prior = make_quad(prior[0], prior[1], prior[2], prior[3])
         model.average.alpha = settings.alpha
-        model.learning_skips = (1 << settings.dna_shape.learning_sparsity) - 1
+        model.learning_skips = (1 << settings.dna_config.learning_sparsity) - 1
         mixer_start(&model.mixer, self.sizes.hidden)
 
-    cdef read_primer(self, const uint8_t[::1] primer):
+    cdef read_dictionary(self, const uint8_t[::1] dictionary):
         cdef Model* model = self.model
         cdef Py_ssize_t position
         with nogil:
-            for position in range(primer.shape[0]):
-                append(&model.history, primer[position] & 3)
+            for position in range(dictionary.shape[0]):
+                append(&model.history, dictionary[position] & 3)
                 fetch_bucket(&model.seeds, &model.history)
                 index_seed(&model.seeds, &model.history)
 

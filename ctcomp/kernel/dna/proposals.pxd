@@ -14,7 +14,7 @@ from ctcomp.kernel.lanes cimport (
 
 cdef enum:
     WINDOW = 32
-    CHANCE_MATCHES = 12  # so many of a window's bases may agree with no kinship
+    RANDOM_MATCHES = 12  # so many of a window's bases may agree with no kinship
     LEAST_SEEDED_SCORE = 21
     LEAST_NEARBY_SCORE = 33
     FARTHEST_SHIFT = 8
@@ -59,13 +59,13 @@ cdef inline void try_seeded(
     cdef uint32_t source = history.now + offset
     cdef uint64_t hits = matches(window_before(history, source), history.window)
     cdef int far = far_matches(history, source)
-    if count_ones(hits) + max(far - CHANCE_MATCHES, 0) // 2 >= LEAST_SEEDED_SCORE:
+    if count_ones(hits) + max(far - RANDOM_MATCHES, 0) // 2 >= LEAST_SEEDED_SCORE:
         if not followed(copies, banks, offset):
             propose(copies, banks, history, source, hits, far)
 
 
 cdef inline void try_nearby(Nearby* nearby, Copies* copies, int banks, const History* history) noexcept nogil:
-    """The last place with the same few bases. It finds tandem repeats too short or too worn for a seed."""
+    """The last place with the same few bases. It finds tandem repeats too short or diverged for a seed."""
     cdef uint32_t* last_seen = nearby.last_seen + last_bases(history.context, nearby.order)
     cdef uint32_t distance = history.now - max(last_seen[0], <uint32_t>MARGIN - 1)
     last_seen[0] = history.now

@@ -21,12 +21,12 @@ cdef struct NumberList:
     const uint8_t* end
 
 
-cdef inline NumberList number_list(const uint8_t[::1] spelled) noexcept:
-    return NumberList(&spelled[0], &spelled[0] + spelled.shape[0])
+cdef inline NumberList number_list(const uint8_t[::1] serialised) noexcept:
+    return NumberList(&serialised[0], &serialised[0] + serialised.shape[0])
 
 
-cdef inline int spell_number(int64_t number, uint8_t* out) noexcept nogil:
-    """As the format spells every number. Returns its length."""
+cdef inline int serialise_number(int64_t number, uint8_t* out) noexcept nogil:
+    """As the format serialises every number. Returns its length."""
     cdef int i, size = 1
     while number >> 7 * size:
         size += 1

@@ -23,7 +23,7 @@ cdef class Buffer:
         return self.data + self.size - size
 
     cdef int add_number(self, int64_t number) except -1 nogil:
-        cdef int size = spell_number(number, <uint8_t*>self.extend(LONGEST_NUMBER))
+        cdef int size = serialise_number(number, <uint8_t*>self.extend(LONGEST_NUMBER))
         self.size -= LONGEST_NUMBER - size
         return 0
 

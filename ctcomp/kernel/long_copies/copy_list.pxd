@@ -1,4 +1,4 @@
-# A copy is spelled as a lead, (end · STARTS + start) · SOURCES + source, and the numbers that it calls for.
+# A copy is serialised as a lead, (end · STARTS + start) · SOURCES + source, and the numbers it calls for.
 
 cdef enum:
     AT_ONCE, AFTER_NOVEL, AT_RECORD, STARTS  # AFTER_NOVEL: how many letters

@@ -5,5 +5,5 @@ def write_copies(
     copies: NDArray[np.int64], block_start: int, count: int, starts: NDArray[np.uint32]
 ) -> NDArray[np.uint8]: ...
 def read_copies(
-    spelled: NDArray[np.uint8], block_start: int, count: int, starts: NDArray[np.uint32]
+    serialised: NDArray[np.uint8], block_start: int, count: int, starts: NDArray[np.uint32]
 ) -> NDArray[np.int64]: ...

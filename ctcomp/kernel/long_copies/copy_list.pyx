@@ -14,7 +14,7 @@ from ctcomp.kernel.text.numbers import in_order
 
 cdef enum:
     RECENT = 32
-    # What the encoder takes a spelling to cost in bits, beyond the sizes of its numbers.
+    # What the encoder takes a serialisation to cost in bits, beyond the sizes of its numbers.
     NEAR_BITS = 3
     ALIGNED_BITS = 4
     TOO_DEAR = 1000
@@ -29,7 +29,7 @@ cdef inline int64_t unfolded(int64_t number) noexcept nogil:
 
 
 cdef class Places:
-    """What a copy is spelled against: the block's records, and the diagonals of the last copies."""
+    """What a copy is serialised against: the block's records, and the diagonals of the last copies."""
 
     cdef const int64_t[::1] starts  # of the block, of its records, and its end
     cdef int64_t recent[RECENT]
@@ -135,10 +135,10 @@ def write_copies(const int64_t[:, ::1] copies, int64_t block_start, count, const
     return out.array(np.uint8)
 
 
-def read_copies(const uint8_t[::1] spelled, int64_t block_start, count, const uint32_t[::1] starts):
+def read_copies(const uint8_t[::1] serialised, int64_t block_start, count, const uint32_t[::1] starts):
     """Rows of start, stop and diagonal: in order, within the block, and with their sources before them."""
     cdef Places places = Places(block_start, count, starts)
-    cdef NumberList numbers = number_list(spelled)
+    cdef NumberList numbers = number_list(serialised)
     cdef Buffer copies = Buffer()
     cdef Copy copy = Copy(0, block_start, 0)
     with nogil:

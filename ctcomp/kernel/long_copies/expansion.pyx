@@ -153,10 +153,10 @@ cdef class Expansion:
                 self.find_edges(copy.diagonal, word, span)
             word += WORD
         (<Edge*>self.found.extend(sizeof(Edge)))[0].place = copy.stop
-        self.spell(copy, letters)
+        self.write_letters(copy, letters)
         return 0
 
-    cdef void spell(self, Copy copy, uint8_t* letters) noexcept nogil:
+    cdef void write_letters(self, Copy copy, uint8_t* letters) noexcept nogil:
         cdef const Edge* edge = <const Edge*>self.found.data
         cdef int64_t place = copy.start
         while True:

@@ -95,9 +95,9 @@ cdef class PatternPredictor(ListPredictor):
     cdef Model* model
     cdef List list
 
-    def __init__(self, kind, count):
+    def __init__(self, stream_type, count):
         self.model, self.count = <Model*>self.table(sizeof(Model)), count
-        self.list = {"COPIES": COPIES, "CHANGES": CHANGES, "SITE_CHANGES": SITE_CHANGES}[kind.name]
+        self.list = {"COPIES": COPIES, "CHANGES": CHANGES, "SITE_CHANGES": SITE_CHANGES}[stream_type.name]
 
     cdef int64_t code(self, int64_t number) noexcept nogil:
         if self.list == CHANGES:

@@ -5,7 +5,7 @@ from libc.string cimport memcmp, memcpy, memmove
 
 from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.names.fields cimport (
-    LONGEST_TEXT, MOST_DIGITS, MOST_FIELDS, Field, Text, cut_field, ends_name, spell_digits,
+    LONGEST_TEXT, MOST_DIGITS, MOST_FIELDS, Field, Text, cut_field, ends_name, write_digits,
 )
 from ctcomp.kernel.names.moves cimport ANEW, BACK, FALL, MOVES, RISE, STAY, Habits, Move, choose_move
 from ctcomp.kernel.number_coding cimport (
@@ -119,7 +119,7 @@ cdef class FieldPredictor(Predictor):
     cdef inline void pass_field(self, const Field* field) noexcept nogil:
         cdef uint8_t digits[2 * MOST_DIGITS]
         cdef uint8_t* end = digits + sizeof(digits)
-        cdef uint32_t length = field.text.length, count = spell_digits(field.value, field.width, end)
+        cdef uint32_t length = field.text.length, count = write_digits(field.value, field.width, end)
         self.coder.damaged |= not 0 < length + count <= self.count - self.done
         if self.coder.damaged:
             return
@@ -159,7 +159,7 @@ cdef class FieldPredictor(Predictor):
         cdef Move move = STAY
         if not self.coder.decoding:
             move = choose_move(&column.habits, value, last, column.before)
-        # A number stays only where the text before it differs, and is then spelled anew.
+        # A number stays only where the text before it differs, and is then written anew.
         move = <Move>code_bits(&self.coder, min(move, ANEW), 2, column.broad.moves, narrow.moves)
         if move == BACK:
             value = column.before
@@ -198,14 +198,14 @@ cdef class FieldPredictor(Predictor):
         return text
 
     cdef inline Text code_bytes(self, int n, int64_t length) noexcept nogil:
-        cdef uint8_t* spelled = self.names + self.done
+        cdef uint8_t* written = self.names + self.done
         cdef Estimate* at_place
         cdef int place, byte = 0
         length = self.code_for(n, TEXT_LENGTH, self.model.columns[n].last.text.length, length)
         self.coder.damaged |= length > min(<uint32_t>LONGEST_TEXT, self.count - self.done)
         for place in range(0 if self.coder.damaged else length):
             at_place = self.model.at_place[(hashed(n, length) + place) % NARROW]
-            byte = code_bits(&self.coder, spelled[place], 8, self.model.after_byte[byte], at_place)
+            byte = code_bits(&self.coder, written[place], 8, self.model.after_byte[byte], at_place)
             if self.coder.decoding:
-                spelled[place] = byte
+                written[place] = byte
         return Text(self.done, 0 if self.coder.damaged else length)

@@ -38,7 +38,7 @@ cdef inline uint32_t hex_end(const uint8_t* names, uint32_t start, uint32_t limi
 cdef inline uint32_t cut_field(
     const uint8_t* names, uint32_t start, uint32_t count, int last_width, Field* field
 ) noexcept nogil:
-    """Returns its end. It keeps the width that this field had in the last name, if that spells it."""
+    """Returns its end. It keeps the width that this field had in the last name, if it fits."""
     cdef uint32_t digits, at = hex_end(names, start, min(start + LONGEST_TEXT, count))
     field[0] = Field(Text(start, at - start), 0, 0)
     if at > start:
@@ -64,7 +64,7 @@ cdef inline bint ends_name(const uint8_t* names, Text text) noexcept nogil:
     return text.length and names[text.start + text.length - 1] == c"\n"
 
 
-cdef inline int spell_digits(int64_t value, int width, uint8_t* end) noexcept nogil:
+cdef inline int write_digits(int64_t value, int width, uint8_t* end) noexcept nogil:
     """Backwards from `end`. Returns how many there are."""
     cdef int count = 0
     while width and (value or count < width):

@@ -23,7 +23,7 @@ cdef class Graph:
     cdef int64_t limit
     cdef int64_t hand  # the next cell that may have to make way
     cdef int64_t anchor  # the first base of the last read
-    # That read as it was spelled.
+    # That read as it was serialised.
     cdef uint8_t read[LONGEST_READ + 32]
     cdef Piece pieces[LONGEST_READ]
     cdef int piece_count

@@ -1,6 +1,6 @@
 """Makes reads from their placements and novel bases, trusting neither, and lets the graph learn from them.
 
-The encoder runs this too, on what it has just spelled, so the two graphs cannot drift apart.
+The encoder runs this too, on what it has just serialised, so the two graphs cannot drift apart.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t

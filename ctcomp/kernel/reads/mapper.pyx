@@ -1,4 +1,4 @@
-"""Chooses the copies of each read, spells them, and keeps the index up with the graph."""
+"""Chooses the copies of each read, serialises them, and keeps the index up with the graph."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
@@ -123,14 +123,14 @@ cdef class Mapper:
         return self.placements.array(np.uint8), self.novel.array(np.uint8)
 
     cdef int place_read(self, uint8_t* bases, int length) except -1 nogil:
-        cdef Py_ssize_t spelled = self.placements.size, added = self.novel.size
+        cdef Py_ssize_t serialised = self.placements.size, added = self.novel.size
         cdef const uint8_t* given = self.read.strands[0].marked
         cdef int i, strand
         take_read(&self.read, bases, length)
         strand = self.choose_plan()
-        self.spell(&self.plans[strand], strand)
+        self.serialise(&self.plans[strand], strand)
         cdef NumberList numbers = NumberList(
-            self.placements.data + spelled, self.placements.data + self.placements.size
+            self.placements.data + serialised, self.placements.data + self.placements.size
         )
         cdef NumberList novel = NumberList(self.novel.data + added, self.novel.data + self.novel.size)
         self.graph.add_read(&numbers, &novel, bases, length)
@@ -140,7 +140,7 @@ cdef class Mapper:
         return 0
 
     cdef int choose_plan(self) noexcept nogil:
-        """Returns the strand on which the read is to be spelled."""
+        """Returns the strand on which the read is to be serialised."""
         cdef const Cells* cells = &self.graph.cells
         cdef Matches* matches = &self.matches
         cdef int strand, count, length = self.read.length
@@ -195,7 +195,7 @@ cdef class Mapper:
                 plan.copies[plan.count] = copy
                 plan.count, plan.gain, done = plan.count + 1, plan.gain + gain, copy.run.stop
 
-    cdef int spell(self, const Plan* plan, int strand) except -1 nogil:
+    cdef int serialise(self, const Plan* plan, int strand) except -1 nogil:
         cdef const uint8_t* bases = self.read.strands[strand].marked
         cdef const Copy* copy
         cdef int i, end, flags, done = 0

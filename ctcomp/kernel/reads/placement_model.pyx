@@ -1,4 +1,4 @@
-"""Adaptive models for the numbers that spell reads (see placements.pxd)."""
+"""Adaptive models for the numbers that serialise reads (see placements.pxd)."""
 
 from libc.stdint cimport int64_t
 

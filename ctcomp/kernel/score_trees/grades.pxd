@@ -6,7 +6,7 @@ from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
 
 cdef enum:
-    EDGE_CHANCE = BIT_SCALE // 32  # that a byte is used and the one before is not, or the reverse
+    EDGE_PROBABILITY = BIT_SCALE // 32  # that a byte is used and the one before is not, or the reverse
 
 cdef struct Grades:
     int count
@@ -66,7 +66,7 @@ cdef inline void code_grades(
     if not coder.decoding:
         choose_grades(scores, count, used, starts)
     for score in range(256):
-        is_used ^= code_bit(coder, is_used != used[score], EDGE_CHANCE)
+        is_used ^= code_bit(coder, is_used != used[score], EDGE_PROBABILITY)
         if not is_used:
             continue
         if code_bit(coder, starts[score], BIT_SCALE // 2) or grade < 0:

@@ -27,7 +27,7 @@ def memory(int effort):
 cdef class TreePredictor(Predictor):
     cdef Grades grades
     cdef Prior* prior
-    cdef Lanes* chances
+    cdef Lanes* probabilities
     cdef State* states
     cdef Rows rows
     cdef int effort
@@ -37,15 +37,15 @@ cdef class TreePredictor(Predictor):
     cdef Py_ssize_t records_begun
     cdef uint32_t count
 
-    def __init__(self, count, guide, settings):
+    def __init__(self, count, side_info, settings):
         self.count = count
-        self.starts = np.ascontiguousarray(guide.starts, np.uint32)
-        self.bases = np.ascontiguousarray(guide.bases, np.uint8)
+        self.starts = np.ascontiguousarray(side_info.starts, np.uint32)
+        self.bases = np.ascontiguousarray(side_info.bases, np.uint8)
         self.prior = <Prior*>self.table(sizeof(Prior))
         start_prior(self.prior, settings.g, settings.alpha)
-        self.chances = <Lanes*>self.table(NODES * sizeof(Lanes))
+        self.probabilities = <Lanes*>self.table(NODES * sizeof(Lanes))
         self.states = <State*>self.table(NODES * sizeof(State))
-        self.effort = settings.byte_shape.score_trees
+        self.effort = settings.byte_config.score_trees
         cdef size_t rows = all_rows(self.effort)
         self.rows = Rows(<Lanes*>self.table(rows * sizeof(Lanes)), <float*>self.table(rows * sizeof(float)))
 
@@ -74,7 +74,8 @@ cdef inline int code_outcome(
     cdef Lanes p
     cdef int level
     for level in range(levels):
-        path.chances[level], path.states[level] = model.chances + nodes[level], model.states + nodes[level]
+        path.probabilities[level] = model.probabilities + nodes[level]
+        path.states[level] = model.states + nodes[level]
     meet(&path, model.prior, levels, outcomes)
     weigh(&path, levels, &p)
     if count:

@@ -1,5 +1,5 @@
 # What a tree cannot hold without growing too deep. Each context has a row of log weights, which multiply the
-# tree's chances, and learn by gradient descent.
+# tree's probabilities, and learn by gradient descent.
 
 from libc.stdint cimport uint32_t
 

@@ -6,7 +6,7 @@ from ctcomp.kernel.arithmetic cimport LANES
 from ctcomp.kernel.lanes cimport PARTS, Lanes, Part, lane, part_of, parts
 
 cdef extern from *:
-    const float FAINTEST "1e-5f"  # chance
+    const float FAINTEST "1e-5f"  # probability
     const float LEAST_DRIFT "1e-4f"
     const float ROOT_RATE "0.25f"  # at first
     const float CHILD_RATE "0.05f"
@@ -24,7 +24,7 @@ cdef struct Prior:
     float g, drift
 
 cdef struct Path:  # from the root down
-    Lanes* chances[MOST_LEVELS]
+    Lanes* probabilities[MOST_LEVELS]
     State* states[MOST_LEVELS]
 
 
@@ -44,11 +44,11 @@ cdef inline void meet(Path* path, const Prior* prior, int levels, int outcomes) 
         return
     if not path.states[0].rate:
         for outcome in range(LANES):
-            (<float*>path.chances[0])[outcome] = <float>1 / outcomes if outcome < outcomes else FAINTEST
+            (<float*>path.probabilities[0])[outcome] = <float>1 / outcomes if outcome < outcomes else FAINTEST
         path.states[0].rate = ROOT_RATE
     for level in range(1, levels):
         if not path.states[level].rate:
-            path.chances[level][0] = path.chances[level - 1][0]
+            path.probabilities[level][0] = path.probabilities[level - 1][0]
             path.states[level][0] = State(prior.g, CHILD_RATE)
 
 
@@ -57,29 +57,29 @@ cdef inline void weigh(const Path* path, int levels, Lanes* weighted) noexcept n
     cdef Part own, below
     cdef int part, level
     for part in range(PARTS):
-        below = parts(path.chances[levels - 1])[part]
+        below = parts(path.probabilities[levels - 1])[part]
         for level in range(levels - 1, 0, -1):
-            own = parts(path.chances[level - 1])[part]
+            own = parts(path.probabilities[level - 1])[part]
             below = own + part_of(path.states[level].g) * (below - own)
         parts(weighted)[part] = below
 
 
 cdef inline void learn(Path* path, const Prior* prior, int levels, int outcome) noexcept nogil:
     """g ← g · q̃(child) / q̃(node)."""
-    cdef float own, split, below = lane(path.chances[levels - 1], outcome)
-    cdef Part* chances
+    cdef float own, split, below = lane(path.probabilities[levels - 1], outcome)
+    cdef Part* probabilities
     cdef Part rate
     cdef State* state
     cdef int part, level
     for level in range(levels - 1, 0, -1):
-        state, own = path.states[level], lane(path.chances[level - 1], outcome)
+        state, own = path.states[level], lane(path.probabilities[level - 1], outcome)
         split = state.g * below
         below = split + (<float>1 - state.g) * own
         state.g = split / below
         state.g += prior.drift * (prior.g - state.g)
     for level in range(levels):
-        state, chances = path.states[level], parts(path.chances[level])
+        state, probabilities = path.states[level], parts(path.probabilities[level])
         rate = part_of(state.rate)
         for part in range(PARTS):
-            chances[part] += (parts(&prior.targets[outcome])[part] - chances[part]) * rate
+            probabilities[part] += (parts(&prior.targets[outcome])[part] - probabilities[part]) * rate
         state.rate = max(state.rate - state.rate * state.rate, LEAST_RATE)

@@ -6,7 +6,7 @@ from ctcomp.kernel.coder cimport BIT_SCALE, Coder, code_bit
 
 cdef enum:
     ESCAPE = 0  # stands for the rarest bytes, if there is no room for all
-    EDGE_CHANCE = BIT_SCALE // 32  # that a byte is used and the one before is not, or the reverse
+    EDGE_PROBABILITY = BIT_SCALE // 32  # that a byte is used and the one before is not, or the reverse
 
 cdef struct Alphabet:
     int size
@@ -43,19 +43,21 @@ cdef inline void code_alphabet(
         keep_commonest(counts, room - 1)
     alphabet.size = 1
     for byte in range(256):
-        used ^= code_bit(coder, used != (counts[byte] > 0), EDGE_CHANCE)
+        used ^= code_bit(coder, used != (counts[byte] > 0), EDGE_PROBABILITY)
         if used and alphabet.size < room:
             alphabet.letters[byte] = alphabet.size
             alphabet.bytes[alphabet.size] = byte
             alphabet.size += 1
 
 
-cdef inline uint32_t spell(const Alphabet* alphabet, Coder* coder, int letter, uint32_t byte) noexcept nogil:
+cdef inline uint32_t code_rare_byte(
+    const Alphabet* alphabet, Coder* coder, int letter, uint32_t byte
+) noexcept nogil:
     """The letter's byte. After an escape, write `byte` or read one."""
-    cdef uint32_t spelled = 0
+    cdef uint32_t value = 0
     cdef int place
     if letter != ESCAPE:
         return alphabet.bytes[letter]
     for place in range(7, -1, -1):
-        spelled = 2 * spelled + code_bit(coder, byte >> place & 1, BIT_SCALE // 2)
-    return spelled
+        value = 2 * value + code_bit(coder, byte >> place & 1, BIT_SCALE // 2)
+    return value

@@ -19,7 +19,7 @@ cdef extern from *:
     const float HOMOLOG_ENTRY "0.4f"  # a new lane's v
     const float ABOVE_CERTAIN "1.0625f"  # so that no miss is impossible
     const float FAINTEST_TOTAL "1e-9f"
-    const float MISS_SHARE "0.1f"  # the chance of a given substitution, among all
+    const float MISS_SHARE "0.1f"  # the probability of a given substitution, among all
     # For A to Z, a letter shared by residues that often replace each other.
     const char* FAMILIES "\"ABCDDFGHIJKIIDOPDKAAUIFXFZ\""
 
@@ -136,7 +136,7 @@ cdef inline uint8_t family_of(uint32_t byte) noexcept nogil:
 
 
 cdef inline void follow_homologs(Homologs* homologs, uint32_t byte) noexcept nogil:
-    """v ← v·q(x) / p(x), plus the chance of a change. A lane's q of a hit is its identity."""
+    """v ← v·q(x) / p(x), plus the probability of a change. A lane's q of a hit is its identity."""
     cdef Mask hit = same(homologs.expected, all_words(byte))
     cdef Lanes identity = homologs.identity
     cdef Lanes joint = homologs.v * choose(hit, identity, (ABOVE_CERTAIN - identity) * MISS_SHARE)

@@ -49,14 +49,14 @@ cdef class QualityPredictor(LetterPredictor):
     cdef const uint8_t[::1] bases
     cdef int contexts
 
-    def __init__(self, count, guide, settings):
+    def __init__(self, count, side_info, settings):
         cdef size_t rows = LAST_CONTEXT << ROW_BITS
-        self.contexts = settings.byte_shape.score_contexts
+        self.contexts = settings.byte_config.score_contexts
         if self.contexts > LAST_CONTEXT:
             rows += 1 << LAST_ROW_BITS
-        super().__init__(count, guide.starts, rows, MOST_PLANES)
-        self.bases = np.ascontiguousarray(guide.bases, np.uint8)
-        if settings.byte_shape.recurring:
+        super().__init__(count, side_info.starts, rows, MOST_PLANES)
+        self.bases = np.ascontiguousarray(side_info.bases, np.uint8)
+        if settings.byte_config.recurring:
             self.recurring = <Recurring*>self.table(sizeof(Recurring))
             start_recurring(self.recurring, settings.alpha, settings.beta)
 
@@ -117,8 +117,8 @@ cdef class ProteinPredictor(LetterPredictor):
     cdef Residues* residues
     cdef uint32_t start, stop  # of the present record
 
-    def __init__(self, count, guide, plan):
-        super().__init__(count, guide.starts, RESIDUE_ROWS << RESIDUE_ROW_BITS, RESIDUE_PLANES)
+    def __init__(self, count, side_info, plan):
+        super().__init__(count, side_info.starts, RESIDUE_ROWS << RESIDUE_ROW_BITS, RESIDUE_PLANES)
         self.residues = <Residues*>self.table(sizeof(Residues))
         self.homologs = <Homologs*>self.table(sizeof(Homologs))
         self.homologs.index = <uint32_t*>self.table(sizeof(uint32_t) << plan.index_bits)

@@ -26,7 +26,7 @@ cdef struct Recurring:
     Lanes beta
     Lanes counts[OUTCOMES][OUTCOMES]  # by the outcome before, and then by this one
     Lanes totals[OUTCOMES]
-    Lanes logs  # of each outcome's chance
+    Lanes logs  # of each outcome's probability
     Words outcomes[MOST_PLANES]  # of each letter
     float trust  # the weight of `logs` beside the rows
     float alpha

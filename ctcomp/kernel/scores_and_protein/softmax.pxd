@@ -10,10 +10,10 @@ from ctcomp.kernel.lanes cimport (
     LANE_NUMBERS, Lanes, Mask, above_signed, all_lanes, all_words, keep, prefetch, same, total,
 )
 from ctcomp.kernel.letter_coding cimport MOST_PLANES, code_letter
-from ctcomp.kernel.scores_and_protein.alphabet cimport Alphabet, spell
+from ctcomp.kernel.scores_and_protein.alphabet cimport Alphabet, code_rare_byte
 
 cdef extern from *:
-    const float LARGEST_LOG "50.0f"  # so that no chance is denormal
+    const float LARGEST_LOG "50.0f"  # so that no probability is denormal
 
 cdef enum:
     MOST_ROWS = 9
@@ -63,19 +63,19 @@ cdef inline Mask only_letter(int letter, int plane) noexcept nogil:
 cdef inline uint32_t code_byte(
     const Alphabet* alphabet, Coder* coder, uint32_t byte, const Lanes* logs, Lanes* errors, int planes
 ) noexcept nogil:
-    """Write `byte`, or read one, and return it. `errors` gets the gradient of its log chance."""
-    cdef Lanes[MOST_PLANES] chances
+    """Write `byte`, or read one, and return it. `errors` gets the gradient of its log probability."""
+    cdef Lanes[MOST_PLANES] probabilities
     cdef Lanes weights = all_lanes(0)
     cdef Mask used
     cdef int plane
     for plane in range(planes):
         used = above_signed(all_words(alphabet.size - plane * LANES), LANE_NUMBERS)
-        chances[plane] = keep(used, power_of_two(clamp(logs[plane], -LARGEST_LOG, LARGEST_LOG)))
-        weights += chances[plane]
+        probabilities[plane] = keep(used, power_of_two(clamp(logs[plane], -LARGEST_LOG, LARGEST_LOG)))
+        weights += probabilities[plane]
     cdef Lanes scale = all_lanes(<float>1 / total(weights))
     for plane in range(planes):
-        chances[plane] *= scale
-    cdef int letter = code_letter(coder, alphabet.letters[byte], chances, alphabet.size, planes)
+        probabilities[plane] *= scale
+    cdef int letter = code_letter(coder, alphabet.letters[byte], probabilities, alphabet.size, planes)
     for plane in range(planes):
-        errors[plane] = keep(only_letter(letter, plane), all_lanes(1)) - chances[plane]
-    return spell(alphabet, coder, letter, byte)
+        errors[plane] = keep(only_letter(letter, plane), all_lanes(1)) - probabilities[plane]
+    return code_rare_byte(alphabet, coder, letter, byte)

@@ -151,21 +151,21 @@ cdef struct Style:
     const uint32_t* texts[TEXTS]  # each a length, and then that many bytes
 
 
-cdef Py_ssize_t read_style(const uint32_t[::1] spelled, Py_ssize_t at, Style* style) except -1 nogil:
+cdef Py_ssize_t read_style(const uint32_t[::1] serialised, Py_ssize_t at, Style* style) except -1 nogil:
     """Returns where the next one starts."""
     cdef int text
-    require(at + 2 <= spelled.shape[0])
-    style.width, style.repeated = spelled[at], spelled[at + 1]
+    require(at + 2 <= serialised.shape[0])
+    style.width, style.repeated = serialised[at], serialised[at + 1]
     at += 2
     for text in range(TEXTS):
-        style.texts[text] = &spelled[at]
-        at = pass_text(spelled, at)
+        style.texts[text] = &serialised[at]
+        at = pass_text(serialised, at)
     return at
 
 
-cdef inline Py_ssize_t pass_text(const uint32_t[::1] spelled, Py_ssize_t at) except -1 nogil:
-    require(at < spelled.shape[0] and spelled[at] < spelled.shape[0] - at)
-    return at + 1 + spelled[at]
+cdef inline Py_ssize_t pass_text(const uint32_t[::1] serialised, Py_ssize_t at) except -1 nogil:
+    require(at < serialised.shape[0] and serialised[at] < serialised.shape[0] - at)
+    return at + 1 + serialised[at]
 
 
 cdef Py_ssize_t pass_lines(const uint32_t[::1] wrappings, Py_ssize_t at) except -1 nogil:

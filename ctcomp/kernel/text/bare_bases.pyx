@@ -68,7 +68,7 @@ def count_bytes(const uint8_t[::1] text):
 
 
 def remove_variant(uint8_t[::1] residues, bytes usual, bytes variant):
-    """Respell the variant letters as the usual ones, in place.
+    """Rewrite the variant letters as the usual ones, in place.
 
     Each kind is letters in a row. Returns the lengths of the runs, usual and variant by turns, less the last.
     """
@@ -149,7 +149,7 @@ def mark_others(uint8_t[::1] bases, const uint32_t[:, ::1] others):
         at += others[run, 2]
 
 
-cdef inline void spell(const uint8_t* bases, uint8_t* letters, Py_ssize_t count) noexcept nogil:
+cdef inline void write_letters(const uint8_t* bases, uint8_t* letters, Py_ssize_t count) noexcept nogil:
     """By arithmetic, which unlike a table can be done on vectors."""
     cdef Py_ssize_t i
     for i in range(count):
@@ -167,7 +167,7 @@ def from_bases(const uint8_t[::1] bases, const uint32_t[:, ::1] others, bint kee
     with nogil:
         for run in range(others.shape[0] + 1):
             stretch = others[run, 0] if run < others.shape[0] else count - written
-            spell(&bases[read], &out[written], stretch)
+            write_letters(&bases[read], &out[written], stretch)
             read += stretch
             written += stretch
             if run < others.shape[0]:

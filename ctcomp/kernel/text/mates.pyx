@@ -1,4 +1,4 @@
-"""Finds where the records of a file of reads end, and weaves two files' records together or apart.
+"""Finds where the records of a file of reads end, and gathers two files' records together or apart.
 
 A record takes in the blank lines after it, and its end does not depend on which record follows. So the
 records of an interleaved text are those of its two files.

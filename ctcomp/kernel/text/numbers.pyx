@@ -1,4 +1,4 @@
-"""Lists of whole numbers, and their spelling in a stream: seven bits a byte, the highest first."""
+"""Lists of whole numbers, and their serialisation in a stream: seven bits a byte, the highest first."""
 
 from libc.stdint cimport UINT32_MAX, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, realloc

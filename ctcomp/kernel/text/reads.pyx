@@ -260,57 +260,57 @@ cdef class Finder:
 
 
 cdef class Table:
-    """Of styles or of wrappings. An entry is spelled out, and rubbed out if it turns out to be known."""
+    """Of styles or of wrappings. An entry is written out, and rubbed out if it turns out to be known."""
 
-    cdef Numbers spelled, ends
+    cdef Numbers serialised, ends
     cdef uint32_t remembered[REMEMBERED]  # by hash: an entry's number
 
     def __init__(self):
-        self.spelled, self.ends = Numbers(), Numbers()
+        self.serialised, self.ends = Numbers(), Numbers()
         self.ends.add(0)
 
     cdef inline int add_text(self, Span text) except -1 nogil:
         cdef Py_ssize_t i
-        self.spelled.add(size_of(text))
+        self.serialised.add(size_of(text))
         for i in range(size_of(text)):
-            self.spelled.add(text.start[i])
+            self.serialised.add(text.start[i])
         return 0
 
     cdef Py_ssize_t end_entry(self) except -1 nogil:
         """Returns its number, from 1."""
         cdef Py_ssize_t i, start = self.ends.values[self.ends.count - 1]
         cdef uint32_t hashed = 0
-        for i in range(start, self.spelled.count):
-            hashed = hashed * 31 + self.spelled.values[i]
+        for i in range(start, self.serialised.count):
+            hashed = hashed * 31 + self.serialised.values[i]
         cdef uint32_t* slot = &self.remembered[hashed % REMEMBERED]
         if slot[0] and equal(
             self.stretch(self.ends.values[slot[0] - 1], self.ends.values[slot[0]]),
-            self.stretch(start, self.spelled.count),
+            self.stretch(start, self.serialised.count),
         ):
-            self.spelled.count = start
+            self.serialised.count = start
         else:
             slot[0] = self.ends.count
-            self.ends.add(self.spelled.count)
+            self.ends.add(self.serialised.count)
         return slot[0]
 
     cdef inline Span stretch(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        return Span(<uint8_t*>(self.spelled.values + start), <uint8_t*>(self.spelled.values + stop))
+        return Span(<uint8_t*>(self.serialised.values + start), <uint8_t*>(self.serialised.values + stop))
 
 
 cdef int add_lines(Table wrappings, Finder found, Span letters) except -1 nogil:
-    cdef Py_ssize_t start = wrappings.spelled.count, lines = 0, needed_size = start + 1
+    cdef Py_ssize_t start = wrappings.serialised.count, lines = 0, needed_size = start + 1
     cdef Span end, last_end = Span(letters.start, letters.start), last = last_end
     cdef Span line = found.word(letters.start)
-    wrappings.spelled.add(0)
+    wrappings.serialised.add(0)
     while line.stop < letters.stop or lines and size_of(line) > size_of(last):
         end = found.blanks(line.stop) if line.stop < letters.stop else Span(line.stop, line.stop)
-        wrappings.spelled.add(size_of(line))
+        wrappings.serialised.add(size_of(line))
         wrappings.add_text(end)
         lines += 1
         if size_of(line) != size_of(last) or not equal(end, last_end):
-            wrappings.spelled.values[start], needed_size = lines, wrappings.spelled.count
+            wrappings.serialised.values[start], needed_size = lines, wrappings.serialised.count
         last, last_end, line = line, end, found.word(end.stop)
-    wrappings.spelled.count = needed_size
+    wrappings.serialised.count = needed_size
     return 0
 
 
@@ -319,11 +319,11 @@ cdef Py_ssize_t style_of(Finder found, Table styles, Table wrappings) except -1 
     if found.is_loose:
         add_lines(wrappings, found, found.bases)
         add_lines(wrappings, found, found.qualities)
-    styles.spelled.add(wrappings.end_entry() if found.is_loose else found.width)
-    styles.spelled.add(found.repeated)
+    styles.serialised.add(wrappings.end_entry() if found.is_loose else found.width)
+    styles.serialised.add(found.repeated)
     for text in range(TEXTS):
         if text == LINE_BREAK and found.is_loose:
-            styles.spelled.add(0)
+            styles.serialised.add(0)
         else:
             styles.add_text(found.texts[text])
     return styles.end_entry()
@@ -396,4 +396,4 @@ def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, int grammar):
                 widths.add(bases - read)
     sizes = names - &all_names[0], bases - &all_bases[0], qualities - &all_qualities[0], notes - &all_notes[0]
     filled = [pile[:size] for pile, size in zip(piles, sizes)]
-    return (*filled, styles.spelled.array(), wrappings.spelled.array(), shapes.array(), widths.array())
+    return (*filled, styles.serialised.array(), wrappings.serialised.array(), shapes.array(), widths.array())

@@ -15,7 +15,7 @@ cdef enum:
     ANCHOR_BITS = 6  # one place in 2^this is looked up, chosen by the 64 bytes before it
     CLOSEST_ANCHORS = 16
     FARTHEST_ANCHORS = 256  # so that a short period gets anchors too
-    NOISE_PERCENT = 112  # noise has no more equal pairs of bytes than this, with pure chance as 100
+    NOISE_PERCENT = 112  # noise has no more equal pairs of bytes than this, with random bytes as 100
 
 
 def remove_repeats(const uint8_t[::1] text):

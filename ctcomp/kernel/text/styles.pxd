@@ -3,7 +3,7 @@
 #     @ name AFTER_NAME bases AFTER_BASES + [name] AFTER_PLUS qualities AFTER_QUALITIES
 #
 # with LINE_BREAK after every `width` bases and qualities. All but the name, bases and qualities is its
-# style, and a file has few. A style is spelled as numbers: the width (0 if unwrapped), the part of the name
+# style, and a file has few. A style is stored as numbers: the width (0 if unwrapped), the part of the name
 # that is repeated, and then each of its texts as a length and that many bytes.
 #
 # Lines that are broken in any other way have a wrapping. The style's LINE_BREAK is then empty, and its width

@@ -1,0 +1,217 @@
+"""Names and residues of the records in a text, for those who want to read them and not to store them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cached_property
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ctcomp.access.tree import Tree
+from ctcomp.display import human_size, printable
+from ctcomp.errors import Advice, InputError
+from ctcomp.formats import fasta, fastq
+from ctcomp.formats.detect import Format
+from ctcomp.formats.fastq import Grammar
+from ctcomp.formats.parts import Outline
+from ctcomp.settings.parameters import LARGEST_BLOCK
+from ctcomp.streams import Symbols
+from ctcomp.transforms import utf16
+from ctcomp.transforms.classifier import Classifier, is_wide
+from ctcomp.transforms.cutting import cut_all, whole_lines
+from ctcomp.transforms.tar import Member
+
+Holder = TypeVar("Holder")
+Row = tuple[bytes, int, int]  # a record's name, start and end
+
+MOST_NAMED = 5  # members, in one message
+
+
+class Layer(Enum):
+    RESIDUES = auto()
+    QUALITIES = auto()
+    BYTES = auto()
+
+
+@dataclass(frozen=True)
+class Stretch(Generic[Holder]):
+    """Some of what a block or a text holds."""
+
+    holder: Holder
+    start: int
+    end: int
+    layer: Layer = Layer.RESIDUES
+
+
+@dataclass
+class Record(Generic[Holder]):
+    name: bytes
+    member: Member | None = None
+    member_number: int = 0  # as the tree counts them; 0 outside any file
+    is_read: bool = False
+    stretches: list[Stretch[Holder]] = field(default_factory=list)
+
+    @property
+    def length(self) -> int:
+        return sum(stretch.end - stretch.start for stretch in self.stretches)
+
+    def between(self, start: int, end: int) -> Iterator[Stretch[Holder]]:
+        for stretch in self.stretches:
+            size = stretch.end - stretch.start
+            if max(start, 0) < min(end, size):
+                yield replace(
+                    stretch, start=stretch.start + max(start, 0), end=stretch.start + min(end, size)
+                )
+            start, end = start - size, end - size
+
+
+@dataclass(frozen=True)
+class Piece(Generic[Holder]):
+    """Text of one file and one format."""
+
+    carried_over: Stretch[Holder] | None = None  # its residues before any name; None if it is no sequence
+    rows: list[Row] = field(default_factory=list)
+    member: Member | None = None  # that starts with it
+    within_name: bool = False
+    are_reads: bool = False
+    size: int = 0  # in bytes, if it is of a tar
+
+    @staticmethod
+    def outlined(holder: Holder, outline: Outline, within_name: bool) -> "Piece[Holder]":
+        carried_over = Stretch(holder, 0, outline.carried_over)
+        return Piece(carried_over, outline.records(), None, within_name, outline.closed)
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """A holder that is in memory."""
+
+    text: Symbols
+    grammar: Grammar = Grammar.ANY_WRAPPING
+
+    @cached_property
+    def read(self) -> tuple[Outline, Symbols]:
+        return read_piece(self.text, self.grammar)
+
+    @cached_property
+    def _qualities(self) -> Symbols:
+        return fastq.read_qualities(utf16.narrow(self.text)[0], self.grammar)
+
+    def cut(self, stretch: Stretch[Holder]) -> Symbols:
+        if stretch.layer is Layer.BYTES:
+            return self.text[stretch.start : stretch.end]
+        return (self.read[1] if stretch.layer is Layer.RESIDUES else self._qualities)[
+            stretch.start : stretch.end
+        ]
+
+
+def join_pieces(
+    pieces: Iterable[Piece[Holder]], tree: Tree, *, nameless: bool = False
+) -> Iterator[Record[Holder]]:
+    """The members go into `tree`. With `nameless`, residues under no name are a record with an empty one."""
+    current: Record[Holder] | None = None
+    member, number = None, 0
+    for piece in pieces:
+        if current and (piece.member or piece.are_reads or not piece.carried_over):
+            yield current
+            current = None
+        if piece.member:
+            member, number = piece.member, 0 if tree.add(piece.member) is None else tree.count
+        if not piece.carried_over:
+            continue
+        if nameless and not current and piece.carried_over.end > piece.carried_over.start:
+            current = Record(b"", member, number)
+        if current:
+            current.stretches.append(piece.carried_over)
+        for place, (name, start, end) in enumerate(piece.rows):
+            if current and place == 0 and piece.within_name:
+                current.name += name
+            else:
+                yield from [current] if current else []
+                current = Record(name, member, number, piece.are_reads)
+            current.stretches.append(Stretch(piece.carried_over.holder, start, end))
+        if current and piece.are_reads:
+            yield current
+            current = None
+    yield from [current] if current else []
+
+
+def surviving(records: Iterable[Record[Holder]], tree: Tree) -> Iterator[Record[Holder]]:
+    """Without those of members that later ones have replaced. The tree must be whole."""
+    for record in records:
+        if record.member_number:
+            record.member = tree.surviving.get(record.member_number)
+        if record.member or not record.member_number:
+            yield record
+
+
+def pieces_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[Piece[Text]]:
+    """Of a whole input. Text that is not sequence has no records, whatever its lines start with."""
+    classifier, in_sequence = Classifier(thrifty=False), False
+    for chunk in cut_all(data, chunk_size):
+        found, whole = classifier.classify(chunk), np.frombuffer(chunk.text, np.uint8)
+        if found.cuts_read:
+            raise InputError(
+                f"it has a read that is too long to look at, in {human_size(chunk_size)} at a time"
+            )
+        if found.mixture is None:
+            text = whole_lines(whole, found.within_name)
+            in_sequence = in_sequence or _is_sequence(text)
+            yield _piece(text, found.within_name) if in_sequence else Piece()
+            continue
+        for run, place, _ in found.mixture.places():
+            within_name = found.within_name and not place
+            text = whole_lines(whole[place + run.frame :][: run.size], within_name)
+            in_sequence = run.section is not Format.PLAIN or is_wide(text)
+            if in_sequence or run.size or run.member:
+                yield replace(
+                    _piece(text, within_name) if in_sequence else Piece(), member=run.member, size=run.size
+                )
+
+
+def _is_sequence(text: Symbols) -> bool:
+    narrow = utf16.narrow(text)[0]
+    return bool(fastq.read(narrow) or fasta.read(narrow))
+
+
+def _piece(text: Symbols, within_name: bool) -> Piece[Text]:
+    holder = Text(text)
+    return Piece.outlined(holder, holder.read[0], within_name)
+
+
+def read_piece(text: Symbols, grammar: Grammar = Grammar.ANY_WRAPPING) -> tuple[Outline, Symbols]:
+    """The outline and the residues of FASTQ, or else of FASTA, which a piece may be too short to show."""
+    narrow = utf16.narrow(text)[0]
+    return fastq.read(narrow, grammar) or fasta.read_regardless(narrow, knows_maf=grammar > Grammar.STRICT)
+
+
+def residues_of(record: Record[Text]) -> Symbols:
+    pieces = [stretch.holder.cut(stretch) for stretch in record.stretches]
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+
+def identifier(name: bytes) -> bytes:
+    """What other tools call a record: its name up to the first blank."""
+    return (name.split(None, 1) or [b""])[0]
+
+
+def shared_name(name: bytes, members: list[bytes]) -> InputError:
+    named = ", ".join(map(printable, members[:MOST_NAMED]))
+    more = f" and {len(members) - MOST_NAMED:,} more" * (len(members) > MOST_NAMED)
+    return InputError(
+        f"several members have a record named {printable(name)}: {named}{more}", advice=Advice.CHOOSE_MEMBER
+    )
+
+
+def read_records(text: bytes | bytearray, member: bytes | None = None) -> list[Record[Text]]:
+    """Of all that a tar leaves, or of one member. Residues under no name get an empty one."""
+    tree = Tree()
+    found = list(join_pieces(pieces_in([memoryview(text)], LARGEST_BLOCK), tree, nameless=True))
+    return in_member(found, tree, member)
+
+
+def in_member(records: Iterable[Record[Holder]], tree: Tree, member: bytes | None) -> list[Record[Holder]]:
+    """Or in any that survives, if none is named."""
+    chosen = None if member is None else tree.find(member).number
+    return [record for record in surviving(records, tree) if chosen in (None, record.member_number)]

@@ -1,0 +1,67 @@
+"""The files that a tar leaves once unpacked: a later member replaces an earlier one, and links lead on."""
+
+from collections import deque
+from functools import cached_property
+from posixpath import dirname, join, normpath
+from typing import NamedTuple
+
+from ctcomp.display import printable
+from ctcomp.errors import Advice, InputError
+from ctcomp.transforms.tar import Member, Role
+
+MOST_LINKS = 40  # in one path, as Linux allows
+
+
+class File(NamedTuple):
+    number: int  # of the member that has its bytes: from 1, among files and links
+    member: Member  # that one, under the name that the file has here
+
+
+class Tree:
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self.count = 0
+        self._named: dict[bytes, File] = {}
+
+    def add(self, member: Member) -> File | None:
+        """What it becomes, unless it is stray. A hard link keeps the bytes that its target has now."""
+        if member.role is Role.STRAY:
+            return None
+        self.count += 1
+        file = File(self.count, member)
+        if member.role is Role.HARD_LINK and (target := self._named.get(normpath(member.target))):
+            file = File(target.number, target.member._replace(name=member.name))
+        self._named[normpath(member.name)] = file
+        return file
+
+    @cached_property
+    def surviving(self) -> dict[int, Member]:
+        """By number, each under the first name that it still has. Ask only once all have been added."""
+        return dict(reversed(self._named.values()))
+
+    def find(self, name: bytes) -> File:
+        """Links are followed, to folders too."""
+        file = self._named.get(normpath(name))
+        if file and not _is_link(file.member):
+            return file
+        path, ahead = b"/" if name.startswith(b"/") else b"", deque(name.split(b"/"))
+        links: list[Member] = []
+        while ahead and len(links) <= MOST_LINKS:
+            path = normpath(join(path, ahead.popleft()))
+            if (file := self._named.get(path)) and _is_link(link := file.member):
+                folder = dirname(path) if link.role is Role.SYMBOLIC_LINK else b""
+                path = b"/" if link.target.startswith(b"/") else folder
+                ahead.extendleft(reversed(link.target.split(b"/")))
+                links.append(link)
+        if file and not (ahead or _is_link(file.member)):
+            return file
+        if links and normpath(links[0].name) == normpath(name):
+            target = printable(links[0].target)
+            raise InputError(f"{printable(name)} is a link to {target}, which is no file in the archive")
+        raise InputError(f"no member is named {printable(name)}", advice=Advice.LIST_MEMBERS)
+
+
+def _is_link(member: Member) -> bool:
+    return member.role in (Role.HARD_LINK, Role.SYMBOLIC_LINK)

@@ -1,0 +1,1 @@
+"""Reads format version 1, and encodes nothing."""

@@ -1,1 +1,0 @@
-"""Parameters, predictors, and the passage of streams to and from the range coder."""

@@ -1,0 +1,1 @@
+"""What a caller may choose, and the presets."""
