@@ -13,7 +13,8 @@ from corpora.fetch import calgary_option, fetch, packages_option
 from corpora.manifest import FILES, MANIFEST
 from ctcomp.cli import signals
 from ctcomp.cli.bench import scratch_space
-from ctcomp.cli.messages import EXPECTED, explain
+from ctcomp.cli.messages import explain
+from ctcomp.errors import EXPECTED
 
 FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
 PATH = click.Path(exists=True, resolve_path=True, path_type=Path)

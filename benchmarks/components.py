@@ -11,12 +11,13 @@ from io import BytesIO
 from benchmarks.harness import Harness
 from benchmarks.markdown import Data, table
 from corpora.manifest import CALGARY
-from ctcomp.container.block_finder import Block, find_blocks
 from ctcomp.container.wire import Source
-from ctcomp.formats.parts import StreamId
 from ctcomp.jobs.workers import Threads
-from ctcomp.pipeline.writer import Writer
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan
+from ctcomp.pipeline.writer import Encoding, Writer
 from ctcomp.settings.parameters import Parameters, Settings, resolve
+from ctcomp.streams import StreamId
+from ctcomp.transforms.base import Piece
 
 GENOMES = ["ecoli", "pfal", "fly2R", "humanX"]
 MOST_BASES = 8_000_000
@@ -86,8 +87,8 @@ def _copies(harness: Harness, name: str, pool: ThreadPoolExecutor) -> Data:
 
 
 def _modelled_bases(archive: bytes) -> int:
-    blocks = (item for item in find_blocks(Source(archive)) if isinstance(item, Block))
-    return sum(block.head.counts.get(StreamId.BASES, 0) for block in blocks)
+    blocks = (item for item in scan(Source(archive)) if isinstance(item, StoredBlock))
+    return sum(block.header.counts.get(StreamId.BASES, 0) for block in blocks)
 
 
 def without(off: Collection[str], settings: Settings = DEFAULT) -> Settings:
@@ -101,8 +102,8 @@ def archive_size(content: bytes, settings: Settings) -> int:
 def archive_of(content: bytes, settings: Settings) -> bytes:
     archive = BytesIO()
     with closing(Threads(1)) as workers:
-        writer = Writer(archive.write, settings, workers)
-        writer.write(content)
+        writer = Writer(archive.write, Encoding(settings, workers))
+        writer.write(Piece(memoryview(content)))
         writer.finish()
     return archive.getvalue()
 

@@ -19,7 +19,7 @@ BOUNDED = "fly2R"
 TIMED_STRIPES = """
 import time
 from ctcomp.cli import main
-from ctcomp.codecs import stripes
+from ctcomp.codecs import dna_stripes as stripes
 def timed(tasks, share=stripes.share, log=open("rounds", "w")):
     start = time.perf_counter()
     share(tasks)

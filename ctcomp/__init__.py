@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ctcomp.errors import (
+    ClusterError,
     DamagedError,
     Error,
     InputError,
@@ -16,19 +17,24 @@ from ctcomp.errors import (
 from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ctcomp.access.library import (
+    from ctcomp.api.archive_info import ArchiveInfo, ReferenceInfo
+    from ctcomp.api.file_like import compress, decompress, open
+    from ctcomp.api.files import compress_file, compress_tar, decompress_file, verify
+    from ctcomp.api.parts import (
         MemberInfo,
         RecordInfo,
+        info,
         list_members,
         list_records,
         read_member,
         read_region,
     )
-    from ctcomp.api import compress, decompress, open
     from ctcomp.segments.change_patterns import segment
     from ctcomp.settings.parameters import Parameters
 
 __all__ = [
+    "ArchiveInfo",
+    "ClusterError",
     "DamagedError",
     "Error",
     "InputError",
@@ -38,31 +44,33 @@ __all__ = [
     "ParameterError",
     "Parameters",
     "RecordInfo",
+    "ReferenceInfo",
     "UnsupportedError",
     "WrongReferenceError",
     "compress",
+    "compress_file",
+    "compress_tar",
     "decompress",
+    "decompress_file",
+    "info",
     "list_members",
     "list_records",
     "open",
     "read_member",
     "read_region",
     "segment",
+    "verify",
 ]
 
 # Loaded on first use, so that the command can prepare the process before NumPy starts.
 _HOMES = {
-    "compress": "api",
-    "decompress": "api",
-    "open": "api",
+    **dict.fromkeys(["compress", "decompress", "open"], "api.file_like"),
+    **dict.fromkeys(["compress_file", "compress_tar", "decompress_file", "verify"], "api.files"),
+    **dict.fromkeys(["ArchiveInfo", "ReferenceInfo"], "api.archive_info"),
+    **dict.fromkeys(["MemberInfo", "RecordInfo", "info", "list_members", "list_records"], "api.parts"),
+    **dict.fromkeys(["read_member", "read_region"], "api.parts"),
     "Parameters": "settings.parameters",
     "segment": "segments.change_patterns",
-    "MemberInfo": "access.library",
-    "RecordInfo": "access.library",
-    "list_members": "access.library",
-    "list_records": "access.library",
-    "read_member": "access.library",
-    "read_region": "access.library",
 }
 
 if not TYPE_CHECKING:

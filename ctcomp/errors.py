@@ -1,5 +1,7 @@
 """The one family of errors that ctcomp raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 
@@ -15,6 +17,8 @@ class Advice(Enum):
     LIST_MEMBERS = "`list_members` lists them"
     CHOOSE_MEMBER = "choose with `member`"
     USE_TAR = "`tarfile` on `ctcomp.open` restores it"
+    KEEP_PACKED = "without `unpack`, it is kept exactly"
+    UNPACK_READS = "`unpack` takes the reads out of it"
     COMPRESS_AGAIN = "to decompress and compress it again mends that"
 
 
@@ -31,7 +35,8 @@ class Error(Exception):
         return super().__str__()
 
     def __str__(self) -> str:
-        return f"{self.cause}; {self.advice.value}" if self.advice else self.cause
+        message = f"{self.cause}; {self.advice.value}" if self.advice else self.cause
+        return f"{name}: {message}" if (name := file_of(self)) else message
 
 
 class ParameterError(Error, ValueError):
@@ -64,3 +69,45 @@ class InputError(Error):
 
 class ClusterError(Error):
     """The Dask cluster cannot do the work."""
+
+
+def needs_newer(feature: str) -> UnsupportedError:
+    return UnsupportedError(f"the archive needs a newer ctcomp (it uses {feature})")
+
+
+@contextmanager
+def blame(place: int | str) -> Iterator[None]:
+    """Say what it is that turns out to be damaged. A number is a block's."""
+    try:
+        yield
+    except (DamagedError, ParameterError) as error:
+        subject = f"block {place}" if isinstance(place, int) else place
+        raise DamagedError(f"{subject} is damaged ({error})") from None
+
+
+EXPECTED = Error, OSError, MemoryError
+
+
+@contextmanager
+def concerning(name: object) -> Iterator[None]:
+    """Put this file's name to the errors raised within, unless they have one. None leaves them their own."""
+    try:
+        yield
+    except (BrokenPipeError, ClusterError):  # no file's fault, and the end of the whole run
+        raise
+    except EXPECTED as error:
+        vars(error).setdefault("file", name)
+        raise
+
+
+def concerns_a_file(error: BaseException) -> bool:
+    return "file" in vars(error)
+
+
+def file_of(error: BaseException) -> object:
+    return vars(error).get("file")
+
+
+def about(name: object, error: Error) -> Error:
+    vars(error)["file"] = name
+    return error

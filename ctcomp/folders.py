@@ -41,3 +41,8 @@ def followed(path: str) -> os.stat_result:
         if error.errno not in NO_TARGET:
             raise
     return os.lstat(path)
+
+
+def identity(status: os.stat_result) -> tuple[int, ...]:
+    """It differs once a file has been changed or replaced."""
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns

@@ -5,80 +5,118 @@ import zlib
 from collections import Counter
 from contextlib import closing
 
-from ctcomp.container.archive_header import MAGIC, VERSION, ArchiveHeader, write_header
-from ctcomp.container.block_finder import Block, find_blocks
-from ctcomp.container.block_header import BlockHeader, Entry
-from ctcomp.container.wire import Chain, Source, counted, number
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId
+from ctcomp.codecs import selection
+from ctcomp.codecs.base import StreamSpec
+from ctcomp.codecs.table import CODECS
+from ctcomp.container.archive_header import (
+    SHIFTS,
+    VERSION,
+    ArchiveHeader,
+    Envelope,
+    envelope_for,
+    read_envelope,
+    read_model,
+)
+from ctcomp.container.block_header import STORED, BlockHeader, Entry
+from ctcomp.container.frames import Frame, FrameType
+from ctcomp.container.wire import CHECKSUM, Source, numbers
+from ctcomp.formats.table import PLAIN
 from ctcomp.jobs.workers import Threads
-from ctcomp.pipeline.writer import Writer
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan
+from ctcomp.pipeline.writer import Encoding, Writer
 from ctcomp.settings.parameters import Parameters, resolve
+from ctcomp.transforms.base import Piece
 
-OUTLINE = [part for part in StreamId if part.in_outline]
+DEFAULT = resolve(Parameters())
 
 
-def archive_with(text, settings, reference=None, paired=False):
+def archive_with(text, settings, reference=None, mates=1):
     """Under settings that no parameters lead to."""
     archive = io.BytesIO()
     with closing(Threads(1)) as workers:
-        writer = Writer(archive.write, settings, workers, reference, paired=paired)
-        writer.write(text)
+        writer = Writer(archive.write, Encoding(settings, workers, reference), mates=mates)
+        writer.write(Piece(memoryview(text)))
         writer.finish()
     return archive.getvalue()
 
 
+def stored_blocks(archive):
+    return [item for item in scan(Source(archive)) if isinstance(item, StoredBlock)]
+
+
 def blocks_of(archive):
-    """Each block's head and body."""
-    source = Source(archive)
+    """Each block's header and body."""
     return [
-        (item.head, source.take(item.head.body_size))
-        for item in find_blocks(source)
-        if isinstance(item, Block)
+        (one.header, archive[one.body_offset :][: one.header.body_size]) for one in stored_blocks(archive)
     ]
 
 
 def stream_sizes(archive):
-    """The bytes that each part takes, over all the blocks."""
+    """The bytes that each stream takes, over all the blocks."""
     sizes = Counter()
-    for head, _ in blocks_of(archive):
-        sizes.update({part: entry.size for part, entry in head.entries.items()})
+    for header, _ in blocks_of(archive):
+        sizes.update({stream_id: entry.size for stream_id, entry in header.entries.items()})
     return sizes
 
 
 def block_ends(archive):
-    return [
-        item.body_offset + item.head.body_size
-        for item in find_blocks(Source(archive))
-        if isinstance(item, Block)
-    ]
+    return [one.body_offset + one.header.body_size for one in stored_blocks(archive)]
 
 
 def fields_of(archive):
-    """The body of its header."""
-    source = Source(archive[len(MAGIC) :])
-    source.number()
-    return source.take(source.number())
+    """Those of its header."""
+    return read_envelope(Source(archive)).fields
 
 
 def header_fields(reference=None, unchecked=None, **chosen):
     """`unchecked` settings get past the checks that a writer makes."""
     settings = resolve(Parameters(**chosen))
     vars(settings).update(unchecked or {})
-    return fields_of(write_header(ArchiveHeader(settings, reference), Chain()))
+    return envelope_for(ArchiveHeader(settings, reference)).fields
 
 
-def seal(fields, blocks=(), version=VERSION):
-    chain = Chain()
-    pieces = [chain.seal(MAGIC + number(version) + counted(fields))]
-    for head, body in blocks:
-        pieces += [chain.seal(counted(head if isinstance(head, bytes) else head.to_bytes())), body]
-    return b"".join([*pieces, chain.seal(counted(b""))])
+def seal(fields, frames=(), version=VERSION):
+    """Each frame is a header and a body, and then a type unless it is a block. A header may be bytes."""
+    envelope = Envelope(version, fields)
+    archive, checksum, blocks, places = envelope.to_bytes(), envelope.checksum, 0, []
+    for header, body, *frame_type in frames:
+        data = header if isinstance(header, bytes) else header.to_bytes(_block_size(fields))
+        frame = Frame(*frame_type or [FrameType.BLOCK], blocks, data, len(body), zlib.crc32(body))
+        places = [len(archive)] if frame.type == FrameType.INDEX else places
+        archive, blocks = archive + frame.to_bytes() + body, blocks + (frame.type == FrameType.BLOCK)
+        checksum = zlib.crc32(CHECKSUM.pack(frame.checksum), checksum)
+    places = places and [len(archive), *places]
+    return archive + Frame(FrameType.END, blocks, CHECKSUM.pack(checksum) + numbers(places)).to_bytes()
 
 
-def block(size, streams, found=Format.PLAIN):
-    """One that claims `size` bytes. `streams` gives each part's count and its bytes in the archive."""
-    entries = {part: Entry(count, len(data)) for part, (count, data) in streams.items()}
-    outline = b"".join(data for part, (_, data) in streams.items() if part in OUTLINE)
-    body = b"".join(data for part, (_, data) in streams.items() if part not in OUTLINE)
-    return BlockHeader(found, False, size, 0, zlib.crc32(body), entries, outline), body
+def _block_size(fields):
+    """Even if other fields are out of range."""
+    read_model(source := Source(fields))
+    odd, shift = divmod(source.number(), SHIFTS)
+    return odd << shift
+
+
+def stored(*values):
+    """A list of numbers, as `block` takes a stream."""
+    return len(data := numbers(values)), data
+
+
+def block(size, streams, found=PLAIN, settings=DEFAULT):
+    """One that claims `size` bytes. `streams` gives each one's count and its bytes in the archive."""
+    entries = {
+        stream_id: Entry(
+            STORED if count == len(data) else usual_codec(stream_id.type, count, settings), count, len(data)
+        )
+        for stream_id, (count, data) in sorted(streams.items())
+    }
+    outline = {stream_id: streams[stream_id][1] for stream_id in entries if stream_id.in_outline}
+    body = b"".join(streams[stream_id][1] for stream_id in entries if not stream_id.in_outline)
+    return BlockHeader(found, size, entries, outline=outline), body
+
+
+def usual_codec(stream_type, count, settings):
+    return next(iter(selection.offers(StreamSpec(stream_type, count, settings))))
+
+
+def id_of(codec):
+    return next(codec_id for codec_id, one in CODECS.items() if type(one) is codec)

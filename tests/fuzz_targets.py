@@ -8,30 +8,35 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import fields, replace
-from itertools import pairwise
+from functools import cache
+from itertools import chain, pairwise
 from typing import NamedTuple
 from unittest import mock
 
+import coding
 import forging
+import forging_version_1
 import numpy as np
 import plain_expansion
 import samples
+from golden.check import FOLDER
 
 import ctcomp
 from ctcomp.access.extract import fetch
-from ctcomp.access.listing import records
 from ctcomp.access.members import members
-from ctcomp.access.records import read_piece, read_records
-from ctcomp.codecs import choice, range_coding
-from ctcomp.codecs.selection import QUICK_MARK
-from ctcomp.container.archive_header import ArchiveHeader, read_header
-from ctcomp.container.block_header import parse_head
-from ctcomp.container.wire import Chain, Source
+from ctcomp.access.record_list import records
+from ctcomp.access.records import read_records
+from ctcomp.access.summary import summarise
+from ctcomp.codecs import range_coding
+from ctcomp.codecs.base import StreamSpec
+from ctcomp.codecs.table import CODECS
+from ctcomp.container.archive_header import ArchiveHeader, parse_header
+from ctcomp.container.block_header import SLACK, parse_block_header
+from ctcomp.container.frames import FrameType
+from ctcomp.container.index import read_index
+from ctcomp.container.wire import CHECKSUM, Source, number
 from ctcomp.dedup.copies import DIFFERENCES
-from ctcomp.formats import detect
-from ctcomp.formats.detect import Format
-from ctcomp.formats.fastq import Grammar
-from ctcomp.formats.parts import StreamId, StreamSource
+from ctcomp.formats.table import FASTA, FASTQ, FORMATS
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.long_copies.copy_list import read_copies
 from ctcomp.kernel.long_copies.expansion import expand
@@ -42,17 +47,22 @@ from ctcomp.kernel.reads.graph import Graph
 from ctcomp.kernel.reads.mapper import Mapper
 from ctcomp.kernel.simd import available_forms
 from ctcomp.kernel.text.numbers import pack
-from ctcomp.pipeline.block_encoder import BlockEncoder
-from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.legacy import container as version_1
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.encoder import Encoder
+from ctcomp.pipeline.reader import decode
 from ctcomp.progress import ignore_progress
 from ctcomp.settings.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
-from ctcomp.streams import PATTERN_TYPES, SideInfo, StreamType
-from ctcomp.transforms import multiplex
+from ctcomp.streams import SideInfo, StreamId, StreamSource, StreamType
+from ctcomp.transforms import listing
+from ctcomp.transforms.base import Piece, as_pieces
 from ctcomp.transforms.classifier import Classifier
-from ctcomp.transforms.cutting import Chunk, cut_all
-from ctcomp.transforms.mates import Interleaver, MateError, Separator
-from ctcomp.transforms.multiplex import SECTIONS
+from ctcomp.transforms.cutting import Chunk, Cutter
+from ctcomp.transforms.mates import MateError, Mates
+from ctcomp.transforms.reading import read_piece
 from ctcomp.transforms.tar import CHECKSUM_BYTES, ROW, checksum
+
+LISTS = StreamType.COPIES, StreamType.CHANGES, StreamType.SITE_CHANGES, StreamType.PLACEMENTS
 
 # Larger blocks and tables are within the format's limits, and would only slow the search.
 LARGEST_BLOCK = 1 << 16
@@ -106,26 +116,92 @@ class Choices:
         return self.read().split(DIVIDER)
 
 
-def check_container(data: bytes) -> None:
-    """A header's fields, then heads and bodies by turns. Lengths and checksums are made to fit."""
-    header_fields, *pieces = data.split(DIVIDER)
-    with suppress(ctcomp.Error), closing(Threads(1)) as workers:
-        header = read_header(Source(forging.seal(header_fields)), Chain())
-        blocks = []
-        for serialised, body in zip(pieces[::2], pieces[1::2], strict=False):
-            head = parse_head(serialised, header)
-            if head.size > LARGEST_BLOCK or header.settings.hypotheses > MOST_HYPOTHESES:
-                return
-            body = body[: head.body_size].ljust(head.body_size, b"\0")
-            blocks.append((replace(head, body_checksum=zlib.crc32(body)), body))
-        archive, decoding = forging.seal(header_fields, blocks), Decoding(workers, (), MOST_MEMORY)
+def read_in_every_way(archive: bytes) -> None:
+    with closing(Threads(1)) as workers:
+        decoding = Decoding(workers, (), MOST_MEMORY, warn=lambda _: None)
+        with suppress(ctcomp.Error):
+            summarise(io.BytesIO(archive))
         with suppress(ctcomp.Error):
             for record in list(records(io.BytesIO(archive), decoding))[-1:]:
                 list(fetch(io.BytesIO(archive), list(record.between(0, 99)), decoding, ignore_progress))
         with suppress(ctcomp.Error):
-            for stored in members(Source(archive), decoding)[:2]:
+            for stored in members(io.BytesIO(archive), decoding)[:2]:
                 list(fetch(io.BytesIO(archive), stored.stretches(), decoding, ignore_progress))
-        list(decode(Source(archive), decoding))
+        with suppress(ctcomp.Error):
+            list(decode(Source(archive), decoding))
+
+
+def fitted(data: bytes, parse_archive, parse_block) -> tuple[bytes, list[tuple[bytes, bytes]]]:
+    """An archive header's fields, then block headers and bodies by turns. Bodies get the length claimed."""
+    header_fields, *pieces = data.split(DIVIDER)
+    archive, blocks = parse_archive(header_fields), []
+    for serialised, body in zip(pieces[::2], pieces[1::2], strict=False):
+        header = parse_block(serialised, archive)
+        if header.size > LARGEST_BLOCK or archive.settings.hypotheses > MOST_HYPOTHESES:
+            break
+        blocks.append((serialised, body[: header.body_size].ljust(header.body_size, b"\0")))
+    return header_fields, blocks
+
+
+def check_container(data: bytes) -> None:
+    """Lengths and checksums are made to fit."""
+
+    def parse_block(serialised: bytes, archive: ArchiveHeader):
+        return parse_block_header(serialised, archive.settings.block_size, 0)
+
+    with suppress(ctcomp.Error):
+        read_in_every_way(forging.seal(*fitted(data, parse_header, parse_block)))
+
+
+def check_version_1(data: bytes) -> None:
+    """Likewise."""
+
+    def with_checksum(serialised: bytes, body: bytes) -> bytes:
+        source = Source(serialised)
+        source.number(), source.number(), source.checksum()
+        return (
+            serialised[: source.position]
+            + CHECKSUM.pack(zlib.crc32(body))
+            + serialised[source.position + 4 :]
+        )
+
+    with suppress(ctcomp.Error):
+        fields, blocks = fitted(data, version_1.parse_header, version_1.parse_block_header)
+        read_in_every_way(forging_version_1.seal(fields, [(with_checksum(*one), one[1]) for one in blocks]))
+
+
+def version_1_seeds() -> Iterator[bytes]:
+    names = (
+        "blocks utf16 wrapped exact-fastq v1-tar-blocks tar-links pair-mended no-window loose-fasta reads-cr"
+    )
+    for name in names.split():
+        header_fields, blocks = forging_version_1.taken_apart((FOLDER / f"{name}.ctc").read_bytes())
+        yield DIVIDER.join([header_fields, *chain(*blocks)])
+
+
+@cache
+def small_tar() -> bytes:
+    return ctcomp.compress(TARS[0], parameters=Parameters(level=0, block_size=2500))
+
+
+def check_index(data: bytes) -> None:
+    """As the entries of a sound archive's index, and as its last bytes."""
+    archive = small_tar()
+    frames = [*forging.blocks_of(archive), (b"", data, FrameType.INDEX)]
+    read_in_every_way(forging.seal(forging.fields_of(archive), frames))
+    read_index(io.BytesIO(archive[: forging.block_ends(archive)[-1]] + data))
+
+
+def index_seeds() -> Iterator[bytes]:
+    blocks, archive = forging.stored_blocks(small_tar()), small_tar()
+    steps = np.diff([0, *(block.offset for block in blocks)]).tolist()
+    entries = b"".join(
+        number(step) + block.header.for_index(2500) for step, block in zip(steps, blocks, strict=True)
+    )
+    indexed = forging.seal(
+        forging.fields_of(archive), [*forging.blocks_of(archive), (b"", entries, FrameType.INDEX)]
+    )
+    yield from [entries, indexed[forging.block_ends(archive)[-1] :]]
 
 
 def container_seeds() -> Iterator[bytes]:
@@ -143,64 +219,65 @@ def container_seeds() -> Iterator[bytes]:
     cases += [(text, Parameters(level=0, block_size=2500)) for text in [*TARS, MIXED, ALIGNED]]
     for text, parameters in cases:
         archive = ctcomp.compress(text, parameters=parameters)
-        pieces = [piece for head, body in forging.blocks_of(archive) for piece in (head.to_bytes(), body)]
+        size = resolve(parameters).block_size
+        pieces = [
+            piece for header, body in forging.blocks_of(archive) for piece in (header.to_bytes(size), body)
+        ]
         yield DIVIDER.join([forging.fields_of(archive), *pieces])
 
 
 def stream_source(streams: dict[StreamId, bytes]) -> StreamSource:
     """It holds each side_info to what the models take on trust."""
 
-    def symbols(part: StreamId, side_info: SideInfo):
-        count = len(streams[part])
+    def symbols(stream_id: StreamId, side_info: SideInfo):
+        count = len(streams[stream_id])
         assert all(a <= b for a, b in pairwise([*side_info.starts.tolist(), count]))
         assert len(side_info.bases) in (0, count)
         assert side_info.bases.max(initial=0) < 16
-        return np.frombuffer(streams[part], np.uint8).copy()  # its own allocation, for the sanitizer
+        return np.frombuffer(streams[stream_id], np.uint8).copy()  # its own allocation, for the sanitizer
 
-    return StreamSource({part: len(data) for part, data in streams.items() if data}, symbols)
+    return StreamSource({stream_id: len(data) for stream_id, data in streams.items() if data}, symbols)
 
 
 def check_joins(data: bytes) -> None:
     """A format, a size and a piece for each part, as if a model had decoded them."""
     choices = Choices(data)
-    found, size = choices.pick(SECTIONS), choices.pick(range(1, LARGEST_BLOCK))
+    found, size = choices.pick(sorted(FORMATS)), choices.pick(range(1, LARGEST_BLOCK))
     streams = dict(zip(StreamId, choices.pieces(), strict=False))
-    if len(streams.get(StreamId.ALPHABET, b"")) > 256:  # a block's head refuses it
+    if len(streams.get(StreamId.ALPHABET, b"")) > 256:  # a block's header refuses it
         return
     source = stream_source(streams)
     with suppress(ctcomp.DamagedError):
-        detect.outline(found, source, size).records()
+        if outline := FORMATS[found].outline(source, size):
+            outline.records()
     with suppress(ctcomp.DamagedError):
-        detect.join(found, source, size)
+        coding.join(found, source, size)
 
 
-def split(text: bytes, dna_only: bool = False) -> tuple[Format, dict[StreamId, bytes]]:
-    found, streams = detect.split(
-        np.frombuffer(text, np.uint8).copy(), dna_only=dna_only, has_window=not dna_only
-    )
-    return found, {part: stream.symbols.tobytes() for part, stream in streams.items()}
+def split(text: bytes, for_paper: bool = False) -> tuple[int, dict[StreamId, bytes]]:
+    found, streams = coding.split(text, "pruned" if for_paper else "full")
+    return found, {stream_id: stream.symbols.tobytes() for stream_id, stream in streams.items()}
 
 
 def join_seeds() -> Iterator[bytes]:
     noisy = np.random.default_rng(0).bytes(17_000)
-    for text, dna_only in [*((text, False) for text in [*TEXTS, ALIGNED, WRAPPED, noisy]), (b"0110", True)]:
-        found, streams = split(text, dna_only)
-        pieces = DIVIDER.join(streams.get(part, b"") for part in StreamId)
+    for text, for_paper in [*((text, False) for text in [*TEXTS, ALIGNED, WRAPPED, noisy]), (b"0110", True)]:
+        found, streams = split(text, for_paper)
+        pieces = DIVIDER.join(streams.get(stream_id, b"") for stream_id in StreamId)
         yield struct.pack(">BH", found, len(text) - 1) + pieces
 
 
 def check_splitters(data: bytes) -> None:
     """Any text comes back from its streams, whole and in blocks, and its outline is that of its records."""
-    blocks = [bytes(chunk.text) for chunk in cut_all([data], len(data) // 2 + 1)]
+    blocks = [bytes(chunk.text) for chunk in Cutter(len(data) // 2 + 1).cut_all([data])]
     assert b"".join(blocks) == data
     for text in filter(None, [data, *blocks]):
-        found, streams = split(text, dna_only=len(text) % 4 == 0)
+        found, streams = split(text, for_paper=len(text) % 4 == 0)
         source = stream_source(streams)
-        assert detect.join(found, source, len(text)).tobytes() == text
-        if found is not Format.PLAIN:
-            grammar = Grammar.ANY_WRAPPING if len(text) % 4 else Grammar.STRICT
-            expected = read_piece(np.frombuffer(text, np.uint8), grammar)[0].records()
-            assert detect.outline(found, source, len(text)).records() == expected
+        assert coding.join(found, source, len(text)).tobytes() == text
+        if found in (FASTA, FASTQ):
+            expected = read_piece(np.frombuffer(text, np.uint8))[0].records()
+            assert FORMATS[found].outline(source, len(text) + SLACK).records() == expected
 
 
 def check_patterns(data: bytes) -> None:
@@ -233,15 +310,21 @@ def pattern_seeds() -> Iterator[bytes]:
     settings = resolve(Parameters())
     eager = replace(settings, copy_costs=replace(settings.copy_costs, enter=30, leave=10, switch_loss=0))
     for seed in range(6):
-        drafter, pieces = BlockEncoder(ArchiveHeader(eager), None), []
+        encoder, pieces = Encoder(ArchiveHeader(eager), None), []
         family = [
             (name, letters[:600].ljust(600, b"N")) for name, letters in samples.strains(9, 600, seed=seed)
         ]
         for first in 0, 3, 6:
             chunk = Chunk(bytearray(samples.fasta(*family[first : first + 3])), False)
-            ((_, draft),) = drafter.job_for([chunk], ignore_progress).args[0]
-            streams = {part: stream.symbols.tobytes() for part, stream in draft.streams.items()}
-            pieces += [*(streams.get(part, b"") for part in (StreamId.COPIES, *DIFFERENCES)), BASES + b"NN"]
+            (block,) = encoder.blocks([chunk], ignore_progress)
+            streams = {
+                stream_id: stream.symbols.tobytes()
+                for stream_id, stream in block.reductions[0].streams.items()
+            }
+            pieces += [
+                *(streams.get(stream_id, b"") for stream_id in (StreamId.COPIES, *DIFFERENCES)),
+                BASES + b"NN",
+            ]
         yield struct.pack(">HH", 3 * 600 - 1, 600 - 50) + DIVIDER.join(pieces)
 
 
@@ -282,7 +365,7 @@ def check_placements(data: bytes) -> None:
 
 def placement_seeds() -> Iterator[bytes]:
     for cells in 9, 299:
-        side_info = detect.split(np.frombuffer(READS, np.uint8).copy())[1][StreamId.QUALITIES].side_info
+        side_info = coding.split(READS)[1][StreamId.QUALITIES].side_info
         placements, _ = Mapper(np.empty(0, np.uint8), cells, ignore_progress).place(
             side_info.bases, side_info.starts, ignore_progress
         )
@@ -326,22 +409,18 @@ def check_pairs(data: bytes) -> None:
     first, _, second = data.partition(DIVIDER)
     size = len(data) % 50 + 1
 
-    def in_pieces(text: bytes) -> Iterator[bytes]:
-        return (text[start : start + size] for start in range(0, len(text), size))
+    def in_pieces(text: bytes) -> Iterator[Piece]:
+        return as_pieces(text[start : start + size] for start in range(0, len(text), size))
 
-    def separated(text: bytes, mended: bool) -> list[bytes]:
-        separator = Separator()
-        pieces = [
-            *(separator.add(np.frombuffer(piece, np.uint8)) for piece in in_pieces(text)),
-            separator.end(mended),
-        ]
-        return [b"".join(file) for file in zip(*pieces, strict=True)]
+    def separated(text: bytes, side_data) -> list[bytes]:
+        pieces = Mates().inverse([*in_pieces(text), Piece(memoryview(b""), side_data)])
+        return [b"".join(piece.text for piece in file) for file in zip(*pieces, strict=True)]
 
     with suppress(ctcomp.DamagedError):
-        separated(data, True)
+        separated(data, {StreamId.ADDED_LINE_END: b""})
     with suppress(MateError):
-        interleaver = Interleaver(in_pieces(first), in_pieces(second))
-        assert separated(b"".join(interleaver), interleaver.mended) == [first, second]
+        pieces = [Piece(memoryview(b"")), *Mates().forward(in_pieces(first), in_pieces(second))]
+        assert separated(b"".join(piece.text for piece in pieces), pieces[-1].side_data) == [first, second]
 
 
 def check_tars(data: bytes) -> None:
@@ -351,41 +430,31 @@ def check_tars(data: bytes) -> None:
         if text[start + CHECKSUM_BYTES.stop - 2 : start + CHECKSUM_BYTES.stop] == b"\0 ":
             row = memoryview(text)[start : start + ROW]
             row[CHECKSUM_BYTES] = b"%06o\0 " % checksum(bytes(row))
-    for chunk in cut_all([bytes(text)], 256 + 31 * sum(data[:1])):
-        if (found := classifier.classify(chunk).mixture) is None:
+    for chunk in Cutter(256 + 31 * sum(data[:1])).cut_all([bytes(text)]):
+        if (found := classifier.classify(chunk).listing) is None:
             reassembled += chunk.text
             continue
-        streams, sections = multiplex.split(chunk.text, found)
+        streams, sections = listing.take_apart(chunk.text, found)
         assert max(map(len, sections), default=0) <= len(chunk.text)
-        source = stream_source({part: stream.symbols.tobytes() for part, stream in streams.items()})
-        framed = multiplex.read_frames(source, len(chunk.text))
-        assert framed.mixture == found
-        reassembled += multiplex.reassemble(framed, [np.asarray(section) for section in sections]).tobytes()
+        assert listing.read_listing(streams[StreamId.LISTING], len(chunk.text)) == found
+        reassembled += listing.reassemble(streams, [*map(memoryview, sections)], len(chunk.text))
     assert reassembled == text
     read_records(text)
 
 
 def check_listings(data: bytes) -> None:
-    """A size, and then a listing, frames and sections, as if a model had decoded them."""
+    """A size, and then a listing, tar headers and sections, as if a model had decoded them."""
     choices = Choices(data)
     size, pieces = choices.pick(range(1, LARGEST_BLOCK)), choices.pieces()
     with suppress(ctcomp.DamagedError):
-        framed = multiplex.read_frames(
-            stream_source(dict(zip([StreamId.LISTING, StreamId.FRAMES], pieces, strict=False))), size
-        )
-        assert (
-            len(multiplex.reassemble(framed, [np.frombuffer(piece, np.uint8) for piece in pieces[2:]]))
-            == size
-        )
+        streams = dict(zip([StreamId.LISTING, StreamId.TAR_HEADERS], pieces, strict=False))
+        assert len(listing.reassemble(streams, [*map(memoryview, pieces[2:])], size)) == size
 
 
 def listing_seeds() -> Iterator[bytes]:
-    for (chunk,) in (cut_all([text], LARGEST_BLOCK) for text in [*TARS, MIXED]):
-        streams, sections = multiplex.split(chunk.text, Classifier(thrifty=True).classify(chunk).mixture)
-        lines = [
-            streams[part].symbols.tobytes() if part in streams else b""
-            for part in (StreamId.LISTING, StreamId.FRAMES)
-        ]
+    for chunk, *_ in (Cutter(LARGEST_BLOCK).cut_all([text]) for text in [*TARS, MIXED]):
+        streams, sections = listing.take_apart(chunk.text, Classifier(thrifty=True).classify(chunk).listing)
+        lines = [streams.get(stream_id, b"") for stream_id in (StreamId.LISTING, StreamId.TAR_HEADERS)]
         yield struct.pack(">H", len(chunk.text) - 1) + DIVIDER.join([*lines, *sections])
 
 
@@ -393,17 +462,17 @@ def any_settings(choices: Choices) -> Settings:
     """From all over the ranges that a header allows, and above all from their ends."""
     model, probabilities = choices.pick(MODELS), [0.5, 1 / 512, 0.0, 5e-324, 1e-40, 1 - 2**-53]
     settings = resolve(Parameters(model=model, level=choices.pick([1, 6, 9, 0])))
-    shapes = {}
+    configs = {}
     for name in ("dna_config", "byte_config"):
-        shape = getattr(settings, name)
-        for member in fields(shape):
+        config = getattr(settings, name)
+        for member in fields(config):
             allowed = member.metadata["range"]
             value = choices.pick(
-                [getattr(shape, member.name), allowed[0], allowed[-1], choices.pick(allowed)]
+                [getattr(config, member.name), allowed[0], allowed[-1], choices.pick(allowed)]
             )
             with suppress(ctcomp.ParameterError):
-                shape = replace(shape, **{member.name: value})
-        shapes[name] = shape
+                config = replace(config, **{member.name: value})
+        configs[name] = config
     return replace(
         settings,
         depth=choices.pick(range(DEEPEST[model] + 1)),
@@ -411,62 +480,67 @@ def any_settings(choices: Choices) -> Settings:
         g=choices.pick([*probabilities, 1.0]),
         beta=choices.pick([0.5, *(FULL_BETAS if model == "full" else (1e-9, 1e9))]),
         hypotheses=choices.pick(range(1, MOST_HYPOTHESES)) if model == "pruned" else 0,
-        **shapes,
+        **configs,
     )
 
 
 def check_decoders(data: bytes) -> None:
     """Under any settings, a model survives any words, and decodes what it has encoded."""
     choices = Choices(data)
-    kind, count = choices.pick(list(StreamType)), choices.pick(range(1, MOST_SYMBOLS))
+    stream_type, count = choices.pick(list(StreamType)), choices.pick(range(1, MOST_SYMBOLS))
     settings, forms = any_settings(choices), [choices.pick(available_forms()) for _ in range(2)]
-    size = choices.pick(range(256, 0, -1)) if choice.uses_paper_model(kind, settings) else 256
+    able = [codec for codec in CODECS.values() if codec.accepts(StreamSpec(stream_type, count, settings))]
+    codec = choices.pick(able[1:] or able)  # any that an archive may name; the first only stores
+    size = choices.pick(range(256, 0, -1)) if stream_type is StreamType.BYTES else 256
     starts = sorted(choices.pick(range(count + 1)) for _ in range(choices.pick(range(6))))
     reference_length = choices.pick(range(200))
     rest = choices.read().ljust(4, b"\0")
     symbols = np.resize(np.frombuffer(rest, np.uint8), count)
     bases, reference = symbols & 3, 3 - symbols[:reference_length][::-1] % 4
     side_info = SideInfo(
-        np.array(starts, np.uint32), (symbols & 15)[: count * (kind is StreamType.QUALITIES)], reference, size
+        np.array(starts, np.uint32),
+        (symbols & 15)[: count * (stream_type is StreamType.QUALITIES)],
+        reference,
+        size,
     )
-    symbols = bases if kind is StreamType.BASES else (symbols.astype(int) % size).astype(np.uint8)
-    if kind in (*PATTERN_TYPES, StreamType.PLACEMENTS):
+    symbols = bases if stream_type is StreamType.BASES else (symbols.astype(int) % size).astype(np.uint8)
+    if stream_type in LISTS:
         symbols = pack(symbols.astype(np.uint32) << symbols % 25)
         count = len(symbols)
 
-    def predictor(form: str):
+    def in_form(form: str, work, *given):
         with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
-            return choice.predictor(kind, count, side_info, settings)
+            return work(stream_type, *given, side_info, settings, codec=codec)
 
     with suppress(ctcomp.LimitError):
-        if choice.memory(kind, count, settings, size, len(reference)) > MOST_MEMORY:
+        if codec.memory(StreamSpec(stream_type, count, settings, size, len(reference))) > MOST_MEMORY:
             return
         with suppress(ctcomp.DamagedError):
-            range_coding.decode(predictor(forms[0]), rest[: len(rest) // 4 * 4], count)
-        words = range_coding.encode(predictor(forms[0]), symbols)
-        assert np.array_equal(range_coding.decode(predictor(forms[1]), words, count), symbols)
+            in_form(forms[0], coding.decode, rest[: len(rest) // 4 * 4], count)
+        words = in_form(forms[0], coding.encode, symbols)
+        assert np.array_equal(in_form(forms[1], coding.decode, words, count), symbols)
 
 
 def check_stripes(data: bytes) -> None:
     """Any words, as the shortest stream that has stripes."""
     with suppress(ctcomp.DamagedError):
-        choice.decode(StreamType.BASES, data, STRIPED_BASES, SideInfo(), STRIPED, ignore_progress)
+        coding.decode(StreamType.BASES, data, STRIPED_BASES, SideInfo(), STRIPED, ignore_progress)
 
 
 def stripe_seeds() -> Iterator[bytes]:
     for unit in BASES, b"CAG", BASES + samples.reverse_complement(BASES):
         bases = np.resize(samples.as_symbols(unit), STRIPED_BASES)
-        yield choice.encode(StreamType.BASES, bases, SideInfo(), STRIPED, ignore_progress)
+        yield coding.encode(StreamType.BASES, bases, SideInfo(), STRIPED, ignore_progress)
 
 
 def survives_and_restores(
-    kind: StreamType, words: bytes, symbols, side_info: SideInfo, settings: Settings
+    stream_type: StreamType, words: bytes, symbols, side_info: SideInfo, settings: Settings
 ) -> None:
     with suppress(ctcomp.DamagedError):
-        choice.decode(kind, words, len(symbols), side_info, settings, ignore_progress)
-    words = choice.encode(kind, symbols, side_info, settings, ignore_progress)
+        coding.decode(stream_type, words, len(symbols), side_info, settings, ignore_progress)
+    words = coding.encode(stream_type, symbols, side_info, settings, ignore_progress)
     assert np.array_equal(
-        choice.decode(kind, words, len(symbols), side_info, settings, ignore_progress), symbols
+        coding.decode(stream_type, words, len(symbols), side_info, settings, ignore_progress), symbols
     )
 
 
@@ -483,7 +557,7 @@ def check_quick_level(data: bytes) -> None:
 
 def quick_level_seeds() -> Iterator[bytes]:
     bases = samples.as_symbols(samples.lambda_bases()[:9000])
-    yield struct.pack(">H", len(bases) - 1) + choice.encode(
+    yield struct.pack(">H", len(bases) - 1) + coding.encode(
         StreamType.BASES, bases, SideInfo(), QUICK, ignore_progress
     )
     yield from (b"\xff\xf0" + text for text in [*TEXTS[:4], ALIGNED])
@@ -498,9 +572,7 @@ def check_qualities(data: bytes) -> None:
     side_info = SideInfo(np.arange(0, count, length, np.uint32), np.arange(count).astype(np.uint8) * 7 & 15)
     settings = replace(QUICK, byte_config=replace(QUICK.byte_config, score_trees=effort))
     with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
-        survives_and_restores(
-            StreamType.QUALITIES, rest[: len(rest) // 4 * 4] + QUICK_MARK, scores, side_info, settings
-        )
+        survives_and_restores(StreamType.QUALITIES, rest[: len(rest) // 4 * 4], scores, side_info, settings)
 
 
 def quality_seeds() -> Iterator[bytes]:
@@ -519,6 +591,8 @@ def decoder_seeds() -> Iterator[bytes]:
 
 TARGETS = {
     "container": Target(check_container, container_seeds),
+    "index": Target(check_index, index_seeds),
+    "version1": Target(check_version_1, version_1_seeds),
     "joins": Target(check_joins, join_seeds),
     "splitters": Target(
         check_splitters,

@@ -7,6 +7,8 @@ from fuzz_targets import TARGETS
 
 ROUNDS = {
     "container": 300,
+    "index": 200,
+    "version1": 200,
     "joins": 4000,
     "splitters": 1000,
     "decoders": 200,

@@ -9,12 +9,14 @@ from pathlib import Path
 
 import pytest
 from command import output_of
-from forging import blocks_of
+from forging import stored_blocks
 from golden.check import CHECKSUMS, FOLDER, REFERENCE, check, original_and_header
 
 import ctcomp
-from ctcomp.formats.parts import StreamId
+from ctcomp.container.block_header import STORED
+from ctcomp.formats.table import FORMATS
 from ctcomp.kernel.simd import available_forms
+from ctcomp.streams import StreamId
 
 MATES = json.loads((FOLDER / "mates.json").read_text())
 
@@ -24,7 +26,7 @@ def archive_of(name):
 
 
 @pytest.mark.parametrize("name", CHECKSUMS)
-def test_it_decodes_to_its_checksum_and_encodes_alike_in_every_form(name, monkeypatch):
+def test_it_decodes_to_its_checksum_and_makes_one_round_trip_in_every_form(name, monkeypatch):
     archives = set()
     for form in available_forms():
         monkeypatch.setenv("CTCOMP_SIMD", form)
@@ -40,25 +42,26 @@ def traits_of_header(header):
     settings = header.settings
     window = {None: "early", 0: "window-0"}.get(settings.window, "window")
     traits = {settings.model, window, f"score-trees-{settings.byte_config.score_trees}"}
-    flags = {"paired": header.paired, "reference": header.reference, "quick": settings.dna_config.groups}
+    flags = {"paired": header.mates > 1, "reference": header.reference, "quick": settings.dna_config.groups}
     return traits | {f"depth-{settings.depth}"} | {trait for trait, is_set in flags.items() if is_set}
 
 
-def traits_of_block(head):
+def traits_of_block(block):
+    header, change = block.header, getattr(block.step, "change", None)
     flags = {
-        "mended": head.mended,
-        "hides-records": head.hides_records,
-        "within-name": head.within_name,
-        "letters": head.step.letters,
-        "dropped": head.step.dropped,
-        "dictionary": head.step.dictionary,
-        "unplaced": not (head.is_placed or head.step.letters),
+        "mended": StreamId.ADDED_LINE_END in header.entries,
+        "hides-records": header.hides_records,
+        "within-name": StreamId.CONTINUED_NAME in header.entries,
+        "letters": change,
+        "dropped": change and change.dropped,
+        "dictionary": block.step.dictionary_length,
+        "unplaced": not block.step.in_order,
     }
-    traits = {head.format.name, *(trait for trait, is_set in flags.items() if is_set)}
-    for part, entry in head.entries.items():
-        # A byte after the words marks the quicker of two models.
-        coding = "stored" if entry.stored else "quick" if entry.size % 4 else "slow"
-        traits |= {part.name, f"{coding}-{part.name}"}
+    traits = {FORMATS[header.format].name.upper(), *(trait for trait, is_set in flags.items() if is_set)}
+    for stream_id, entry in header.entries.items():
+        # A byte after the words marks the quicker of two codecs.
+        coding = "stored" if entry.codec == STORED else "quick" if entry.size % 4 else "slow"
+        traits |= {stream_id.name, f"{coding}-{stream_id.name}"}
     return traits
 
 
@@ -90,7 +93,7 @@ KINDS = [
         "paired wrapped",
     ),
     *("paired exact", "paired pruned", "paired window-0", "paired reference", "mended full", "mended pruned"),
-    *("FRAMES exact", "FRAMES pruned", "MIXED exact", "MIXED pruned", "FRAMES reference"),
+    *("TAR_HEADERS exact", "TAR_HEADERS pruned", "MIXED exact", "MIXED pruned", "TAR_HEADERS reference"),
     *(f"hides-records {found}" for found in ("PLAIN", "FASTA", "FASTQ", "MIXED")),
     *("within-name window", "within-name letters", "window stored-CONTENT", "window REPEATS"),
     *(f"window HIGH_BYTES {found}" for found in ("PLAIN", "FASTA", "FASTQ")),
@@ -103,19 +106,22 @@ KINDS = [
     *(f"score-trees-1 depth-{depth}" for depth in (0, 6)),
     *(f"window {model}-{part}" for model in ("quick", "slow") for part in ("NAMES", "QUALITIES")),
     *("cr-cr-lf FASTQ", "loose PLAIN", "loose FASTA", "loose FASTQ NOTES"),
-    *(f"FRAMES {tar}" for tar in ("pax", "hard-link", "symbolic-link", "sparse", "stray-bytes", "cut-tar")),
+    *(
+        f"TAR_HEADERS {tar}"
+        for tar in ("pax", "hard-link", "symbolic-link", "sparse", "stray-bytes", "cut-tar")
+    ),
 ]
 
 
 def test_they_hold_every_kind_of_stream_and_step():
-    parts, held = set(), []
+    streams, held = set(), []
     for name in CHECKSUMS:
         original, header = original_and_header(name)
         traits = traits_of_header(header) | {kind for kind in CONTENTS if re.search(CONTENTS[kind], original)}
-        heads = [head for head, _ in blocks_of(archive_of(name))]
-        parts.update(part for head in heads for part in head.entries)
-        held += [traits, *(traits | traits_of_block(head) for head in heads)]
-    assert parts == set(StreamId) - {StreamId.WRAPPINGS}  # which no release wrote
+        blocks = stored_blocks(archive_of(name))
+        streams.update(stream_id for block in blocks for stream_id in block.header.entries)
+        held += [traits, *(traits | traits_of_block(block) for block in blocks)]
+    assert streams == set(StreamId) - {StreamId.WRAPPINGS}  # which no release wrote
     assert [kind for kind in KINDS if not any(traits >= set(kind.split()) for traits in held)] == []
 
 

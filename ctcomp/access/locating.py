@@ -1,12 +1,18 @@
-"""Finds the records that regions name."""
+"""Finds the records that regions name, and the stretches of either strand."""
 
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
-from ctcomp.access.listing import AnyRecord, all_records
-from ctcomp.access.records import identifier, in_member, shared_name
+from ctcomp.access.extract import AnyStretch
+from ctcomp.access.record_list import AnyRecord, all_records
+from ctcomp.access.records import Layer, identifier, in_member, shared_name
 from ctcomp.access.regions import Region, parse_region, possible_names
 from ctcomp.access.tree import Tree
-from ctcomp.pipeline.reader import Decoding
+from ctcomp.display import printable
+from ctcomp.errors import InputError
+from ctcomp.pipeline.decoding import Decoding
+
+COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 
 
 def locate(
@@ -25,3 +31,19 @@ def locate(
     for name in (region.name for region in regions if len(found[region.name]) > 1):
         raise shared_name(name, [owner or b"(outside the tar)" for owner in found[name]])
     return [(region, next(iter(found[region.name].values()))) for region in regions]
+
+
+@dataclass(frozen=True)
+class Strand:
+    is_reverse: bool
+
+    def stretches(self, region: Region, record: AnyRecord, layer: Layer) -> list[AnyStretch]:
+        """In the order in which this strand runs."""
+        if layer is Layer.QUALITIES and not record.is_read:
+            raise InputError(f"{printable(region.name)} is FASTA, so it has no qualities")
+        found: list[Any] = [replace(one, layer=layer) for one in record.between(region.start, region.end)]
+        return found[::-1] if self.is_reverse else found
+
+    def turned(self, piece: bytes, layer: Layer) -> bytes:
+        table = COMPLEMENTS if layer is Layer.RESIDUES else None
+        return piece[::-1].translate(table) if self.is_reverse else piece

@@ -12,14 +12,15 @@ from ctcomp.access.tree import Tree
 from ctcomp.display import human_size, printable
 from ctcomp.errors import Advice, InputError
 from ctcomp.formats import fasta, fastq
-from ctcomp.formats.detect import Format
-from ctcomp.formats.fastq import Grammar
-from ctcomp.formats.parts import Outline
+from ctcomp.formats.base import Outline
 from ctcomp.settings.parameters import LARGEST_BLOCK
-from ctcomp.streams import Symbols
+from ctcomp.streams import Symbols, no_symbols
 from ctcomp.transforms import utf16
 from ctcomp.transforms.classifier import Classifier, is_wide
-from ctcomp.transforms.cutting import cut_all, whole_lines
+from ctcomp.transforms.continued_name import whole_lines
+from ctcomp.transforms.cutting import Cutter
+from ctcomp.transforms.listing import Section
+from ctcomp.transforms.reading import read_piece
 from ctcomp.transforms.tar import Member
 
 Holder = TypeVar("Holder")
@@ -67,7 +68,7 @@ class Record(Generic[Holder]):
 
 
 @dataclass(frozen=True)
-class Piece(Generic[Holder]):
+class Passage(Generic[Holder]):
     """Text of one file and one format."""
 
     carried_over: Stretch[Holder] | None = None  # its residues before any name; None if it is no sequence
@@ -78,9 +79,9 @@ class Piece(Generic[Holder]):
     size: int = 0  # in bytes, if it is of a tar
 
     @staticmethod
-    def outlined(holder: Holder, outline: Outline, within_name: bool) -> "Piece[Holder]":
+    def outlined(holder: Holder, outline: Outline, within_name: bool) -> "Passage[Holder]":
         carried_over = Stretch(holder, 0, outline.carried_over)
-        return Piece(carried_over, outline.records(), None, within_name, outline.closed)
+        return Passage(carried_over, outline.records(), None, within_name, outline.closed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,85 +89,86 @@ class Text:
     """A holder that is in memory."""
 
     text: Symbols
-    grammar: Grammar = Grammar.ANY_WRAPPING
 
     @cached_property
     def read(self) -> tuple[Outline, Symbols]:
-        return read_piece(self.text, self.grammar)
+        return read_piece(self.text)
 
     @cached_property
     def _qualities(self) -> Symbols:
-        return fastq.read_qualities(utf16.narrow(self.text)[0], self.grammar)
+        reads = fastq.recognise(utf16.narrow(self.text)[0])
+        return reads.qualities if reads else no_symbols()
 
     def cut(self, stretch: Stretch[Holder]) -> Symbols:
-        if stretch.layer is Layer.BYTES:
-            return self.text[stretch.start : stretch.end]
-        return (self.read[1] if stretch.layer is Layer.RESIDUES else self._qualities)[
-            stretch.start : stretch.end
-        ]
+        layer = self.read[1] if stretch.layer is Layer.RESIDUES else self._qualities
+        return layer[stretch.start : stretch.end]
 
 
-def join_pieces(
-    pieces: Iterable[Piece[Holder]], tree: Tree, *, nameless: bool = False
+def join_passages(
+    passages: Iterable[Passage[Holder]], tree: Tree, *, nameless: bool = False
 ) -> Iterator[Record[Holder]]:
     """The members go into `tree`. With `nameless`, residues under no name are a record with an empty one."""
     current: Record[Holder] | None = None
     member, number = None, 0
-    for piece in pieces:
-        if current and (piece.member or piece.are_reads or not piece.carried_over):
+    for passage in passages:
+        if current and (passage.member or passage.are_reads or not passage.carried_over):
             yield current
             current = None
-        if piece.member:
-            member, number = piece.member, 0 if tree.add(piece.member) is None else tree.count
-        if not piece.carried_over:
+        if passage.member:
+            member, number = passage.member, 0 if tree.add(passage.member) is None else tree.count
+        if not passage.carried_over:
             continue
-        if nameless and not current and piece.carried_over.end > piece.carried_over.start:
+        if nameless and not current and passage.carried_over.end > passage.carried_over.start:
             current = Record(b"", member, number)
         if current:
-            current.stretches.append(piece.carried_over)
-        for place, (name, start, end) in enumerate(piece.rows):
-            if current and place == 0 and piece.within_name:
+            current.stretches.append(passage.carried_over)
+        for place, (name, start, end) in enumerate(passage.rows):
+            if current and place == 0 and passage.within_name:
                 current.name += name
             else:
                 yield from [current] if current else []
-                current = Record(name, member, number, piece.are_reads)
-            current.stretches.append(Stretch(piece.carried_over.holder, start, end))
-        if current and piece.are_reads:
+                current = Record(name, member, number, passage.are_reads)
+            current.stretches.append(Stretch(passage.carried_over.holder, start, end))
+        if current and passage.are_reads:
             yield current
             current = None
     yield from [current] if current else []
 
 
 def surviving(records: Iterable[Record[Holder]], tree: Tree) -> Iterator[Record[Holder]]:
-    """Without those of members that later ones have replaced. The tree must be whole."""
+    """Without those of members that later ones have replaced, as far as the tree reaches."""
     for record in records:
-        if record.member_number:
+        if 0 < record.member_number <= tree.count:
             record.member = tree.surviving.get(record.member_number)
         if record.member or not record.member_number:
             yield record
 
 
-def pieces_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[Piece[Text]]:
+def passages_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[Passage[Text]]:
     """Of a whole input. Text that is not sequence has no records, whatever its lines start with."""
     classifier, in_sequence = Classifier(thrifty=False), False
-    for chunk in cut_all(data, chunk_size):
+    for chunk in Cutter(chunk_size).cut_all(data):
         found, whole = classifier.classify(chunk), np.frombuffer(chunk.text, np.uint8)
+        if chunk.closes_tar:
+            continue
         if found.cuts_read:
             raise InputError(
                 f"it has a read that is too long to look at, in {human_size(chunk_size)} at a time"
             )
-        if found.mixture is None:
+        if found.listing is None:
             text = whole_lines(whole, found.within_name)
             in_sequence = in_sequence or _is_sequence(text)
-            yield _piece(text, found.within_name) if in_sequence else Piece()
+            yield _passage(text, found.within_name) if in_sequence else Passage()
             continue
-        for run, place, _ in found.mixture.places():
+        for run, place, _ in found.listing.places():
             within_name = found.within_name and not place
-            text = whole_lines(whole[place + run.frame :][: run.size], within_name)
-            in_sequence = run.section is not Format.PLAIN or is_wide(text)
+            text = whole_lines(whole[place + run.headers :][: run.size], within_name)
+            in_sequence = run.section is not Section.OTHER or is_wide(text)
             if in_sequence or run.size or run.member:
                 yield replace(
-                    _piece(text, within_name) if in_sequence else Piece(), member=run.member, size=run.size
+                    _passage(text, within_name) if in_sequence else Passage(),
+                    member=run.member,
+                    size=run.size,
                 )
 
 
@@ -175,15 +177,9 @@ def _is_sequence(text: Symbols) -> bool:
     return bool(fastq.read(narrow) or fasta.read(narrow))
 
 
-def _piece(text: Symbols, within_name: bool) -> Piece[Text]:
+def _passage(text: Symbols, within_name: bool) -> Passage[Text]:
     holder = Text(text)
-    return Piece.outlined(holder, holder.read[0], within_name)
-
-
-def read_piece(text: Symbols, grammar: Grammar = Grammar.ANY_WRAPPING) -> tuple[Outline, Symbols]:
-    """The outline and the residues of FASTQ, or else of FASTA, which a piece may be too short to show."""
-    narrow = utf16.narrow(text)[0]
-    return fastq.read(narrow, grammar) or fasta.read_regardless(narrow, knows_maf=grammar > Grammar.STRICT)
+    return Passage.outlined(holder, holder.read[0], within_name)
 
 
 def residues_of(record: Record[Text]) -> Symbols:
@@ -207,7 +203,7 @@ def shared_name(name: bytes, members: list[bytes]) -> InputError:
 def read_records(text: bytes | bytearray, member: bytes | None = None) -> list[Record[Text]]:
     """Of all that a tar leaves, or of one member. Residues under no name get an empty one."""
     tree = Tree()
-    found = list(join_pieces(pieces_in([memoryview(text)], LARGEST_BLOCK), tree, nameless=True))
+    found = list(join_passages(passages_in([memoryview(text)], LARGEST_BLOCK), tree, nameless=True))
     return in_member(found, tree, member)
 
 

@@ -1,4 +1,4 @@
-"""Regions as samtools spells them: NAME, NAME:START, NAME:START-END, with {NAME} if it has a colon."""
+"""Regions as samtools writes them: NAME, NAME:START, NAME:START-END, with {NAME} if it has a colon."""
 
 import re
 import sys

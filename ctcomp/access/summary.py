@@ -1,12 +1,18 @@
-"""What an archive says of itself, from its header and block heads alone."""
+"""What an archive says of itself, from its index, or else from its block headers."""
 
+import io
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import BinaryIO
 
 from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.container.block_finder import Block, find_blocks
 from ctcomp.container.wire import Source
+from ctcomp.formats.table import FORMATS, ZEROS
 from ctcomp.pipeline import memory
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
+from ctcomp.streams import StreamId
+
+LABELS = {StreamId.TAR_HEADERS: "frames"}  # programs know it by this key
 
 
 @dataclass
@@ -19,30 +25,41 @@ class Summary:
     memory_bytes: int = memory.INTERPRETER  # to decode on one thread
     formats: Counter[str] = field(default_factory=Counter)  # blocks of each
     stream_bytes: Counter[str] = field(default_factory=Counter)
+    # Records of FASTQ and of FASTA, and the sum of their lengths. None if only decoding could tell.
+    reads: int | None = 0
+    bases: int | None = 0
     excess: str | None = None  # the cost of a block that is past today's limits on work
 
-    def add(self, block: Block) -> None:
-        self.excess = self.excess or memory.excess(block.head.counts, block.header)
+    def add(self, block: StoredBlock) -> None:
+        header = block.header
+        self.original_bytes += 0 if block.is_section else header.size
+        if header.format == ZEROS:  # they are no content, and no work
+            return
+        self.excess = self.excess or memory.excess(block.archive, header)
         self.blocks += 1
-        self.original_bytes += 0 if block.is_section else block.head.size
-        self.memory_bytes = max(
-            self.memory_bytes, memory.with_overhead(block.memory + block.window_memory, block.header)
-        )
-        self.formats[block.head.format.name.lower()] += 1
-        self.stream_bytes.update(
-            {part.name.lower(): entry.size for part, entry in block.head.entries.items()}
-        )
+        need = memory.with_overhead(block.memory + block.shared_memory, block.archive)
+        self.memory_bytes = max(self.memory_bytes, need)
+        self.formats[FORMATS[header.format].name] += 1
+        for stream_id, entry in header.entries.items():
+            self.stream_bytes += Counter({LABELS.get(stream_id, stream_id.name.lower()): entry.size})
+        self.reads = None if header.hides_records else _sum(self.reads, header.records)
+        self.bases = None if header.hides_records else _sum(self.bases, header.residues)
 
 
-def summarise(source: Source) -> Summary:
-    items = find_blocks(source)
+def _sum(total: int | None, more: int | None) -> int | None:
+    return None if total is None or more is None else total + more
+
+
+def summarise(file: BinaryIO, first_only: bool = False) -> Summary:
+    source, is_whole_file = Source(file), file.seekable() and not (file.tell() or first_only)
+    items = survey(file) if is_whole_file else scan(source, first_only=first_only)
     header = next(items)
     assert isinstance(header, ArchiveHeader)
     summary = Summary(header)
     for item in items:
-        if isinstance(item, Block):
+        if isinstance(item, StoredBlock):
             summary.add(item)
         else:
             summary.archives += 1
-    summary.archive_bytes = source.position
+    summary.archive_bytes = file.seek(0, io.SEEK_END) if is_whole_file else source.position
     return summary

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ctcomp.blocks import DnaLayout
 from ctcomp.container.wire import Source
 from ctcomp.folders import walk
 from ctcomp.formats import fastq, residues
@@ -125,7 +126,8 @@ def _content_of(head: bytes) -> Content:
     if is_header(head[:ROW]):
         return Content.OTHER
     if head and (reads := fastq.read(np.frombuffer(head, np.uint8))):
-        return Content.LONG_READS if fastq.are_long(reads[0].starts, reads[0].total) else Content.READS
+        layout = DnaLayout(reads[0].total, reads[0].starts, are_reads=True)
+        return Content.READS if layout.are_short_reads else Content.LONG_READS
     alphabet, records = read_sequences(bytearray(head))
     named = any(name for name, _ in records)
     if alphabet.is_dna:

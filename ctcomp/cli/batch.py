@@ -25,13 +25,13 @@ from ctcomp.cli.files import (
     remove_inputs,
     status_of,
 )
-from ctcomp.cli.messages import Failure, complain, warning_about
+from ctcomp.cli.messages import Failure, attempt, complain, warning_about
 from ctcomp.cli.progress import progress_bar
 from ctcomp.dedup.reference import Reference
-from ctcomp.jobs.workers import Threads, Workers
+from ctcomp.jobs.choice import start_workers
+from ctcomp.jobs.workers import Workers
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.reference_file import read_reference
+from ctcomp.pipeline.decoding import Decoding
 from ctcomp.progress import Progress
 from ctcomp.transforms import packings
 
@@ -84,17 +84,13 @@ class Batch:
         """The workers and the references."""
         chosen_form()  # a bad choice is no fault of any one file
         references = [self._read_reference(name) for name in dict.fromkeys(self.references)]
-        if self.scheduler is not None:
-            from ctcomp.jobs.cluster import Cluster
-
-            workers: Workers = Cluster(self.scheduler)
-        else:
-            workers = Threads(self.threads)
-        with closing(workers):
+        with closing(start_workers(self.threads, self.scheduler)) as workers:
             warn = bool if self.quiet else complain
             yield Decoding(workers, references, self.memory_limit, warn, self.first_only)
 
     def _read_reference(self, name: str) -> Reference:
+        from ctcomp.pipeline.reference_file import read_reference
+
         with open_input(name) as source:
             return read_reference(source.file, source.name, warning_about(source.name, self.quiet))
 
@@ -110,7 +106,7 @@ class Batch:
 
     @contextmanager
     def destination(
-        self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Collection[str] = ()
+        self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Callable[[], list[str]] = list
     ) -> Iterator[list[Output]]:
         """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
         removing = self._removes(sources, paths)
@@ -125,8 +121,10 @@ class Batch:
         for output in outputs:
             if not output.name.endswith(self.suffix):
                 output.warn_of_false_suffix(self.quiet)
-        if removing and doubted and not self.force:
-            complain(f"{' and '.join(doubted)}: may not be whole, so --rm removes nothing; -f overrides that")
+        if removing and doubted() and not self.force:
+            complain(
+                f"{' and '.join(doubted())}: may not be whole, so --rm removes nothing; -f overrides that"
+            )
         elif removing:
             remove_inputs(sources)
 
@@ -157,9 +155,9 @@ class Batch:
         """
         small, at_once = self._small_files(need, workers)
         with self._progress_bar(beside) as progress:
-            attempt = partial(_attempt, task, progress, not beside, folder_hint)
-            done = _side_by_side(attempt, small, at_once)
-            done += [attempt(name) for name in self.names if name not in small]
+            do = partial(_attempt, task, progress, not beside, folder_hint)
+            done = _side_by_side(do, small, at_once)
+            done += [do(name) for name in self.names if name not in small]
         if not all(done):
             raise click.exceptions.Exit(1)
 
@@ -189,7 +187,7 @@ class Batch:
         return small, max(min(workers.width, fitting), 1)
 
 
-def _side_by_side(attempt: Callable[[str], bool], names: Collection[str], at_once: int) -> list[bool]:
+def _side_by_side(do: Callable[[str], bool], names: Collection[str], at_once: int) -> list[bool]:
     """This thread takes its share, so all get done even if no other can start."""
     waiting, done = deque(names), []
 
@@ -199,7 +197,7 @@ def _side_by_side(attempt: Callable[[str], bool], names: Collection[str], at_onc
                 name = waiting.popleft()
             except IndexError:
                 return
-            done.append(attempt(name))
+            done.append(do(name))
 
     with ThreadPoolExecutor(at_once) as pool:
         helpers: list[Future[None]] = []
@@ -215,13 +213,11 @@ def _side_by_side(attempt: Callable[[str], bool], names: Collection[str], at_onc
 
 
 def _attempt(task: Task, progress: Progress, waits: bool, folder_hint: str, name: str) -> bool:
-    try:
+    def work() -> None:
         with open_input(name, waits) as source:
             task(source, progress)
-    except Failure as failure:
-        complain(f"{failure}; {folder_hint}" if folder_hint and is_folder(name) else str(failure))
-        return False
-    return True
+
+    return attempt(work, lambda: folder_hint if is_folder(name) else "")
 
 
 def _related(names: Sequence[str], suffix: str) -> bool:

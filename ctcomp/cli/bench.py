@@ -5,8 +5,9 @@ import os
 import shutil
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import click
@@ -19,13 +20,16 @@ from ctcomp.bench.table import as_text
 from ctcomp.bench.tool import Tool
 from ctcomp.cli import options, signals
 from ctcomp.cli.files import STANDARD, Output, is_folder, open_input, open_output
-from ctcomp.cli.messages import Failure, complain, concerning, warning_about
+from ctcomp.cli.messages import Failure, attempt, complain, warning_about
 from ctcomp.cli.plots import OUT, load_plotter
 from ctcomp.cli.progress import progress_bar
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
+from ctcomp.errors import concerning
+from ctcomp.jobs.workers import InOrder
 from ctcomp.kernel.simd import chosen_form
-from ctcomp.transforms.mates import Interleaver, MateError
+from ctcomp.transforms.base import as_pieces
+from ctcomp.transforms.mates import MateError, Mates
 
 MOST_PLOTTED = 16
 
@@ -78,17 +82,15 @@ def bench(
         table = stack.enter_context(open_output(None, None, force))
         scratch = stack.enter_context(scratch_space())
         outputs = [table, picture] if picture else [table]
-        for name in names:
-            try:
-                comparison = _compare(_specimen(name, mate, scratch, outputs), chosen, scratch, repeat, quiet)
-            except Failure as failure:
-                complain(str(failure))
-                continue
-            text = (
-                json.dumps(asdict(comparison)) if as_json else "\n" * bool(comparisons) + as_text(comparison)
-            )
-            table.write(f"{text}\n".encode())
+
+        def run(name: str) -> None:
+            comparison = _compare(_specimen(name, mate, scratch, outputs), chosen, scratch, repeat, quiet)
             comparisons.append(comparison)
+
+        for name in names:
+            if attempt(partial(run, name)):
+                last, gap = comparisons[-1], "\n" * (len(comparisons) > 1)
+                table.write(f"{json.dumps(asdict(last)) if as_json else gap + as_text(last)}\n".encode())
         if not comparisons:
             raise click.exceptions.Exit(1)
         if picture and draw:
@@ -118,10 +120,13 @@ def _check_plot(plot: Path, names: Sequence[str]) -> None:
 
 def _specimen(name: str, mate: str | None, scratch: Scratch, outputs: Sequence[Output]) -> Specimen:
     if mate is not None:
-        return _of_pair([_of_file(one, scratch) for one in (name, mate)], scratch)
+        # One program may be writing both, into pipes.
+        with closing(InOrder()) as beside:
+            second = beside.submit(partial(_of_file, mate, scratch.new_folder()))
+            return _of_pair([_of_file(name, scratch.new_folder()), second.result()], scratch)
     if is_folder(name):
         return _of_folder(name, scratch, [os.fstat(output.descriptor) for output in outputs])
-    return _of_file(name, scratch)
+    return _of_file(name, scratch.new_folder())
 
 
 def _of_pair(mates: Sequence[Specimen], scratch: Scratch) -> Specimen:
@@ -132,7 +137,8 @@ def _of_pair(mates: Sequence[Specimen], scratch: Scratch) -> Specimen:
     with concerning(name):
         with mates[0].path.open("rb") as first, mates[1].path.open("rb") as second:
             try:
-                deque(Interleaver(*(iter(Source(file).read, b"") for file in (first, second))), maxlen=0)
+                inputs = (as_pieces(iter(Source(file).read, b"")) for file in (first, second))
+                deque(Mates().forward(*inputs), maxlen=0)
             except MateError as error:
                 raise Failure(f"{mates[error.mate].name}: {error}") from None
         return combine(name, mates, scratch.new_folder(), is_pair=True)
@@ -145,7 +151,9 @@ def _of_folder(name: str, scratch: Scratch, left_out: Sequence[os.stat_result]) 
             for path in files_in(Path(name))
             if not any(os.path.samestat(path.stat(), own) for own in left_out)
         ]
-    parts = [_of_file(f"./{path}" if str(path) == STANDARD else str(path), scratch) for path in paths]
+    parts = [
+        _of_file(f"./{path}" if str(path) == STANDARD else str(path), scratch.new_folder()) for path in paths
+    ]
     if not parts:
         raise Failure(f"{name}: holds no files")
     if odd := odd_one_out(parts):
@@ -155,12 +163,12 @@ def _of_folder(name: str, scratch: Scratch, left_out: Sequence[os.stat_result]) 
         return combine(printable(name), parts, scratch.new_folder())
 
 
-def _of_file(name: str, scratch: Scratch) -> Specimen:
+def _of_file(name: str, folder: Path) -> Specimen:
     with open_input(name) as source:
         if source.file.isatty():
             raise Failure(f"{source.name}: is a terminal; name a file, or pipe one in")
         label = "phage lambda" if source.path == LAMBDA else printable(source.name)
-        return prepare(label, source.file, scratch.new_folder(), warning_about(source.name, False))
+        return prepare(label, source.file, folder, warning_about(source.name, False))
 
 
 def _compare(

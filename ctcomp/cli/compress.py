@@ -1,38 +1,33 @@
 """`ctcomp compress`."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from ctcomp.api.inputs import NamedInput, compress_inputs, write_archive
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output, open_input, status_of
-from ctcomp.cli.messages import Failure, complain, concerning, warning_about
+from ctcomp.cli.messages import Failure, complain, warning_about
 from ctcomp.cli.progress import on_terminal, progress_bar
-from ctcomp.container.block_finder import check_stored_bytes
 from ctcomp.container.wire import Source
-from ctcomp.dedup.reference import Reference
-from ctcomp.jobs.buffering import ReadAhead
+from ctcomp.errors import concerning
 from ctcomp.pipeline import memory
-from ctcomp.pipeline.reader import Decoding
-from ctcomp.pipeline.writer import Writer, header_for
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.stored_blocks import check_stored_bytes
+from ctcomp.pipeline.writer import Encoding
 from ctcomp.progress import Progress
 from ctcomp.settings.parameters import Parameters, Settings, resolve
 from ctcomp.transforms import packings
-from ctcomp.transforms.mates import Interleaver, MateError, VerifiedInterleaver
-from ctcomp.transforms.unpack import Unpacked, can_unpack
-
-if TYPE_CHECKING:
-    from ctcomp.cli.bundle import Bundle
+from ctcomp.transforms.base import as_pieces
+from ctcomp.transforms.unpack import can_unpack
 
 MOST_PACKING = 20  # times smaller than its content, as a guess at what a packed file will need
-MATE_READ_SIZE = 1 << 16
 FOLDER_HINT = "--tar makes one archive of it"
 
 
@@ -77,16 +72,15 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool) -> None:
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
     with batch.start() as shared:
-        compression = _Compression(batch, settings, shared, unpack)
-        header = header_for(settings, compression.reference)
+        encoding = _encoding(settings, shared)
 
         def need(name: str) -> int | None:
             size = regular_size(name)
             if size is None or (content := size * (MOST_PACKING if unpack else 1)) > settings.block_size:
                 return None
-            return memory.to_encode(content, header)
+            return memory.to_encode(content, encoding.header())
 
-        batch.run(compression, shared.workers, need, mates, FOLDER_HINT)
+        batch.run(_Compression(batch, encoding, unpack), shared.workers, need, mates, FOLDER_HINT)
 
 
 def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack: bool) -> None:
@@ -94,7 +88,9 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
         raise click.UsageError("--tar needs files or folders, and -o or -c")
     if batch.mate is not None or (batch.remove and not batch.keep):
         raise click.UsageError("--tar goes with neither --mate nor --rm")
-    from ctcomp.cli.bundle import Bundle
+    if STANDARD in paths:
+        raise Failure("--tar takes files and folders, not standard input")
+    from ctcomp.api.bundle import Bundle
 
     path = None if batch.all_to_stdout else batch.output
     bundle = Bundle(paths, unpack, status_of(path), bool if batch.quiet else complain)
@@ -107,143 +103,69 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
         progress_bar(label, bundle.size, batch.quiet) as progress,
         batch.destination([], [path]) as (output,),
     ):
-        compression = _Compression(batch, settings, shared, unpack)
-        compression.write(label, bundle, [bundle], output, progress, bool(batch.verify))
+        encoding = replace(_encoding(settings, shared), verify=bool(batch.verify))
+        _refuse_terminal(output, batch)
+        size = write_archive(as_pieces(bundle), lambda: bundle.position, output.write, encoding, progress)
+        _conclude(label, size, output, batch, encoding.verify)
 
 
-@dataclass
-class _Reading:
-    """One input, on its way to the text that is stored."""
-
-    source: Input
-    reader: Source
-    unpack: bool
-    quiet: bool
-    doubted: list[str]  # takes its name, if it may not be whole
-
-    @cached_property
-    def _unpacked(self) -> Unpacked:
-        if (packing := packings.packing_of(self.reader)) in packings.NEED_THEIR_GZIP:
-            raise Failure(
-                f"{self.source.name}: is {packing} data, whose readers need it packed; "
-                "without --unpack, it is kept exactly"
-            )
-        return Unpacked(self.reader, self._doubt)
-
-    def _warn(self, message: str) -> None:
-        warning_about(self.source.name, self.quiet)(message)
-
-    def _doubt(self, message: str) -> None:
-        self._warn(message)
-        self.doubted.append(self.source.name)
-
-    def stored_name(self, path: Path) -> str:
-        if self.unpack and path.suffix.lower() in packings.KEPT_SUFFIXES:
-            raise Failure(
-                f"{path}: --unpack is for .gz, .bz2, .xz and .zst files; without it, this is kept exactly"
-            )
-        return packings.content_name(path.name, len(self._unpacked.layers)) if self.unpack else path.name
-
-    def as_file(self) -> Iterator[bytes]:
-        content, packing = self._content()
-        if packing and self.unpack:
-            self._warn(f"holds {packing} data, which stays packed")
-        elif packing and on_terminal():
-            way_out = "; --unpack compresses its content" * can_unpack(packing)
-            self._warn(f"is {packing} data, which hardly shrinks{way_out}")
-        yield from iter(content.read, b"")
-
-    def as_mate(self) -> Iterator[bytes]:
-        with concerning(self.source.name):
-            self.source.wait()
-            content, packing = self._content()
-            if packing:
-                way_out = "--unpack takes" if can_unpack(packing) else "another program must take"
-                raise Failure(f"{self.source.name}: is {packing} data; {way_out} the reads out of it")
-            yield from iter(partial(content.read, MATE_READ_SIZE), b"")
-
-    def _content(self) -> tuple[Source, str | None]:
-        """With the packing that it still has."""
-        if self.unpack:
-            return self._unpacked.content, self._unpacked.packing_left
-        return self.reader, packings.packing_of(self.reader)
+def _encoding(settings: Settings, shared: Decoding) -> Encoding:
+    return Encoding(settings, shared.workers, next(iter(shared.references), None))
 
 
 @dataclass(frozen=True)
 class _Compression:
     batch: Batch
-    settings: Settings
-    shared: Decoding
+    encoding: Encoding
     unpack: bool
-
-    @property
-    def reference(self) -> Reference | None:
-        return next(iter(self.shared.references), None)
 
     def __call__(self, source: Input, progress: Progress) -> None:
         if self.batch.mate is None:
-            return self._compress([source], [Source(source.file)], progress)
+            return self._compress([source], [self._named(source, Source(source.file))], progress)
         with open_input(self.batch.mate, waits=False) as mate, concerning(source.name):
             if os.path.samestat(source.status, mate.status):
                 raise Failure(f"{mate.name}: is the first file too; --mate takes the second")
             # Unbuffered, so as not to wait on one pipe for more than it has.
-            return self._compress(
-                [source, mate], [Source(one.unbuffered) for one in (source, mate)], progress
-            )
+            inputs = [self._named(one, Source(one.unbuffered)) for one in (source, mate)]
+            return self._compress([source, mate], inputs, progress)
 
-    def _compress(self, sources: list[Input], readers: list[Source], progress: Progress) -> None:
-        batch = self.batch
-        doubted: list[str] = []
-        readings = [
-            _Reading(*one, self.unpack, batch.quiet, doubted) for one in zip(sources, readers, strict=True)
-        ]
-        path = batch.output_path(
-            sources[0], lambda path: path.with_name(readings[0].stored_name(path) + batch.suffix)
+    def _named(self, source: Input, reader: Source) -> NamedInput:
+        return NamedInput(
+            source.name, reader, self.unpack, warning_about(source.name, self.batch.quiet), source.wait
         )
-        verify = batch.verifies(sources, [path])
-        with batch.destination(sources, [path], doubted) as (output,), ExitStack() as threads:
-            text: Iterable[bytes | memoryview]
-            if batch.mate is None:
-                text = readings[0].as_file()
-            else:
-                text = (VerifiedInterleaver if verify else Interleaver)(
-                    *[threads.enter_context(closing(ReadAhead(one.as_mate()))).pieces() for one in readings]
-                )
-            try:
-                self.write(
-                    " and ".join(source.name for source in sources), text, readers, output, progress, verify
-                )
-            except MateError as error:
-                raise Failure(f"{sources[error.mate].name}: {error}") from None
 
-    def write(
-        self,
-        name: str,
-        text: Iterable[bytes | memoryview],
-        readers: "Sequence[Source | Bundle]",
-        output: Output,
-        progress: Progress,
-        verify: bool,
-    ) -> None:
-        if os.isatty(output.descriptor) and not self.batch.force:
-            raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
-        size = 0
+    def _compress(self, sources: list[Input], inputs: list[NamedInput], progress: Progress) -> None:
+        batch, first = self.batch, inputs[0]
+        path = batch.output_path(sources[0], partial(self._archive_path, first))
+        encoding = replace(self.encoding, verify=batch.verifies(sources, [path]))
+        with batch.destination(sources, [path], lambda: [one.name for one in inputs if one.is_doubted]) as (
+            output,
+        ):
+            _refuse_terminal(output, batch)
+            if len(inputs) == 1 and not self.unpack and on_terminal() and first.packing:
+                way_out = "; --unpack compresses its content" if can_unpack(first.packing) else ""
+                first.warn(f"is {first.packing} data, which hardly shrinks{way_out}")
+            size = compress_inputs(inputs, output.write, encoding, progress)
+            _conclude(" and ".join(one.name for one in inputs), size, output, batch, encoding.verify)
 
-        def advance(done: float) -> None:  # the bar counts bytes of the files, packed or not
-            progress(done * sum(reader.position for reader in readers) / size)
+    def _archive_path(self, first: NamedInput, path: Path) -> Path:
+        if self.unpack and path.suffix.lower() in packings.KEPT_SUFFIXES:
+            raise Failure(
+                f"{path}: --unpack is for .gz, .bz2, .xz and .zst files; without it, this is kept exactly"
+            )
+        name = packings.content_name(path.name, len(first.unpacked.layers)) if self.unpack else path.name
+        return path.with_name(name + self.batch.suffix)
 
-        workers, reference, paired = self.shared.workers, self.reference, isinstance(text, Interleaver)
-        writer = Writer(output.write, self.settings, workers, reference, advance, verify, paired)
-        try:
-            for piece in text:
-                size += len(piece)
-                writer.write(piece)
-            writer.finish(mended=isinstance(text, Interleaver) and text.mended)
-        finally:
-            writer.cancel()
-        if verify and output.partial_path:
-            with concerning(output.name), output.partial_path.open("rb") as written:
-                check_stored_bytes(Source(written))
-        if self.batch.verbose:
-            rate = f", {8 * output.size / size:.3f} bits per byte" if size else ""
-            complain(f"{name}: {size:,} -> {output.size:,} bytes{rate}")
+
+def _refuse_terminal(output: Output, batch: Batch) -> None:
+    if os.isatty(output.descriptor) and not batch.force:
+        raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
+
+
+def _conclude(name: str, size: int, output: Output, batch: Batch, verify: bool) -> None:
+    if verify and output.partial_path:
+        with concerning(output.name), output.partial_path.open("rb") as written:
+            check_stored_bytes(Source(written))
+    if batch.verbose:
+        rate = f", {8 * output.size / size:.3f} bits per byte" if size else ""
+        complain(f"{name}: {size:,} -> {output.size:,} bytes{rate}")

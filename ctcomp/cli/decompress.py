@@ -2,23 +2,21 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ctcomp.access.summary import summarise
+from ctcomp.api.outputs import decompress_to
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
-from ctcomp.container.archive_header import read_header, starts_as_archive
-from ctcomp.container.wire import Chain, Source
+from ctcomp.container.archive_header import starts_as_archive
+from ctcomp.container.wire import Source
 from ctcomp.errors import DamagedError, Error
-from ctcomp.jobs.buffering import WriteBehind
-from ctcomp.pipeline.pairs import decode_pair
-from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.pipeline.stored_blocks import read_header
 from ctcomp.progress import Progress
 
 
@@ -61,13 +59,11 @@ def decompress_files(batch: Batch) -> None:
             ):
                 for output in outputs if batch.verifies([source], paths) else ():
                     checks.enter_context(output.checked())
-                if batch.mate is not None:
-                    _write_pair(reader, outputs, decoding, progress)
-                elif batch.force and outputs[0].descriptor == 1 and not starts_as_archive(reader):
+                if batch.force and paths == [None] and not starts_as_archive(reader):
                     for piece in iter(reader.read, b""):
                         outputs[0].write(piece)
                 else:
-                    _write_original(reader, outputs[0], decoding, progress)
+                    decompress_to(outputs, reader, decoding, progress)
             if batch.verbose:
                 complain(f"{source.name}: {reader.position:,} -> {sum(one.size for one in outputs):,} bytes")
 
@@ -75,10 +71,12 @@ def decompress_files(batch: Batch) -> None:
 
 
 def one_block_memory(name: str) -> int | None:
+    from ctcomp.access.summary import summarise
+
     if regular_size(name) is None:  # a pipe can be read only once
         return None
     with suppress(Error, OSError), Path(name).open("rb") as file:  # its own turn will report the fault
-        summary = summarise(Source(file))
+        summary = summarise(file)
         if summary.blocks <= 1:
             return summary.memory_bytes
     return None
@@ -88,7 +86,7 @@ def _original_path(path: Path, reader: Source, suffix: str) -> Path:
     for known in suffix, SUFFIX:
         if path.name.endswith(known) and path.name != known:
             return path.with_name(path.name.removesuffix(known))
-    read_header(reader, Chain())  # not to be an archive at all is the more useful thing to hear
+    read_header(reader)  # not to be an archive at all is the more useful thing to hear
     raise Failure(f"{path}: does not end in {suffix}, so name the output with -o, or use -c")
 
 
@@ -111,25 +109,5 @@ def _telling_what_is_sound(outputs: list[Output]) -> Iterator[None]:
     except DamagedError as error:
         size = sum(output.size for output in outputs if not output.partial_path)
         written = f"; the {size:,} bytes written before it are sound" if size else ""
-        raise DamagedError(f"{error}{written}") from None
-
-
-def _write_original(reader: Source, output: Output, decoding: Decoding, progress: Progress) -> None:
-    with closing(decode(reader, decoding, progress)) as blocks:
-        for text in blocks:
-            output.write(text.data)
-            del text  # or it would stay in memory while the next is decoded
-
-
-def _write_pair(reader: Source, outputs: list[Output], decoding: Decoding, progress: Progress) -> None:
-    with ExitStack() as stack:
-        writers = [stack.enter_context(closing(WriteBehind(output.write))) for output in outputs]
-        for writer in writers:
-            writer.write(memoryview(b""))  # opens a named pipe
-        for pieces in stack.enter_context(closing(decode_pair(reader, decoding, progress))):
-            for writer, piece in zip(writers, pieces, strict=True):
-                writer.write(piece.data)
-        for writer, output in zip(writers, outputs, strict=True):
-            writer.then(output.end)
-        for writer in writers:
-            writer.flush()
+        error.args = (error.cause + written,)
+        raise

@@ -3,16 +3,16 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import click
 
 from ctcomp.access.extract import AnyStretch, fetch, work_of
-from ctcomp.access.listing import AnyRecord
-from ctcomp.access.locating import locate
+from ctcomp.access.locating import Strand, locate
 from ctcomp.access.members import find_member
+from ctcomp.access.record_list import AnyRecord
 from ctcomp.access.records import Layer
 from ctcomp.access.regions import TO_THE_END, Region
 from ctcomp.cli import options
@@ -20,12 +20,10 @@ from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input, Output, open_input, open_output, read_list
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.cli.progress import progress_bar
-from ctcomp.container.wire import Source
-from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.decoding import Decoding
 
 LINE_WIDTH = 60
 LETTERS_AT_ONCE = 1 << 20
-COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
 
 
@@ -85,7 +83,8 @@ def extract(
     listed = [line for name in region_files for line in read_list(name)]
     asked = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
     mark = STRAND_MARKS[mark_strand or "rc"][reverse].encode()
-    style = _Style((LINE_WIDTH if width is None else width) or TO_THE_END, reverse, mark, fastq)
+    layers = [Layer.RESIDUES, Layer.QUALITIES] if fastq else [Layer.RESIDUES]
+    style = _Style((LINE_WIDTH if width is None else width) or TO_THE_END, Strand(reverse), mark, layers)
     batch, in_member = Batch(files=[file], **given), None if member is None else os.fsencode(member)
     with batch.start() as decoding, open_input(file) as source, open_output(None, source, False) as output:
         if source.size is None:
@@ -101,18 +100,9 @@ def extract(
 @dataclass(frozen=True)
 class _Style:
     width: int
-    reverse: bool
+    strand: Strand
     mark: bytes
-    fastq: bool
-
-    def plan(self, region: Region, record: AnyRecord) -> list[list[AnyStretch]]:
-        """The stretches of its residues, and then of its qualities."""
-        stretches: list[Any] = [*record.between(region.start, region.end)][:: -1 if self.reverse else 1]
-        layers = [Layer.RESIDUES, Layer.QUALITIES] if self.fastq else [Layer.RESIDUES]
-        return [[replace(stretch, layer=layer) for stretch in stretches] for layer in layers]
-
-    def turned(self, piece: bytes, table: bytes | None) -> bytes:
-        return piece[::-1].translate(table) if self.reverse else piece
+    layers: list[Layer]
 
 
 @dataclass(frozen=True)
@@ -123,26 +113,20 @@ class _Extraction:
     quiet: bool
 
     def write_member(self, name: bytes) -> None:
-        with self._fetched(
-            [*find_member(Source(self.source.file), name, self.decoding).stretches()]
-        ) as pieces:
+        with self._fetched([*find_member(self.source.file, name, self.decoding).stretches()]) as pieces:
             for piece in pieces:
                 self.output.write(piece)
 
     def write_regions(self, asked: list[bytes], member: bytes | None, style: _Style) -> None:
         located = locate(self.source.file, asked, member, self.decoding)
-        for region, record in located if style.fastq else ():
-            if not record.is_read:
-                raise Failure(
-                    f"{self.source.name}: {os.fsdecode(region.name)} is FASTA, so it has no qualities"
-                )
-        plans = [style.plan(region, record) for region, record in located]
+        plans = [[style.strand.stretches(*found, layer) for layer in style.layers] for found in located]
         with self._fetched([stretch for plan in plans for layer in plan for stretch in layer]) as pieces:
             for text, (region, record), plan in zip(asked, located, plans, strict=True):
                 self._warn(os.fsdecode(text), region, record)
-                headings = b"%b%b%b\n" % (b"@" if style.fastq else b">", text, style.mark), b"+\n"
-                for heading, table, layer in zip(headings, (COMPLEMENTS, None), plan, strict=False):
-                    letters = (style.turned(piece, table) for piece in islice(pieces, len(layer)))
+                first = b"@" if Layer.QUALITIES in style.layers else b">"
+                headings = first + text + style.mark + b"\n", b"+\n"
+                for heading, layer, stretches in zip(headings, style.layers, plan, strict=False):
+                    letters = (style.strand.turned(piece, layer) for piece in islice(pieces, len(stretches)))
                     _write_lines(self.output, heading, letters, style.width)
 
     @contextmanager

@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ctcomp.cli import signals
-from ctcomp.cli.messages import Failure, concerning, warning_about
+from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.container.wire import Source
+from ctcomp.errors import concerning
+from ctcomp.folders import identity
 from ctcomp.transforms import packings
 
 STANDARD = "-"
@@ -54,7 +56,7 @@ class Input:
 
     def has_changed(self) -> bool:
         """Or has been replaced, since it was opened."""
-        return self.path is not None and _identity(self.path.stat()) != _identity(self.status)
+        return self.path is not None and identity(self.path.stat()) != identity(self.status)
 
     def check_removable(self, force: bool) -> None:
         if self.path is None:
@@ -75,10 +77,6 @@ def remove_inputs(sources: Sequence[Input]) -> None:
     for source, path in files:
         with concerning(source.name):
             path.unlink()
-
-
-def _identity(status: os.stat_result) -> tuple[int, ...]:
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
 @contextmanager

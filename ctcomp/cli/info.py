@@ -2,23 +2,22 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import asdict
 
 import click
 
-from ctcomp.access.listing import records
 from ctcomp.access.members import members
+from ctcomp.access.record_list import records
 from ctcomp.access.records import identifier
 from ctcomp.access.summary import Summary, summarise
+from ctcomp.api.archive_info import ArchiveInfo
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input
 from ctcomp.cli.messages import Failure
-from ctcomp.container.archive_header import VERSION, ReferenceLabel
-from ctcomp.container.wire import Source
 from ctcomp.dedup.reference import describe
 from ctcomp.display import human_size, printable
-from ctcomp.pipeline.reader import Decoding
+from ctcomp.pipeline.decoding import Decoding
 from ctcomp.progress import Progress
 
 Row = dict[str, str | int]
@@ -50,24 +49,31 @@ def describe_files(
 ) -> None:
     with batch.start() as decoding:
 
+        def summary(source: Input) -> Summary:
+            return summarise(source.file, batch.first_only)
+
         def show(source: Input, _progress: Progress) -> None:
             batch.refuse_terminal(source)
             lists = {"members": _members(source, decoding)} if list_members else {}
             lists |= {"records": _records(source, decoding, list_members)} if list_records else {}
             if as_json:
                 listed = {key: _read_whole(source, key, rows) for key, rows in lists.items()}
-                print(json.dumps(_facts(source.name, summarise(Source(source.file))) | listed))
+                print(
+                    json.dumps(
+                        {"file": printable(source.name), **asdict(ArchiveInfo.of(summary(source))), **listed}
+                    )
+                )
             elif lists:
                 for row in lists["records" if list_records else "members"]:
                     print("\t".join(map(str, row.values())))
             else:
-                print(_table(source.name, summarise(Source(source.file))))
+                print(_table(source.name, summary(source)))
 
         batch.run(show, decoding.workers)
 
 
 def _members(source: Input, decoding: Decoding) -> Iterator[Row]:
-    for stored in members(Source(source.file), decoding):
+    for stored in members(source.file, decoding):
         yield {"name": printable(stored.member.name), "size": stored.member.size}
 
 
@@ -88,23 +94,6 @@ def _read_whole(source: Input, option: str, rows: Iterator[Row]) -> list[Row]:
     return listed
 
 
-def _facts(name: str, summary: Summary) -> dict[str, Any]:
-    settings, label = summary.header.settings, summary.header.reference
-    parameters = ["model", "depth", "alpha", "g", "beta", "hypotheses", "block_size", "window"]
-    return {
-        "file": printable(name),
-        "format_version": VERSION,
-        **{key: getattr(settings, key) for key in parameters},
-        "paired": summary.header.paired,
-        "reference": label and _reference_facts(label),
-        **{key: value for key, value in vars(summary).items() if key not in ("header", "excess")},
-    }
-
-
-def _reference_facts(label: ReferenceLabel) -> dict[str, Any]:
-    return {"name": printable(label.name), "length": label.length, "digest": label.digest.hex()}
-
-
 def _table(name: str, summary: Summary) -> str:
     settings, label, original = summary.header.settings, summary.header.reference, summary.original_bytes
     prior = {key: getattr(settings, key) for key in ["depth", "alpha", "g", "beta"]}
@@ -112,15 +101,17 @@ def _table(name: str, summary: Summary) -> str:
     rate = f" ({8 * summary.archive_bytes / original:.3f} bits per byte)" if original else ""
     rows = {
         "original": f"{original:,} bytes",
-        "archive": f"{summary.archive_bytes:,} bytes{rate}, format version {VERSION}",
+        "archive": f"{summary.archive_bytes:,} bytes{rate}, format version {summary.header.version}",
         "joined": summary.archives > 1 and f"{summary.archives} archives; the model is the first one's",
         "model": settings.model,
         **{key: "a table" if isinstance(value, tuple) else str(value) for key, value in prior.items()},
         "reference": label and describe(label),
         "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
         "window": settings.window is not None and f"{settings.window:,} bases",
-        "content": ", ".join(summary.formats) + ", a pair of files" * summary.header.paired,
-        "streams": ", ".join(f"{part} {size:,}" for part, size in summary.stream_bytes.most_common()),
+        "content": ", ".join(summary.formats) + ", a pair of files" * (summary.header.mates > 1),
+        "reads" if "fasta" not in summary.formats else "records": summary.reads and f"{summary.reads:,}",
+        "residues" if "protein" in summary.stream_bytes else "bases": summary.bases and f"{summary.bases:,}",
+        "streams": ", ".join(f"{stream} {size:,}" for stream, size in summary.stream_bytes.most_common()),
         "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",
         "slow": summary.excess,
     }

@@ -1,13 +1,12 @@
 """What the command says. All of it goes to standard error, so that standard output carries only data."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 
 from ctcomp.display import printable
-from ctcomp.errors import Advice, ClusterError, Error
+from ctcomp.errors import EXPECTED, Advice, Error, about, concerns_a_file, file_of
 
-EXPECTED = (Error, OSError, MemoryError)
 ADVICE = {
     Advice.GIVE_REFERENCE: "give it with --ref",
     Advice.DECOMPRESS_FIRST: "`ctcomp -dc --ref` gives its content",
@@ -18,12 +17,18 @@ ADVICE = {
     Advice.LIST_MEMBERS: "`ctcomp info --members` lists them",
     Advice.CHOOSE_MEMBER: "choose with --member",
     Advice.USE_TAR: "`tar -I ctcomp -x` restores it",
+    Advice.KEEP_PACKED: "without --unpack, it is kept exactly",
+    Advice.UNPACK_READS: "--unpack takes the reads out of it",
     Advice.COMPRESS_AGAIN: "`ctcomp -dc OLD | ctcomp > NEW` mends that",
 }
 
 
 class Failure(Error):
     """An error whose message already names its file."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        about(None, self)
 
 
 def complain(message: str) -> None:
@@ -41,13 +46,11 @@ def warning_about(name: str, quiet: bool) -> Callable[[str], None]:
     return lambda message: None if quiet else complain(f"{name}: {message}")
 
 
-def explain(error: BaseException, name: object = None) -> str:
+def explain(error: BaseException) -> str:
     """The file, then the cause."""
-    cause = str(error)
-    if isinstance(error, Failure):
-        return cause
-    if isinstance(error, Error) and error.advice:
-        cause = f"{error.cause}; {ADVICE[error.advice]}"
+    cause, name = str(error), file_of(error)
+    if isinstance(error, Error):
+        cause = f"{error.cause}; {ADVICE[error.advice]}" if error.advice else error.cause
     elif isinstance(error, OSError):
         cause, name = error.strerror or cause, name or error.filename
     elif isinstance(error, MemoryError):
@@ -55,12 +58,13 @@ def explain(error: BaseException, name: object = None) -> str:
     return f"{name}: {cause}" if name else cause
 
 
-@contextmanager
-def concerning(name: object) -> Iterator[None]:
-    """Put this file's name to the errors raised within."""
+def attempt(work: Callable[[], object], hint: Callable[[], str] = str) -> bool:
+    """Says what went wrong with one file, so that the run can go on with the next."""
     try:
-        yield
-    except (BrokenPipeError, ClusterError):  # no file's fault, and the end of the whole run
-        raise
+        work()
     except EXPECTED as error:
-        raise Failure(explain(error, name)) from None
+        if not concerns_a_file(error):
+            raise
+        complain("; ".join(filter(None, [explain(error), hint()])))
+        return False
+    return True

@@ -24,7 +24,7 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic
 
 
 class MemoryLimit(Size):
-    """As xz spells it: a size, a share of the machine's memory, or max."""
+    """As xz writes it: a size, a share of the machine's memory, or max."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         if share := re.fullmatch(r"(100|[1-9]\d?)%", str(value)):

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from ctcomp.cli import signals
-from ctcomp.cli.messages import EXPECTED, complain, explain
+from ctcomp.cli.messages import complain, explain
+from ctcomp.errors import EXPECTED
 from ctcomp.version import __version__
 
 if TYPE_CHECKING:

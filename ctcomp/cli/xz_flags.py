@@ -8,12 +8,8 @@ import click
 
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, with_listed
-from ctcomp.cli.compress import compress_files
-from ctcomp.cli.decompress import decompress_files
-from ctcomp.cli.info import describe_files
 from ctcomp.cli.messages import complain
 from ctcomp.cli.root import COMMANDS
-from ctcomp.cli.test import check_files
 from ctcomp.version import __version__
 
 CHECKS = ["none", "crc32", "crc64", "sha256"]  # an archive has CRC-32 whichever is asked for
@@ -55,15 +51,22 @@ def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
     _refuse_stray_command(next(iter(given["files"]), "-"))
     given = with_listed(given | {"files_from": [*files_of_xz, *given["files_from"]]})
     if action in (None, "compress"):
+        from ctcomp.cli.compress import compress_files  # each action pays only for its own imports
+
         return compress_files(**given)
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
     batch = Batch(**{field.name: given[field.name] for field in fields(Batch) if field.name in given})
     if action == "decompress":
+        from ctcomp.cli.decompress import decompress_files
+
         return decompress_files(batch)
     if batch.mate is not None:
         raise click.UsageError("--mate is for compressing and decompressing; an archive holds both files")
     if batch.output and not batch.quiet:
         complain(f"{batch.output}: is not written, as -t and -l make no file")
+    from ctcomp.cli.info import describe_files
+    from ctcomp.cli.test import check_files
+
     return check_files(batch) if action == "test" else describe_files(replace(batch, shows_progress=False))
 
 

@@ -1,76 +1,81 @@
-"""Names and qualities each have a quick model, and a slower one that suits a few streams better."""
+"""Chooses a stream's codec from the offers, and codes the stream with it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from ctcomp.codecs import byte_model, range_coding
-from ctcomp.kernel.machine import IeeeFloats
-from ctcomp.kernel.predictor import Predictor
-from ctcomp.progress import Progress, scaled
+from ctcomp.codecs.base import Offer, StreamSpec
+from ctcomp.codecs.table import CODECS
+from ctcomp.container.block_header import STORED, WORD_SIZE, Entry
+from ctcomp.errors import Advice, LimitError
+from ctcomp.progress import Progress, ignore_progress, scaled
 from ctcomp.settings.parameters import Settings
-from ctcomp.streams import SideInfo, StreamType, Symbols
+from ctcomp.streams import Stream
 
-QUICK_MARK = b"\0"  # follows the words, so that a stream's length tells which model made it
-PATTERNED = 1 / 8  # of their size; names that fields shrink to this need no trial
+WELL_SHRUNK = 1 / 8  # of its size; a stream that the usual codec shrinks to this is not sampled
 SAMPLE_SHARE, LEAST_SAMPLE = 64, 1 << 14
-CLEAR_GAIN = 0.9  # fields learn sooner, and take a twentieth of the time
+CLEAR_GAIN = 0.9  # the usual codec learns sooner, and is many times quicker
 
 
-def apply_to(kind: StreamType, settings: Settings) -> bool:
-    config = settings.byte_config
-    return bool(
-        config.name_fields
-        if kind is StreamType.NAMES
-        else kind is StreamType.QUALITIES and config.score_trees
-    )
+class Coded(NamedTuple):
+    entry: Entry
+    data: bytes
 
 
-def encode(
-    kind: StreamType, symbols: Symbols, side_info: SideInfo, settings: Settings, progress: Progress
-) -> bytes:
-    def coded(some: Symbols, chosen: Settings, share: float) -> bytes:
-        predictor = _predictor(kind, len(some), side_info, chosen)
-        return range_coding.encode(predictor, some, scaled(progress, share))
-
-    choices = settings.read_choices
-    both = choices.thorough or (kind is StreamType.NAMES and len(symbols) <= choices.short_names)
-    quick = coded(symbols, settings, 0.5 if both else 1) + QUICK_MARK
-    if both:
-        return min(quick, coded(symbols, slower(settings), 0.5), key=len)
-    if kind is not StreamType.NAMES or len(quick) <= PATTERNED * len(symbols):
-        return quick
-    sample = symbols[: max(len(symbols) // SAMPLE_SHARE, LEAST_SAMPLE)]
-    is_whole, slow = len(sample) == len(symbols), coded(sample, slower(settings), 0)
-    if len(slow) >= CLEAR_GAIN * len(quick[: -len(QUICK_MARK)] if is_whole else coded(sample, settings, 0)):
-        return quick
-    return min(quick, slow if is_whole else coded(symbols, slower(settings), 0), key=len)
+def offers(spec: StreamSpec) -> dict[int, Offer]:
+    """Of the codecs that may come to run, by id. The one that takes the stream is first."""
+    made = {codec_id: codec.offer(spec) for codec_id, codec in CODECS.items() if codec.accepts(spec)}
+    taker = next((codec_id for codec_id, offer in made.items() if offer is Offer.TAKE), STORED)
+    challengers = {codec_id: offer for codec_id, offer in made.items() if offer in (Offer.TRY, Offer.SAMPLE)}
+    return {taker: Offer.TAKE} | challengers
 
 
-def decode(
-    kind: StreamType, coded: bytes, count: int, side_info: SideInfo, settings: Settings, progress: Progress
-) -> Symbols:
-    words = coded.removesuffix(QUICK_MARK) if _is_marked(len(coded)) else coded
-    predictor = _predictor(kind, count, side_info, _maker(len(coded), settings))
-    return range_coding.decode(predictor, words, count, progress)
+def memory(spec: StreamSpec) -> int:
+    """The most that encoding takes. Raises if the stream is past a codec's limits."""
+    return max(CODECS[codec_id].memory(spec) for codec_id in offers(spec))
 
 
-def memory(kind: StreamType, count: int, settings: Settings, coded_size: int | None) -> int:
-    """Of the model that made a stream of this size, or of the larger one if it is yet to be coded."""
-    models = [settings, slower(settings)] if coded_size is None else [_maker(coded_size, settings)]
-    return max(byte_model.memory(kind, count, one) for one in models)
+def check_limits(spec: StreamSpec) -> None:
+    memory(spec)
+    for cost in filter(None, (CODECS[codec_id].excess(spec) for codec_id in offers(spec))):
+        raise LimitError(cost, advice=Advice.LOWER_WORK)
 
 
-def _maker(coded_size: int, settings: Settings) -> Settings:
-    return settings if _is_marked(coded_size) else slower(settings)
+def encode(stream: Stream, settings: Settings, progress: Progress) -> Coded:
+    """It is stored if no codec makes it shorter."""
+    if len(stream.symbols) <= WORD_SIZE:
+        return encode_by(STORED, stream, settings, progress)
+    made = offers(StreamSpec.of(stream, settings))
+    sampled = [codec_id for codec_id, offer in made.items() if offer is Offer.SAMPLE]
+    tried = [codec_id for codec_id in made if codec_id not in sampled]
+    results = [encode_by(codec_id, stream, settings, scaled(progress, 1 / len(tried))) for codec_id in tried]
+    silently = scaled(progress, 0)  # so that it can still be stopped
+    for codec_id in sampled:
+        results += _if_promising(codec_id, results[0], stream, settings, silently)
+    stored = encode_by(STORED, stream, settings, ignore_progress)
+    return min([stored, *(coded for coded in results if coded.data)], key=lambda coded: len(coded.data))
 
 
-def _is_marked(coded_size: int) -> bool:
-    return coded_size % range_coding.WORD.itemsize > 0
+def encode_by(codec_id: int, stream: Stream, settings: Settings, progress: Progress) -> Coded:
+    spec = StreamSpec.of(stream, settings)
+    data = CODECS[codec_id].encode(stream.symbols, spec, stream.side_info, progress)
+    return Coded(Entry(codec_id, spec.count, len(data)), data)
 
 
-def slower(settings: Settings) -> Settings:
-    return replace(settings, byte_config=replace(settings.byte_config, name_fields=0, score_trees=0))
+def _if_promising(
+    codec_id: int, usual: Coded, stream: Stream, settings: Settings, progress: Progress
+) -> list[Coded]:
+    count = len(stream.symbols)
+    if len(usual.data) <= WELL_SHRUNK * count:
+        return []
+    sample = _start_of(stream, max(count // SAMPLE_SHARE, LEAST_SAMPLE))
+    is_whole, challenger = len(sample.symbols) == count, encode_by(codec_id, sample, settings, progress)
+    to_beat = usual if is_whole else encode_by(usual.entry.codec, sample, settings, progress)
+    if len(challenger.data) >= CLEAR_GAIN * len(to_beat.data):
+        return []
+    return [challenger if is_whole else encode_by(codec_id, stream, settings, progress)]
 
 
-def _predictor(kind: StreamType, count: int, side_info: SideInfo, settings: Settings) -> Predictor:
-    with IeeeFloats():
-        return byte_model.predictor(kind, count, side_info, settings)
+def _start_of(stream: Stream, count: int) -> Stream:
+    known = stream.side_info
+    side_info = replace(known, starts=known.starts[known.starts <= count], bases=known.bases[:count])
+    return Stream(stream.type, stream.symbols[:count], side_info)

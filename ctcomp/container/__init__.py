@@ -1,1 +1,1 @@
-"""The header and the block heads. docs/format.md describes them field by field."""
+"""The archive header, frames, block headers and the index, as docs/format.md describes them."""

@@ -1,155 +1,164 @@
-"""A block as it stands in the archive: a head that lists its streams, and a body that holds them.
-
-The head also holds the outline streams, so the heads together are an index of blocks and records.
-"""
+"""A block's header: it lists the block's streams, and holds those of its outline. The body has the rest."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from ctcomp.container.archive_header import ArchiveHeader, needs_newer
-from ctcomp.container.wire import CHECKSUM, Source, number
-from ctcomp.dedup.window_step import NO_STEP, WindowStep, read_step
-from ctcomp.errors import DamagedError
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId
-from ctcomp.transforms.multiplex import SECTIONS
+from ctcomp.container.wire import CHECKSUM, Source, counted, numbers
+from ctcomp.errors import DamagedError, needs_newer
+from ctcomp.streams import StreamId
 
+STORED = 0  # the codec that leaves a byte for each symbol; all others write words
+WORD_SIZE = 4
+ENTRY_SIZE = 2  # the least that listing a stream takes
 SLACK = 64  # what the streams of a tiny block may take beyond its size
-LARGEST_LISTING = 1024
-MIXED_SLACK = 20 << 10  # for the name of a member whose header was in the block before
-HIDES_RECORDS, HAS_STEP, MENDED = 32, 64, 128  # flags beside the format
-
-
-def counts_fit(counts: list[int], size: int) -> bool:
-    """Whether a block of `size` bytes may have streams so long. It bounds a decoder's work."""
-    return max(counts, default=0) <= size + SLACK and sum(counts) <= 2 * size + SLACK
-
-
-def largest_head(header: ArchiveHeader) -> int:
-    return 3 * header.settings.block_size + MIXED_SLACK + LARGEST_LISTING
+VERBOSE_SLACK = 20 << 10  # for the name of a member whose tar header was in the block before
+LONGEST_FIELDS = 1 << 21
+MOST_SECTIONS = 8
+HIDES_RECORDS, HAS_COUNTS, HAS_SECTIONS, FLAGS = 1, 2, 4, 8
+GAPS = 8  # between the ids of two streams; the last value says that a number follows
 
 
 @dataclass(frozen=True)
 class Entry:
-    count: int  # symbols
-    size: int  # bytes in the archive; equal to the count if the stream is stored as it is
-
-    @property
-    def stored(self) -> bool:
-        return self.size == self.count
+    codec: int
+    count: int  # of symbols
+    size: int  # of bytes in the archive
 
 
 @dataclass(frozen=True)
 class BlockHeader:
-    format: Format
-    within_name: bool
+    format: int
     size: int  # of the original
-    checksum: int  # of the original
-    body_checksum: int
-    entries: dict[StreamId, Entry]  # in the order of the streams, which is that of their numbers
-    outline: bytes
-    step: WindowStep = NO_STEP
-    cells: int = 0  # in the graph of reads after this block, if it has placements
-    mended: bool = False  # it ends a pair whose first file has no line end after its last read
-    sections: int = 0  # the blocks that follow a mixed one, and that its text is reassembled from
+    entries: dict[StreamId, Entry]  # in the order of the streams, which is that of their ids
+    # How its DNA was deduplicated.
+    method: int = 0
+    letters: int = 0
+    fields: tuple[int, ...] = ()
+    sections: int = 0  # the blocks that follow it, and that its text is reassembled from
+    # None if they are not known.
+    records: int | None = 0
+    residues: int | None = 0
     hides_records: bool = False  # the outlines do not tell all of them, or not truly
-
-    @property
-    def is_placed(self) -> bool:
-        return StreamId.PLACEMENTS in self.entries
+    # The index lacks these, but for the streams that it holds.
+    checksum: int = 0  # of the original
+    body_checksum: int = 0
+    outline: dict[StreamId, bytes] = field(default_factory=dict)
 
     @property
     def counts(self) -> dict[StreamId, int]:
-        return {part: entry.count for part, entry in self.entries.items()}
+        return {stream_id: entry.count for stream_id, entry in self.entries.items()}
 
     @property
     def body_size(self) -> int:
-        return sum(entry.size for entry in self.entries.values()) - len(self.outline)
+        return sum(entry.size for stream_id, entry in self.entries.items() if not stream_id.in_outline)
 
-    def to_bytes(self) -> bytes:
-        has_step = self.step != NO_STEP
-        flags = MENDED * self.mended + HAS_STEP * has_step + HIDES_RECORDS * self.hides_records
-        pieces = [
-            number(flags + self.format * 2 + self.within_name),
-            number(self.size),
-            CHECKSUM.pack(self.checksum),
-            CHECKSUM.pack(self.body_checksum),
-            self.step.to_bytes() if has_step else b"",
-            number(len(self.entries)),
-        ]
-        for part, entry in self.entries.items():
-            pieces += [number(part * 2 + entry.stored), number(entry.count)]
-            pieces += [] if entry.stored else [number(entry.size)]
-        pieces += [number(self.cells)] if self.is_placed else []
-        pieces += [number(self.sections)] if self.format is Format.MIXED else []
-        return b"".join([*pieces, self.outline])
-
-    def coded(self, part: StreamId, body: bytes) -> bytes:
-        beside = {
-            other: entry for other, entry in self.entries.items() if other.in_outline == part.in_outline
-        }
-        start = sum(entry.size for other, entry in beside.items() if other < part)
-        return (self.outline if part.in_outline else body)[start : start + beside[part].size]
+    def coded(self, stream_id: StreamId, body: bytes) -> bytes:
+        if stream_id.in_outline:
+            return self.outline[stream_id]
+        earlier = (other for other in self.entries if other < stream_id and not other.in_outline)
+        start = sum(self.entries[other].size for other in earlier)
+        return body[start : start + self.entries[stream_id].size]
 
     def check_body(self, body: bytes) -> None:
         if zlib.crc32(body) != self.body_checksum:
             raise DamagedError("checksum differs")
 
+    def to_bytes(self, block_size: int) -> bytes:
+        rest = (data for stream_id, data in self.outline.items() if not stream_id.in_index)
+        return b"".join([self.for_index(block_size), CHECKSUM.pack(self.checksum), *rest])
 
-def parse_head(data: bytes, header: ArchiveHeader) -> BlockHeader:
-    """Everything is held to its limit here, before anything is allocated for the block."""
+    def for_index(self, block_size: int) -> bytes:
+        records, residues = self.records or 0, self.residues or 0
+        has_counts = bool(records or residues)
+        flags = (
+            HIDES_RECORDS * self.hides_records + HAS_COUNTS * has_counts + HAS_SECTIONS * bool(self.sections)
+        )
+        size = min(2 * self.size, 2 * (block_size - self.size) + 1)  # most blocks are nearly full
+        values = [self.format * FLAGS + flags, size, self.method * 2 + bool(self.fields)]
+        values += [self.size - self.letters] if self.method else []
+        values += [records, residues - self.letters] if has_counts else []
+        values += [self.sections] if self.sections else []
+        values.append(len(self.entries))
+        for before, (stream_id, entry) in zip([0, *self.entries], self.entries.items(), strict=False):
+            gap = stream_id - before - 1
+            values += [entry.codec * GAPS + gap] if gap < GAPS - 1 else [entry.codec * GAPS + GAPS - 1, gap]
+            values += [entry.count] if entry.codec == STORED else [entry.count, entry.size // WORD_SIZE]
+        indexed = (data for stream_id, data in self.outline.items() if stream_id.in_index)
+        return b"".join([numbers(values), counted(numbers(self.fields)) if self.fields else b"", *indexed])
+
+
+def longest_header(block_size: int) -> int:
+    return 3 * block_size + VERBOSE_SLACK + LONGEST_FIELDS
+
+
+def parse_block_header(data: bytes, block_size: int, body_checksum: int) -> BlockHeader:
     source = Source(data)
-    flags = source.number()
-    has_step = header.settings.window is not None and bool(flags & HAS_STEP)
-    mended = header.paired and bool(flags & MENDED)
-    hides_records = bool(flags & HIDES_RECORDS)
-    format_number, within_name = divmod((flags & ~HIDES_RECORDS) - MENDED * mended - HAS_STEP * has_step, 2)
-    if format_number > max(Format):
-        raise needs_newer(f"block format {format_number}")
-    size, checksum, body_checksum = source.number(), source.checksum(), source.checksum()
-    if not 0 < size <= header.settings.block_size:
-        raise DamagedError("its size is past the limit")
-    step = read_step(source, size, header.settings.block_size) if has_step else NO_STEP
+    header = read_indexed_header(source, block_size)
+    checksum = source.checksum()
+    rest = {
+        stream_id: source.take(entry.size)
+        for stream_id, entry in header.entries.items()
+        if stream_id.in_outline and not stream_id.in_index
+    }
+    if not source.at_end():
+        raise DamagedError("its header is malformed")
+    return replace(header, checksum=checksum, body_checksum=body_checksum, outline=rest | header.outline)
+
+
+def read_indexed_header(source: Source, block_size: int) -> BlockHeader:
+    (format_id, flags), (size, is_shortfall) = divmod(source.number(), FLAGS), divmod(source.number(), 2)
+    size = block_size - size if is_shortfall else size
+    method, has_fields = divmod(source.number(), 2)
+    letters = size - source.number() if method else 0
+    records, residues = (source.number(), source.number() + letters) if flags & HAS_COUNTS else (0, 0)
+    sections = source.number() if flags & HAS_SECTIONS else 0
     entries = _read_entries(source)
-    is_placed = StreamId.PLACEMENTS in entries
-    cells = source.number() if is_placed else 0
-    found = Format(format_number)
-    sections = source.number() if found is Format.MIXED else 0
-    counts, sizes = [entry.count for entry in entries.values()], [entry.size for entry in entries.values()]
-    if found is Format.MIXED:
-        if (
-            has_step
-            or within_name
-            or sections > len(SECTIONS)
-            or entries.keys() - {StreamId.LISTING, StreamId.FRAMES}
-        ):
-            raise DamagedError("its head is malformed")
-        fits = max(counts, default=0) <= 3 * size + MIXED_SLACK
-    else:
-        # A block that has entered the window can no longer be stored whole, should its streams not shrink.
-        fits = counts_fit(counts, size) and bool(sum(sizes) <= size + SLACK or step.letters or is_placed)
-    if not fits:
-        raise DamagedError("its streams are past their limit")
-    outline = source.take(sum(entry.size for part, entry in entries.items() if part.in_outline))
-    if not source.at_end() or entries.get(StreamId.ALPHABET, Entry(0, 0)).count > 256:
-        raise DamagedError("its head is malformed")
-    if step.letters and format_number == Format.PLAIN:
-        raise DamagedError("it adds to the window, and has no sequence")
-    if is_placed and (has_step or format_number != Format.FASTQ or header.settings.window is None):
-        raise DamagedError("it has placements, and is no block of short reads")
-    head = BlockHeader(found, bool(within_name), size, checksum, body_checksum, entries, outline, step, cells)
-    return replace(head, mended=mended, sections=sections, hides_records=hides_records)
+    fields = tuple(_read_numbers(source.counted(LONGEST_FIELDS))) if has_fields else ()
+    hides_records = bool(flags & HIDES_RECORDS)
+    header = BlockHeader(
+        format_id, size, entries, method, letters, fields, sections, records, residues, hides_records
+    )
+    check_limits(header, block_size)
+    indexed = {
+        stream_id: source.take(entry.size) for stream_id, entry in entries.items() if stream_id.in_index
+    }
+    return replace(header, outline=indexed)
+
+
+def _read_numbers(data: bytes) -> list[int]:
+    source, values = Source(data), []
+    while not source.at_end():
+        values.append(source.number())
+    return values
 
 
 def _read_entries(source: Source) -> dict[StreamId, Entry]:
-    entries: dict[StreamId, Entry] = {}
+    entries, stream_number = {}, 0
     for _ in range(source.number()):
-        part_number, stored = divmod(source.number(), 2)
-        if part_number > max(StreamId):
-            raise needs_newer(f"stream {part_number}")
+        codec, gap = divmod(source.number(), GAPS)
+        stream_number += 1 + (gap if gap < GAPS - 1 else source.number())
+        if stream_number > max(StreamId):
+            raise needs_newer(f"stream {stream_number}")
         count = source.number()
-        entry = Entry(count, count if stored else source.number())
-        if part_number <= max(entries, default=0) or not 0 < entry.size <= count:
-            raise DamagedError("its list of streams is malformed")
-        entries[StreamId(part_number)] = entry
+        size = count if codec == STORED else source.number() * WORD_SIZE
+        entries[StreamId(stream_number)] = Entry(codec, count, size)
     return entries
+
+
+def check_limits(header: BlockHeader, block_size: int) -> None:
+    """Before anything is allocated for the block. These bound a decoder's work."""
+    size, counts = header.size, header.counts
+    if not 0 < size <= block_size:
+        raise DamagedError("its size is past the limit")
+    verbose = 3 * size + VERBOSE_SLACK
+    if sum(counts.values()) > 2 * verbose or any(
+        count > (verbose if stream_id.is_verbose else size + SLACK) for stream_id, count in counts.items()
+    ):
+        raise DamagedError("its streams are past their limit")
+    if any(entry.codec != STORED and not 0 < entry.size < entry.count for entry in header.entries.values()):
+        raise DamagedError("its list of streams is malformed")
+    totals = header.letters, header.records or 0, header.residues or 0
+    if not all(0 <= total <= size for total in totals) or header.sections > MOST_SECTIONS:
+        raise DamagedError("its header is malformed")
+    if counts.get(StreamId.ALPHABET, 0) > 256:
+        raise DamagedError("its alphabet is past the limit")

@@ -3,7 +3,7 @@
 import io
 import select
 import struct
-import zlib
+from collections.abc import Iterable
 from typing import Protocol, cast
 
 from ctcomp.errors import DamagedError
@@ -22,6 +22,10 @@ def number(value: int) -> bytes:
     """Seven bits a byte, the highest first; all bytes but the last have their top bit set."""
     shifts = range((value.bit_length() - 1) // 7 * 7, 0, -7)
     return bytes([*(value >> shift & 0x7F | 0x80 for shift in shifts), value & 0x7F])
+
+
+def numbers(values: Iterable[int]) -> bytes:
+    return b"".join(map(number, values))
 
 
 def counted(data: bytes) -> bytes:
@@ -84,9 +88,7 @@ class Source:
         value = 0
         for place in range(LONGEST_NUMBER):
             byte = self.take(1)[0]
-            if (
-                place == 0 and byte == 0x80
-            ):  # one serialisation each, so that a checksum of the value covers it
+            if place == 0 and byte == 0x80:  # one form each, so that a checksum of the value covers it
                 break
             value = value << 7 | byte & 0x7F
             if byte < 0x80:
@@ -104,19 +106,3 @@ class Source:
 
     def at_end(self) -> bool:
         return not self.peek(1)
-
-
-class Chain:
-    """One CRC-32 that runs through the header and every block's head, so none can be lost or moved unseen."""
-
-    def __init__(self) -> None:
-        self._value = 0
-
-    def seal(self, data: bytes) -> bytes:
-        self._value = zlib.crc32(data, self._value)
-        return data + CHECKSUM.pack(self._value)
-
-    def check(self, data: bytes, source: Source) -> None:
-        self._value = zlib.crc32(data, self._value)
-        if source.checksum() != self._value:
-            raise DamagedError("checksum differs")

@@ -5,13 +5,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.formats.parts import Numbers, StreamId, Streams, StreamSource
-from ctcomp.formats.residues import Sequences
+from ctcomp.blocks import DnaLayout
+from ctcomp.dedup.base import Rows
+from ctcomp.dedup.pages import Stretches
+from ctcomp.errors import DamagedError
 from ctcomp.kernel.long_copies.copy_list import read_copies, write_copies
-from ctcomp.streams import Symbols
+from ctcomp.streams import Numbers, StreamId, Streams, StreamSource, Symbols
 
-Rows = NDArray[np.int64]
 DIFFERENCES = (StreamId.CHANGES, StreamId.SITE_CHANGES, StreamId.EDGES)
+
+
+class WindowChange(NamedTuple):
+    """What one block does to the window, as its header says."""
+
+    dropped: Stretches  # first; the places after them move down
+    dictionary: Stretches  # what the model of the novel bases reads before it starts
+    start: int  # the place of its first letter
+    letters: int
+    inherits_marks: bool  # it lists changes against the marks of its sources
 
 
 class Copies(NamedTuple):
@@ -50,12 +61,12 @@ def add_pattern(
     streams: Streams, copies: Copies, differences: list[Symbols], count: int, starts: Numbers
 ) -> None:
     streams.add(StreamId.COPIES, write_copies(copies.rows, copies.block_start, count, starts))
-    for part, numbers in zip(DIFFERENCES, differences, strict=True):
-        streams.add(part, numbers)
+    for stream_id, numbers in zip(DIFFERENCES, differences, strict=True):
+        streams.add(stream_id, numbers)
 
 
-def copies_of(source: StreamSource, sequences: Sequences, block_start: int) -> Copies:
-    serialised = source.symbols(StreamId.COPIES)
-    return Copies(
-        read_copies(serialised, block_start, sequences.dna_count, sequences.dna_starts), block_start
-    )
+def copies_of(change: WindowChange, source: StreamSource, layout: DnaLayout) -> Copies:
+    if layout.count != change.letters:
+        raise DamagedError("the letters do not fit the layout")
+    listed = source.symbols(StreamId.COPIES)
+    return Copies(read_copies(listed, change.start, layout.count, layout.starts), change.start)

@@ -1,59 +1,59 @@
-"""The encoder's window, in which it finds the long copies of each block."""
+"""Long copies, to encode: parses each block's DNA against the window, which it then joins."""
 
+from functools import cached_property
+
+from ctcomp.blocks import Block, Dna, Reduction
 from ctcomp.container.archive_header import ArchiveHeader
+from ctcomp.dedup.base import Reducer
 from ctcomp.dedup.copies import Copies, add_pattern
+from ctcomp.dedup.letters import add_letters, is_sure_to_shrink, marked_bases
 from ctcomp.dedup.page_choice import Pages
+from ctcomp.dedup.pages import as_fields, whole_pages
 from ctcomp.dedup.reference import Reference, packed_bases
-from ctcomp.dedup.window_step import WindowStep
-from ctcomp.formats.parts import Numbers, Streams
 from ctcomp.kernel.long_copies.parser import Parser
 from ctcomp.kernel.long_copies.window import PAGE_SIZE, Window
 from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.progress import Progress
-from ctcomp.streams import Symbols
+from ctcomp.streams import Streams, no_symbols
 
 RAREST_GAP = 500  # letters for each gap in what counts as an alignment
 
 
-class CopyFinder:
-    def __init__(self, header: ArchiveHeader, reference: Reference | None, progress: Progress) -> None:
-        self.window = Window(packed_bases(reference))
-        self._parser = Parser(self.window, header.settings.copy_costs, progress)
-        self._pages = Pages(self.window.origin, header.settings)
-        self._block_start = self.window.size
+class CopyFinder(Reducer):
+    def __init__(self, method: int, archive: ArchiveHeader, reference: Reference | None) -> None:
+        super().__init__(method, archive, reference)
+        self._pages = Pages(whole_pages(archive.reference_length), self.settings)
+        self._parser: Parser | None = None  # made for the first DNA, as indexing a reference takes time
+
+    @cached_property
+    def _window(self) -> Window:
+        return Window(packed_bases(self.reference))
 
     @property
     def memory(self) -> int:
-        return self.window.memory + self._parser.memory
+        return self._window.memory + self._parser.memory if self._parser else 0
 
     @property
     def longest_dictionary(self) -> int:
-        return min(self.window.size, self._pages.longest_dictionary * PAGE_SIZE)
+        return min(self._window.size, self._pages.longest_dictionary * PAGE_SIZE) if self._parser else 0
 
-    def add(
-        self, streams: Streams, letters: Symbols, starts: Numbers, progress: Progress
-    ) -> tuple[WindowStep, Symbols, Numbers]:
-        """Returns the step, the novel letters and the starts among them. Progress is in letters copied."""
-        self._parser.drop(self._pages.make_room())
-        self._block_start, count = self.window.size, len(letters)
-        has_gaps = RAREST_GAP * count_letters(letters, b"-") >= count
-        rows, differences, likenesses = self._parser.parse(
-            letters, starts, self._pages.novel, has_gaps, progress
-        )
-        copies = Copies(rows, self._block_start)
+    def suits(self, block: Block, dna: Dna) -> bool:
+        has_window = self.settings.window is not None
+        return has_window and not dna.layout.are_short_reads and is_sure_to_shrink(block, dna)
+
+    def reductions(self, block: Block, dna: Dna, progress: Progress) -> list[Reduction]:
+        letters, starts, count, streams = dna.letters, dna.layout.starts, dna.layout.count, Streams()
+        marked = marked_bases(letters) if dna.layout.are_reads else no_symbols()
+        self._parser = parser = self._parser or Parser(self._window, self.settings.copy_costs, progress)
+        parser.drop(dropped := self._pages.make_room())
+        start, has_gaps = self._window.size, RAREST_GAP * count_letters(letters, b"-") >= count
+        rows, differences, likenesses = parser.parse(letters, starts, self._pages.novel, has_gaps, progress)
+        copies = Copies(rows, start)
         add_pattern(streams, copies, differences, count, starts)
         novel = letters[: count - copies.covered]
-        alike = likenesses[copies.are_novel(likenesses[:, 0])]
-        dictionary = self._pages.dictionary(alike, len(novel))
+        dictionary = self._pages.dictionary(likenesses[copies.are_novel(likenesses[:, 0])], len(novel))
         self._pages.add(copies, count)
         # A copy lets the memory of the copied letters go.
-        novel = novel.copy() if 2 * len(novel) < count else novel
-        return WindowStep(self._pages.dropped, dictionary, count), novel, copies.among_novel(starts)
-
-    def keep(self) -> None:
-        self._pages.dropped = ()
-
-    def take_back(self) -> None:
-        """What was dropped for the block stays dropped, and the next step says so."""
-        self._parser.drop(((self._block_start, self.window.size),))
-        self._pages.cut(self._block_start)
+        add_letters(streams, novel.copy() if 2 * len(novel) < count else novel, copies.among_novel(starts))
+        fields = (*as_fields(dropped), *as_fields(dictionary)) if dropped or dictionary else ()
+        return [Reduction(self.method, streams, count, fields, self._window.bases(dictionary), marked)]

@@ -1,17 +1,17 @@
 """Follows long copies back from wanted letters, to the blocks and novel letters that they are made from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.container.block_finder import Block
-from ctcomp.dedup.copies import Copies, Rows
-from ctcomp.dedup.window_step import Stretches, length_of, whole_pages
-from ctcomp.formats.parts import StreamId
+from ctcomp.dedup.base import Rows
+from ctcomp.dedup.copies import Copies, WindowChange
+from ctcomp.dedup.pages import Stretches, length_of, whole_pages
 from ctcomp.kernel.long_copies.tracing import trace
 from ctcomp.kernel.long_copies.window import PAGE_SIZE
-from ctcomp.pipeline.codec import Wanted
+from ctcomp.streams import Numbers
 
 # What is needed of a page: the bases from so many before its end, up to so many after its start; and whether
 # its marks are. If a block lists changes against the marks that its copies inherit, every source must be
@@ -20,35 +20,40 @@ BEFORE_END, AFTER_START, MARKS = range(3)
 Needs = NDArray[np.int64]
 
 
-def plan(
-    blocks: Sequence[Block], letters: Mapping[int, Rows], copies_of: Callable[[Block], Copies]
-) -> dict[int, Wanted]:
-    """For each block that must be expanded, by its number: what to decode of it.
+class Wanted(NamedTuple):
+    """How much of a block to decode. Letters may be wrong unless they come from the wanted novel ones."""
 
-    `blocks` are those of one archive that add to the window, and `letters` has the stretches wanted of some.
-    """
-    places = max(block.start + whole_pages(block.head.step.letters) for block in blocks)
+    novel: Numbers  # rows of start and stop
+    copies: Copies
+    stop: int | None  # no later place of the window is wanted
+
+
+def plan(
+    changes: Mapping[int, WindowChange], letters: Mapping[int, Rows], copies_of: Callable[[int], Copies]
+) -> dict[int, Wanted]:
+    """For each block that must be expanded, by its number. `letters` has the stretches wanted of some."""
+    places = max(change.start + whole_pages(change.letters) for change in changes.values())
     needs = np.zeros((places // PAGE_SIZE, 3), np.int64)
     planned: dict[int, Wanted] = {}
-    for block in reversed(blocks):
-        step, first = block.head.step, block.start // PAGE_SIZE
-        own = needs[first : first + whole_pages(step.letters) // PAGE_SIZE]
-        if block.number in letters or own.any():
+    for number, change in reversed(list(changes.items())):
+        first = change.start // PAGE_SIZE
+        own = needs[first : first + whole_pages(change.letters) // PAGE_SIZE]
+        if number in letters or own.any():
             wanted = _wanted(own)
-            wanted = np.vstack([wanted, letters.get(block.number, wanted[:0])]) + block.start
-            copies = copies_of(block)
-            novel, earlier = trace(copies.rows, block.start, step.letters, wanted)
+            wanted = np.vstack([wanted, letters.get(number, wanted[:0])]) + change.start
+            copies = copies_of(number)
+            novel, earlier = trace(copies.rows, change.start, change.letters, wanted)
             # A later copy may leave a mark on an earlier place of its block.
-            stop = None if own[:, MARKS].any() else int(wanted[:, 1].max(initial=block.start))
-            planned[block.number] = Wanted(novel, block.number in letters, copies, stop)
+            stop = None if own[:, MARKS].any() else int(wanted[:, 1].max(initial=change.start))
+            planned[number] = Wanted(novel, copies, stop)
             _need_bases(needs[:first], earlier)
-            if len(novel) and step.dictionary:
-                _need_bases(needs[:first], np.array(step.dictionary))
-            if own[:, MARKS].any() or block.head.entries.keys() & {StreamId.SITE_CHANGES, StreamId.EDGES}:
+            if len(novel) and change.dictionary:
+                _need_bases(needs[:first], np.array(change.dictionary))
+            if own[:, MARKS].any() or change.inherits_marks:
                 for start, stop in _runs((copies.sources + np.array([0, PAGE_SIZE - 1])) // PAGE_SIZE):
                     needs[:first][start:stop, MARKS] = True
         own[:] = 0
-        _put_back(needs, step.dropped, first)
+        _put_back(needs, change.dropped, first)
     return planned
 
 

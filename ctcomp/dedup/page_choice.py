@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.codecs.dna_model import LONGEST_DICTIONARY
 from ctcomp.dedup.copies import Copies
-from ctcomp.dedup.window_step import Stretches, most_stretches, whole_pages
-from ctcomp.formats.parts import Numbers
+from ctcomp.dedup.pages import Stretches, most_stretches, whole_pages
 from ctcomp.kernel.long_copies.window import PAGE_SIZE
+from ctcomp.settings.dna_config import LONGEST_DICTIONARY
 from ctcomp.settings.parameters import Settings
+from ctcomp.streams import Numbers
 
 Flags = NDArray[np.bool_]
 
@@ -34,14 +34,10 @@ class Pages:
             self.longest_dictionary = 0
         self._most_stretches = most_stretches(settings.block_size)
         self.novel: Flags = np.ones(self._first, bool)
-        self.dropped: Stretches = ()  # since the last step
 
     def add(self, copies: Copies, count: int) -> None:
         edges = np.minimum(np.arange(0, whole_pages(count) + 1, PAGE_SIZE), count).astype(np.uint32)
         self.novel = np.append(self.novel, np.diff(copies.among_novel(edges)) >= NOVEL_SHARE * np.diff(edges))
-
-    def cut(self, place: int) -> None:
-        self.novel = self.novel[: place // PAGE_SIZE]
 
     def make_room(self) -> Stretches:
         """Redundant pages leave first, and of each kind the oldest."""
@@ -53,8 +49,7 @@ class Pages:
             held, excess, max(self._limit // GROUPS, -(-len(held) // (2 * self._most_stretches)))
         )
         self.novel = np.append(self.novel[: self._first], held[~leaving])
-        self.dropped = _in_places(_runs(leaving) + self._first)
-        return self.dropped
+        return _in_places(_runs(leaving) + self._first)
 
     def dictionary(self, likenesses: Numbers, novel_count: int) -> Stretches:
         """`likenesses` has rows of a novel letter and an earlier page that has a k-mer in common with it."""

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ctcomp.container.archive_header import (
+    DIGEST_SIZE,
+    LONGEST_REFERENCE,
     LONGEST_REFERENCE_NAME,
     ArchiveHeader,
     ReferenceLabel,
 )
-from ctcomp.dedup.window_step import whole_pages
+from ctcomp.dedup.pages import whole_pages
 from ctcomp.display import printable
-from ctcomp.errors import Advice, WrongReferenceError
-from ctcomp.kernel.long_copies.window import unpack_bases
+from ctcomp.errors import Advice, LimitError, WrongReferenceError
+from ctcomp.kernel.long_copies.window import pack_bases, unpack_bases
 from ctcomp.streams import Symbols, no_symbols
 
+PLACES_PER_BYTE = 4  # of a reference, and of each plane of the window
 MOST_DESCRIBED = 3  # of the wrong references, in one message
 
 
@@ -23,7 +28,7 @@ class Reference:
     label: ReferenceLabel
     packed: Symbols  # four bases to a byte, in whole pages
     file_name: str = ""
-    as_released: "Reference | None" = None  # what archives of earlier releases made of it, if that differs
+    other_readings: tuple["Reference", ...] = ()  # of the same file, which an archive may have been made with
 
     @cached_property
     def bases(self) -> Symbols:
@@ -47,7 +52,7 @@ def reference_for(header: ArchiveHeader, given: Sequence[Reference]) -> Referenc
         return None
     if not given:
         raise WrongReferenceError(f"it needs its reference, {describe(needed)}", advice=Advice.GIVE_REFERENCE)
-    for reference in filter(None, [*given, *(one.as_released for one in given)]):
+    for reference in [*given, *(other for one in given for other in one.other_readings)]:
         if (reference.label.length, reference.label.digest) == (needed.length, needed.digest):
             return reference
     others = "; ".join(_how_it_differs(one, needed) for one in given[:MOST_DESCRIBED])
@@ -59,3 +64,29 @@ def _how_it_differs(given: Reference, needed: ReferenceLabel) -> str:
     if describe(given.label) == describe(needed):
         return f"{printable(given.file_name)} has that name and length, but other bases"
     return f"{printable(given.file_name)} is {describe(given.label)}"
+
+
+class ReferenceBuilder:
+    def __init__(self) -> None:
+        import hashlib  # it is slow to load, and only a reference needs it
+
+        self.name, self.length = b"", 0
+        self._packed, self._digest = bytearray(), hashlib.sha256()
+
+    def copy(self) -> "ReferenceBuilder":
+        other = ReferenceBuilder()
+        other.name, other.length = self.name, self.length
+        other._packed, other._digest = self._packed.copy(), self._digest.copy()
+        return other
+
+    def add(self, bases: Symbols) -> None:
+        if self.length + len(bases) > LONGEST_REFERENCE:
+            raise LimitError(f"a reference may have at most {LONGEST_REFERENCE:,} bases")
+        self._digest.update(bases.data)
+        self._packed += bytes(whole_pages(self.length + len(bases)) // PLACES_PER_BYTE - len(self._packed))
+        pack_bases(bases, self._packed, self.length)
+        self.length += len(bases)
+
+    def reference(self, file_name: str) -> Reference:
+        label = ReferenceLabel(self.name, self.length, self._digest.digest()[:DIGEST_SIZE])
+        return Reference(label, np.asarray(self._packed), file_name)

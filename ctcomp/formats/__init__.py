@@ -1,1 +1,1 @@
-"""A block of input to streams of like symbols, and back, byte for byte."""
+"""A block's text to streams and whole sequences, and back: a module for each format, and a table by id."""

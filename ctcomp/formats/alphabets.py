@@ -8,10 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from ctcomp.errors import DamagedError
-from ctcomp.formats.parts import Numbers
 from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.kernel.text.numbers import in_order
-from ctcomp.streams import Symbols
+from ctcomp.streams import Numbers, Symbols
 
 NUCLEOTIDES, GAPS = list(b"ACGTUNacgtun"), list(b"-.")
 PURE_DNA = 0.99  # with this share of nucleotides, the records are not looked at one by one

@@ -1,29 +1,21 @@
 """FASTQ: names, bases, qualities and layout. Text between well-formed records is kept as notes."""
 
-from enum import IntEnum
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from ctcomp.blocks import Dna
 from ctcomp.errors import DamagedError
-from ctcomp.formats import residues
-from ctcomp.formats.parts import Numbers, Outline, StreamId, Streams, StreamSource, TakeCopies
+from ctcomp.formats.base import Format, Joined, Memory, Outline, Split
+from ctcomp.formats.residues import Sequences, join_residues, split_residues
 from ctcomp.kernel.text.assemble import assemble_reads
-from ctcomp.kernel.text.reads import scan_reads
-from ctcomp.streams import SideInfo, Symbols, no_symbols
+from ctcomp.kernel.text.reads import last_read_end, scan_reads
+from ctcomp.streams import Numbers, SideInfo, StreamId, Streams, StreamSource, Symbols, no_symbols
 
 MOST_NOTES = 0.75  # of the text
-LONG_READ = (
-    500  # bases, on average; longer reads have insertions and deletions, and are copied as genomes are
-)
-
-
-class Grammar(IntEnum):
-    """Which texts count as reads. A block must be read again by the one that it was split by."""
-
-    STRICT = 0
-    LONG_ENDS = 1  # such as CR CR LF; and a + line may repeat a part of the name
-    ANY_WRAPPING = 2
+NEAR_END = 1 << 16  # where a cut is looked for first
+RECORD_OVERHEAD = 24  # the lists of lengths, styles and starts, for each record
 
 
 class Reads(NamedTuple):
@@ -42,8 +34,8 @@ class Reads(NamedTuple):
         return _outline(self.names, self.shapes, self.widths)
 
 
-def _recognise(text: Symbols, grammar: Grammar) -> Reads | None:
-    found = scan_reads(text, int(MOST_NOTES * len(text)), grammar) if len(text) else None
+def recognise(text: Symbols) -> Reads | None:
+    found = scan_reads(text, int(MOST_NOTES * len(text))) if len(text) else None
     return Reads(*found) if found else None
 
 
@@ -52,39 +44,58 @@ def _outline(names: Symbols, shapes: Numbers, widths: Numbers) -> Outline:
     return Outline(names, np.cumsum(lengths, dtype=np.uint32) - lengths, int(lengths.sum()), closed=True)
 
 
-def read(text: Symbols, grammar: Grammar = Grammar.ANY_WRAPPING) -> tuple[Outline, Symbols] | None:
-    reads = _recognise(text, grammar)
+def _sequences(records: Outline) -> Sequences:
+    return Sequences([slice(0, records.total)], [], records.starts, are_reads=True)
+
+
+def read(text: Symbols) -> tuple[Outline, Symbols] | None:
+    reads = recognise(text)
     return (reads.outline(), reads.bases) if reads else None
 
 
-def read_qualities(text: Symbols, grammar: Grammar) -> Symbols:
-    reads = _recognise(text, grammar)
-    return reads.qualities if reads else no_symbols()
+class Fastq(Format):
+    name = "fastq"
 
+    def find_cut(self, text: bytearray, earliest: int) -> int | None:
+        ends = (last_read_end(text, start) for start in (max(len(text) - NEAR_END, 0), 0))
+        return next((end for end in ends if end >= earliest), None)
 
-def are_long(starts: Numbers, count: int) -> bool:
-    return count > LONG_READ * len(starts)
+    def split(self, text: Symbols) -> Split | None:
+        reads = recognise(text)
+        if reads is None:
+            return None
+        streams, records = Streams(), reads.outline()
+        streams.add(StreamId.NAMES, reads.names)
+        streams.add(StreamId.NOTES, reads.notes)
+        streams.add_numbers(StreamId.SHAPES, reads.shapes)
+        streams.add_numbers(StreamId.WIDTHS, reads.widths)
+        streams.add_numbers(StreamId.SEPARATORS, reads.styles)
+        streams.add_numbers(StreamId.WRAPPINGS, reads.wrappings)
+        streams.add(StreamId.QUALITIES, reads.qualities, SideInfo(records.starts))
+        dna = split_residues(streams, reads.bases, _sequences(records))
+        return Split(streams, dna, len(records.starts), records.total)
 
+    def outline(self, source: StreamSource, size: int) -> Outline:
+        return _outline(source.symbols(StreamId.NAMES), *_layout(source, size))
 
-def split(
-    text: Symbols, take_copies: TakeCopies | None = None, *, grammar: Grammar = Grammar.ANY_WRAPPING
-) -> Streams | None:
-    reads = _recognise(text, grammar)
-    if reads is None:
-        return None
-    streams = Streams()
-    streams.add(StreamId.NAMES, reads.names)
-    streams.add(StreamId.NOTES, reads.notes)
-    streams.add_numbers(StreamId.SHAPES, reads.shapes)
-    streams.add_numbers(StreamId.WIDTHS, reads.widths)
-    streams.add_numbers(StreamId.SEPARATORS, reads.styles)
-    streams.add_numbers(StreamId.WRAPPINGS, reads.wrappings)
-    starts = reads.outline().starts
-    bases = residues.add_reads(
-        streams, reads.bases, starts, take_copies if are_long(starts, len(reads.bases)) else None
-    )
-    streams.add(StreamId.QUALITIES, reads.qualities, SideInfo(starts, bases))
-    return streams
+    def sequences(self, source: StreamSource, size: int) -> Sequences:
+        return _sequences(_outline(no_symbols(), *_layout(source, size)))
+
+    def join(self, source: StreamSource, dna: Dna | None, size: int) -> Joined:
+        assert dna
+        shapes, widths = _layout(source, size)
+        records = _outline(source.symbols(StreamId.NAMES), shapes, widths)
+        bases = join_residues(source, dna.letters, _sequences(records))
+        qualities = source.symbols(StreamId.QUALITIES, SideInfo(records.starts, dna.marked), records.total)
+        notes, styles = source.symbols(StreamId.NOTES), source.numbers(StreamId.SEPARATORS)
+        wrappings = source.numbers(StreamId.WRAPPINGS)
+        text = assemble_reads(records.names, bases, qualities, notes, styles, wrappings, shapes, widths, size)
+        return Joined(text, bases, qualities)
+
+    def memory(self, counts: Mapping[StreamId, int], size: int) -> Memory:
+        return Memory(
+            RECORD_OVERHEAD * counts.get(StreamId.SHAPES, 0) + 2 * counts.get(StreamId.QUALITIES, 0)
+        )
 
 
 def _layout(source: StreamSource, size: int) -> tuple[Numbers, Numbers]:
@@ -92,22 +103,3 @@ def _layout(source: StreamSource, size: int) -> tuple[Numbers, Numbers]:
     if len(shapes) != len(widths) or widths.sum(dtype=np.int64) > size:
         raise DamagedError("the layout does not fit the block")
     return shapes, widths
-
-
-def outline(source: StreamSource, size: int) -> Outline:
-    return _outline(source.symbols(StreamId.NAMES), *_layout(source, size))
-
-
-def sequences(source: StreamSource, size: int) -> residues.Sequences:
-    records = _outline(no_symbols(), *_layout(source, size))
-    return residues.Sequences([slice(0, records.total)], [], records.starts)
-
-
-def join(source: StreamSource, size: int) -> Symbols:
-    shapes, widths = _layout(source, size)
-    records = _outline(source.symbols(StreamId.NAMES), shapes, widths)
-    letters, bases = residues.read_reads(source, records.total, records.starts)
-    qualities = source.symbols(StreamId.QUALITIES, SideInfo(records.starts, bases), records.total)
-    notes, styles = source.symbols(StreamId.NOTES), source.numbers(StreamId.SEPARATORS)
-    wrappings = source.numbers(StreamId.WRAPPINGS)
-    return assemble_reads(records.names, letters, qualities, notes, styles, wrappings, shapes, widths, size)

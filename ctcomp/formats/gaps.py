@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.formats.parts import Numbers, StreamId, Streams, StreamSource
 from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.kernel.text.columns import list_marks, read_marks
-from ctcomp.streams import Symbols
+from ctcomp.streams import Numbers, StreamId, Streams, StreamSource, Symbols
 
 Marks = NDArray[np.bool_]
 

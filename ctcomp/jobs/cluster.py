@@ -37,7 +37,7 @@ class Cluster(Workers):
             import distributed
         except ImportError:
             raise ClusterError(
-                "--scheduler needs Dask: in ctcomp's folder, pip install '.[cluster]'"
+                "a scheduler needs Dask: in ctcomp's folder, pip install '.[cluster]'"
             ) from None
         self._location, self._address = address, printable(address)
         self._dask = distributed
@@ -117,7 +117,7 @@ class Cluster(Workers):
         except ImportError as error:
             raise ClusterError(f"a worker cannot run ctcomp ({error}); install it on every worker") from None
         except self._dask.KilledWorker:
-            dying = ClusterError("workers keep dying on one block; try a smaller --block-size")
+            dying = ClusterError("workers keep dying on one block; try a smaller block size")
             raise self._mismatch() or dying from None
         except (CancelledError, OSError):
             raise self._mismatch() or self._lost() from None

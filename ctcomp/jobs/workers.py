@@ -246,8 +246,8 @@ class OrderedJobs(Generic[Result]):
 
         return report
 
-    def drain(self, leaving: int = 0) -> Iterator[Result]:
-        while len(self._queue) > leaving:
+    def drain(self) -> Iterator[Result]:
+        while self._queue:
             yield self._queue.popleft()[0].result()
 
     def cancel(self) -> None:

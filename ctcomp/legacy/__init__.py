@@ -1,1 +1,1 @@
-"""Reads format version 1, and encodes nothing."""
+"""Reads format version 1, as docs/format-1.md describes it, into today's structures. It encodes nothing."""

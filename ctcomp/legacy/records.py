@@ -1,25 +1,23 @@
-"""How to find the records in blocks that were written as version 1's release wrote them.
+"""Finds out whether a block of version 1 has records that its outline does not tell.
 
-That release took a tar, or FASTA and FASTQ together, for one file, and a MAF row's label for residues.
-It did not see reads with long line ends, such as CR CR LF. Neither it nor the next release saw reads
-whose bases and qualities are not wrapped alike.
+The first release took a tar, or FASTA and FASTQ together, for one file, and did not see reads with long line
+ends. Neither release saw reads whose bases and qualities are not wrapped alike.
 """
 
 import re
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ctcomp.container.block_finder import Block
-from ctcomp.formats import alphabets, fasta
-from ctcomp.formats.detect import Format
-from ctcomp.formats.fastq import Grammar
-from ctcomp.formats.parts import Outline, StreamId, StreamSource
+from ctcomp.container.archive_header import ArchiveHeader
+from ctcomp.container.block_header import SLACK, BlockHeader
+from ctcomp.formats.base import Outline
+from ctcomp.formats.fasta import Fasta
+from ctcomp.formats.table import FASTQ
 from ctcomp.kernel.text.reads import find_reads
 from ctcomp.kernel.text.scan import count_names
-from ctcomp.pipeline.codec import Codec
-from ctcomp.progress import ignore_progress
-from ctcomp.streams import SideInfo
+from ctcomp.legacy.grammars import ANY_WRAPPING, LONG_ENDS
+from ctcomp.streams import SideInfo, StreamId, StreamSource, Symbols
 from ctcomp.transforms.tar import ROW
 
 PADDING = bytes(8)  # a tar's header has more
@@ -28,56 +26,56 @@ SAMPLE = np.array([[0, 1 << 16]], np.uint32)
 SPAN_KINDS, NAME_SPAN = 8, 2  # as in kernel/text/spans.pxd
 
 
-def may_have_written(block: Block) -> bool:
-    return block.header.settings.window is None
+def may_hide_members(archive: ArchiveHeader) -> bool:
+    """Whether the first release may have written it."""
+    return archive.settings.window is None
 
 
-def grammar_of(block: Block) -> Grammar:
-    """By which its outline was made. A plain block has none."""
-    if block.head.format is Format.PLAIN or StreamId.WRAPPINGS in block.head.entries:
-        return Grammar.ANY_WRAPPING
-    return Grammar.STRICT if may_have_written(block) else Grammar.LONG_ENDS
+def hides_records(
+    archive: ArchiveHeader,
+    header: BlockHeader,
+    before: BlockHeader | None,
+    source: StreamSource,
+    outline: Outline,
+    text: Symbols | None,
+) -> bool:
+    """A section has its mixed block before it. There is a text if the format has no outline."""
+    is_section = before is not None and before.sections > 0
+    if may_hide_members(archive) and not is_section and _hides_files(header, before, source, outline, text):
+        return True
+    return _hides_wrapped_reads(header, source, text)
 
 
-def hides_wrapped_reads(block: Block, body: Callable[[], bytes], text: bytes) -> bool:
-    """`text` is that of a plain block. The body is asked for only if the head gives cause."""
-    head, codec = block.head, Codec(block.header)
-    if head.format is Format.PLAIN:
-        reads, seen = (
-            find_reads(np.frombuffer(text, np.uint8), grammar)
-            for grammar in (Grammar.ANY_WRAPPING, Grammar.LONG_ENDS)
-        )
+def _hides_wrapped_reads(header: BlockHeader, source: StreamSource, text: Symbols | None) -> bool:
+    """The body is asked for only if the header gives cause."""
+    if text is not None:
+        reads, seen = find_reads(text, ANY_WRAPPING), find_reads(text, LONG_ENDS)
         return bool(reads[:, 2].sum() > seen[:, 2].sum() and reads[0, 1] - reads[0, 0] < len(text))
-    if head.format is Format.FASTQ:
-        is_suspect = StreamId.NOTES in head.entries and StreamId.WRAPPINGS not in head.entries
-    else:
-        is_suspect = _is_ragged(codec.source(head, b"", ignore_progress))
-    if not is_suspect:
+    if header.format == FASTQ:
+        return StreamId.NOTES in header.entries and len(find_reads(source.symbols(StreamId.NOTES))) > 0
+    if not _is_ragged(source):
         return False
-    head.check_body(body())
-    source = codec.source(head, body(), ignore_progress)
-    if head.format is Format.FASTQ:
-        return len(find_reads(source.symbols(StreamId.NOTES))) > 0
-    sequences = fasta.sequences(source, head.size + head.within_name)
-    protein = source.symbols(
-        StreamId.PROTEIN, SideInfo(alphabets.among(sequences.starts, sequences.protein), wanted=SAMPLE)
-    )
+    side_info = Fasta().sequences(source, header.size + SLACK).protein_side_info
+    protein = source.symbols(StreamId.PROTEIN, replace(side_info, wanted=SAMPLE))
     notes = source.symbols(StreamId.NOTES, SideInfo(wanted=SAMPLE)).tobytes()
     return ord("+") in protein or _has_plus(source) or bool(re.search(rb"[\r\n]@", notes))
 
 
-def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, before: Block | None) -> bool:
-    """`text` is that of a plain block."""
-    after_read = before is not None and before.head.format is Format.FASTQ
+def _hides_files(
+    header: BlockHeader,
+    before: BlockHeader | None,
+    source: StreamSource,
+    outline: Outline,
+    text: Symbols | None,
+) -> bool:
+    after_read = before is not None and before.format == FASTQ
     if not outline.closed and after_read and outline.carried_over:  # one that is too long for a block
         return True
-    if block.head.format is Format.PLAIN:
-        reads = find_reads(np.frombuffer(text, np.uint8))
+    if text is not None:
+        reads, first_row = find_reads(text), text[:ROW].tobytes()
         is_mixed = len(reads) > 0 and len(outline.starts) > 0 and reads[0, 1] - reads[0, 0] < len(text)
-        return is_mixed or (before is None and PADDING in text[:ROW] and b"0\0" in text[:ROW])
-    block.head.check_body(body)
-    source = Codec(block.header).source(block.head, body, ignore_progress)
-    if block.head.format is Format.FASTQ:
+        return is_mixed or (before is None and PADDING in first_row and b"0\0" in first_row)
+    if header.format == FASTQ:
         notes = source.symbols(StreamId.NOTES)
         if count_names(notes) or (len(notes) and len(find_reads(notes))):
             return True
@@ -86,9 +84,8 @@ def hides_records(block: Block, body: bytes, text: bytes, outline: Outline, befo
 
 
 def _has_header(source: StreamSource) -> bool:
-    first_notes = source.symbols(StreamId.NOTES, SideInfo(wanted=np.array([[0, ROW]], np.uint32))).tobytes()[
-        :ROW
-    ]
+    first_row = SideInfo(wanted=np.array([[0, ROW]], np.uint32))
+    first_notes = source.symbols(StreamId.NOTES, first_row)[:ROW].tobytes()
     return PADDING in first_notes or PADDING in source.symbols(StreamId.SEPARATORS).tobytes()
 
 

@@ -62,7 +62,7 @@ def check(count: int, alphabet_size: int, settings: Settings) -> None:
 def excess(count: int, alphabet_size: int, settings: Settings) -> str | None:
     """What `pruned` costs, if it has so many hypotheses that it is `exact`, and is past the limits of both.
 
-    Version 1's release wrote such archives, so `check` lets them pass, and they are decoded.
+    Such a stream is decoded, so `check` lets it pass; but none is written.
     """
     if settings.model != "pruned" or not longest_exact(settings) < count <= settings.hypotheses:
         return None

@@ -1,1 +1,1 @@
-"""An input to an archive, and back."""
+"""The encoder and the decoder: the stages below, in order, on jobs."""

@@ -1,144 +1,128 @@
-"""Decodes the blocks of one archive: their streams side by side, and their long copies in order."""
+"""The one decoder: takes blocks up the stages, side by side but for what they share, which goes in order."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.container.block_finder import Block, blame
-from ctcomp.dedup.copies import DIFFERENCES
-from ctcomp.dedup.reference import Reference, packed_bases
-from ctcomp.dedup.window_step import whole_pages
-from ctcomp.errors import DamagedError
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId, StreamSource
+import numpy as np
+
+from ctcomp.blocks import Dna, DnaLayout
+from ctcomp.dedup.base import Expander, Step
+from ctcomp.dedup.reference import Reference
+from ctcomp.dedup.table import METHODS
+from ctcomp.errors import DamagedError, blame
 from ctcomp.jobs.workers import Job, OrderedJobs
-from ctcomp.kernel.long_copies.expansion import expand
-from ctcomp.kernel.long_copies.window import Window, unpack_bases
-from ctcomp.kernel.reads.graph import Graph
-from ctcomp.pipeline.codec import EVERYTHING, Codec, Unexpanded, Unplaced, Wanted, restore
-from ctcomp.progress import Progress
-from ctcomp.streams import Symbols, no_symbols
+from ctcomp.pipeline.block_streams import BlockStreams, restore, sequences_of
+from ctcomp.pipeline.stored_blocks import StoredBlock
+from ctcomp.progress import Progress, ignore_progress
+from ctcomp.streams import StreamId, StreamSource, Symbols
 
 Result = TypeVar("Result")
-Use = Callable[[StreamSource], object]  # it may travel to a cluster
-
-
-def blamed(block_number: int, job: Job[Result], progress: Progress) -> Result:
-    with blame(block_number):
-        return job(progress)
+Use = Callable[[StreamSource, Dna | None], Result]  # it may travel to a cluster
 
 
 class BlockDecoder:
-    """The results come out of `jobs`, in order. Its owner makes room there before each block."""
+    """For the blocks of one archive. Results come out of `jobs` in order; its owner makes room there."""
 
     def __init__(
-        self,
-        header: ArchiveHeader,
-        reference: Reference | None,
-        jobs: OrderedJobs[Any],
-        by_original: bool = False,
+        self, reference: Reference | None, jobs: OrderedJobs[Any], by_original: bool = False
     ) -> None:
         """Progress is in bytes of the archive, or else of the original."""
-        self._by_original = by_original
-        self._header, self._reference, self._jobs = header, reference, jobs
-        self._origin = whole_pages(header.reference_length)
-        self._window: Window | None = None
-        self._graph: Graph | None = None
-        self._passed: list[Block] = []
+        self._jobs, self._by_original = jobs, by_original
+        self.expanders: dict[int, Expander[Any]] = {
+            key: one.expander(reference) for key, one in METHODS.items()
+        }
 
-    def restore(self, block: Block, body: bytes) -> None:
-        """The result is the block's text, or the frames of a mixed one."""
-        if block.head.format is Format.MIXED:
-            job = partial(blamed, block.number, partial(Codec(self._header).decode_frames, block.head, body))
-            self._jobs.submit(job, block.memory, 0 if self._by_original else self._weight(block))
-        elif block.head.step.letters:
-            self.expand(block, body, partial(restore, block.head))
-        elif block.head.is_placed:
-            self.place(block, body, partial(restore, block.head))
-        else:
-            self._jobs.submit(self.job_alone(block, body), block.memory, self._weight(block))
+    def restore(self, block: StoredBlock, body: bytes) -> None:
+        """The result is a piece with the block's text."""
+        self.submit(block, body, partial(restore, block.header))
 
-    def job_alone(self, block: Block, body: bytes) -> Job[Symbols]:
-        """For the text of a block that adds nothing to the window."""
-        codec = Codec(self._header, self._dictionary_in_reference(block))
-        return partial(blamed, block.number, partial(codec.decode, block.head, body))
+    def submit(self, block: StoredBlock, body: bytes, use: Use[object] | None) -> None:
+        """The result is what `use` makes of it; or None, if it is only what later blocks copy from."""
+        step, expander = block.step, self.expanders[block.header.method]
+        streams, weight = BlockStreams(block.archive, block.header, body), self._weight(block)
 
-    def pass_over(self, block: Block) -> None:
-        """Leave the block's places blank."""
-        self._passed.append(block)
+        def first_job(work: Callable[..., Result], *arguments: object) -> Job[Result]:
+            with_dictionary = replace(streams, dictionary=expander.dictionary(step))
+            return partial(_blamed, block.number, work, with_dictionary, step, *arguments)
 
-    def place(self, block: Block, body: bytes, use: Use) -> None:
-        """The result is what `use` makes of a block of short reads. Every earlier one must have come here."""
-        codec, head = Codec(self._header), block.head
-
-        def prepare() -> Job[Unplaced]:
-            return partial(blamed, block.number, partial(codec.decode_placements, head, body))
-
-        def relay(decoded: Unplaced) -> Job[object]:
-            self._graph = graph = self._graph or Graph(packed_bases(self._reference))
-            starts, count = decoded.sequences.starts, decoded.sequences.dna_count
+        def last_job(half: _Half) -> Job[object]:
             with blame(block.number):
-                placed = graph.expand(decoded.placements, decoded.novel, starts, count, head.cells)
-            job = partial(codec.decode_reads, head, body, decoded.layout, None, placed, use)
-            return partial(blamed, block.number, job)
+                expanded = expander.expand(step, half.reduced, half.layout)
+            known = replace(streams, decoded=half.decoded)
+            return partial(_blamed, block.number, _finish, known, step, half.layout, expanded, use)
 
-        self._jobs.submit_and_relay(prepare, relay, block.memory, self._weight(block), waits=False)
-
-    def expand(self, block: Block, body: bytes, use: Use, wanted: Wanted = EVERYTHING) -> None:
-        """The result is what `use` makes of the block's streams and letters."""
-        step, (passed, self._passed) = block.head.step, (self._passed, [])
-        primed = wanted.novel is None or len(wanted.novel) > 0
-        waits = primed and bool(step.dictionary) and step.dictionary[-1][1] > self._origin
-
-        def prepare() -> Job[Unexpanded]:
-            if waits:
-                dictionary = self._window_before(block, passed).bases(step.dictionary)
-            else:
-                dictionary = self._dictionary_in_reference(block) if primed else no_symbols()
-            job = partial(
-                Codec(self._header, dictionary).decode_streams, block.head, body, block.start, wanted
+        if not step.in_order:
+            self._jobs.submit(first_job(_decode_alone, use), block.memory, weight)
+            return
+        prepare = partial(first_job, _read, use is not None)
+        if use and block.header.entries.keys() & {StreamId.QUALITIES, StreamId.PROTEIN}:
+            self._jobs.submit_and_relay(prepare, last_job, block.memory, weight, waits=step.waits)
+        else:  # what is left is quicker than a trip to a worker
+            self._jobs.submit_and_finish(
+                prepare, lambda half: last_job(half)(ignore_progress), block.memory, weight, waits=step.waits
             )
-            return partial(blamed, block.number, job)
 
-        def letters(decoded: Unexpanded) -> Symbols:
-            window = self._window if waits and self._window else self._window_before(block, passed)
-            differences = [decoded.source().symbols(part) for part in DIFFERENCES]
-            has_holes = StreamId.OTHER_LETTERS in decoded.streams
-            with blame(block.number):
-                return expand(window, decoded.copies.rows, differences, decoded.novel, has_holes, wanted.stop)
+    def _weight(self, block: StoredBlock) -> int:
+        if self._by_original:
+            return 0 if block.header.sections else block.header.size
+        return sum(entry.size for entry in block.header.entries.values())
 
-        def finish(decoded: Unexpanded) -> object:
-            source = decoded.source(letters(decoded))
-            with blame(block.number):
-                return use(source)
 
-        def relay(decoded: Unexpanded) -> Job[object]:
-            known = decoded.streams, letters(decoded), None
-            job = partial(Codec(self._header).decode_reads, block.head, body, *known, use)
-            return partial(blamed, block.number, job)
+def decode_alone(block: StoredBlock, body: bytes, use: Use[Result]) -> Result:
+    """Here and now, for a block that has no DNA."""
+    return _decode_alone(BlockStreams(block.archive, block.header, body), block.step, use, ignore_progress)
 
-        if block.head.format is Format.FASTQ:
-            self._jobs.submit_and_relay(prepare, relay, block.memory, self._weight(block), waits=waits)
-        else:
-            self._jobs.submit_and_finish(prepare, finish, block.memory, self._weight(block), waits=waits)
 
-    def _dictionary_in_reference(self, block: Block) -> Symbols:
-        if self._reference is None:
-            return no_symbols()
-        if self._header.settings.window is None:
-            return self._reference.bases[: self._reference.label.length]
-        return unpack_bases(self._reference.packed, block.head.step.dictionary)
+class _Half(NamedTuple):
+    """A block that has been decoded as far as it can be without the others."""
 
-    def _window_before(self, block: Block, passed: list[Block]) -> Window:
-        self._window = window = self._window or Window(packed_bases(self._reference))
-        for earlier in [*passed, block]:
-            step = earlier.head.step
-            if window.size - sum(stop - start for start, stop in step.dropped) != earlier.start:
-                raise DamagedError("an earlier block has failed")  # whose own error comes out first
-            window.drop(step.dropped)
-            window.skip(0 if earlier is block else step.letters)
-        return window
+    layout: DnaLayout
+    reduced: Any
+    decoded: dict[StreamId, Symbols]
 
-    def _weight(self, block: Block) -> int:
-        return block.head.size if self._by_original else block.head.body_size + len(block.head.outline)
+
+def _blamed(block_number: int, work: Callable[..., Result], *arguments: object) -> Result:
+    with blame(block_number):
+        return work(*arguments)
+
+
+def _decode_alone(streams: BlockStreams, step: Step, use: Use[Result], progress: Progress) -> Result:
+    streams.header.check_body(streams.body)
+    source, dna = streams.source(progress), None
+    if layout := _layout(streams, source):
+        dna = step.finish(step.read(source, layout), source, layout)
+    return use(source, dna)
+
+
+def _read(streams: BlockStreams, step: Step, is_used: bool, progress: Progress) -> _Half:
+    streams.header.check_body(streams.body)
+    source = streams.source(progress)
+    if not (layout := _layout(streams, source)):
+        raise DamagedError("it shares its DNA with other blocks, and has none")
+    reduced = step.read(source, layout)
+    for stream_id in source.counts if is_used else ():
+        if not stream_id.type.has_side_info:
+            source.symbols(stream_id)
+    return _Half(layout, reduced, streams.decoded)
+
+
+def _finish(
+    streams: BlockStreams,
+    step: Step,
+    layout: DnaLayout,
+    expanded: Symbols,
+    use: Use[Result] | None,
+    progress: Progress,
+) -> Result | None:
+    if use is None:
+        return None
+    source = streams.source(progress)
+    # A cluster hands over arrays that cannot be written to.
+    return use(source, step.finish(np.require(expanded, requirements="W"), source, layout))
+
+
+def _layout(streams: BlockStreams, source: StreamSource) -> DnaLayout | None:
+    sequences = sequences_of(streams.header, source)
+    return sequences.layout if sequences else None

@@ -9,8 +9,8 @@ from ctcomp.container.archive_header import starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, WrongReferenceError
 from ctcomp.jobs.workers import Threads
+from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.file_objects import ArchiveReader
-from ctcomp.pipeline.reader import Decoding
 from ctcomp.transforms.unpack import Unpacked, Warn
 
 

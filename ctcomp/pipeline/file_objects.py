@@ -2,7 +2,7 @@
 
 import io
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING
 
@@ -10,9 +10,10 @@ from ctcomp.container.wire import Source
 from ctcomp.errors import Error
 from ctcomp.jobs import forking
 from ctcomp.jobs.workers import may_wait
-from ctcomp.pipeline.reader import Decoding, decode
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reader import decode
 from ctcomp.pipeline.writer import Writer
-from ctcomp.streams import Symbols
+from ctcomp.transforms.base import Piece
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -30,7 +31,7 @@ class ArchiveReader(io.RawIOBase):
         self._start()
 
     def _start(self) -> None:
-        self._blocks: Generator[Symbols, None, None] = decode(Source(self._file), self._decoding)
+        self._blocks: Generator[memoryview, None, None] = decode(Source(self._file), self._decoding)
         self._block = memoryview(b"")
         self._block_start = self._position = 0
         self._failure: BaseException | None = None
@@ -43,7 +44,7 @@ class ArchiveReader(io.RawIOBase):
             self._block_start += len(self._block)
             self._block = memoryview(b"")
             try:
-                self._block = next(self._blocks).data
+                self._block = next(self._blocks)
             except StopIteration:
                 self._position = self._block_start
                 break
@@ -116,6 +117,12 @@ class BufferedArchive(io.BufferedIOBase):
     def readline(self, size: int | None = -1) -> bytes:
         return self._buffer.readline(size)
 
+    def __iter__(self) -> Iterator[bytes]:  # several times quicker than a call of `readline` for each
+        yield from iter(self._buffer.readline, b"")
+
+    def detach(self) -> io.RawIOBase:
+        return self._buffer.detach()
+
     def peek(self, size: int = 0) -> bytes:
         return self._buffer.peek(size)
 
@@ -136,10 +143,11 @@ class BufferedArchive(io.BufferedIOBase):
 
     def close(self) -> None:
         super().close()
-        self._buffer.close()
+        if self._buffer.raw is not None:  # or it was detached
+            self._buffer.close()
 
 
-def write_all(file: IO[bytes], data: bytes) -> None:
+def write_all(file: IO[bytes], data: bytes | memoryview) -> None:
     """A raw file may take only a part at a time."""
     if not isinstance(file, io.RawIOBase):
         file.write(data)
@@ -170,7 +178,9 @@ class ArchiveWriter(io.BufferedIOBase):
             if self.closed or self._failed:
                 raise ValueError("write to an archive that is closed or has failed")
             self._failed = True
-            self._writer.write(view if view.c_contiguous and view.nbytes else view.tobytes())
+            self._writer.write(
+                Piece(view if view.c_contiguous and view.nbytes else memoryview(view.tobytes()))
+            )
             self._failed = False
             self._position += view.nbytes
         return view.nbytes

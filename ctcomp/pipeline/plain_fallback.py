@@ -1,16 +1,19 @@
 """Finds out on a sample whether ragged sequence, such as a gappy alignment, is better left as plain bytes."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from ctcomp.blocks import Block, Reduction
 from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.formats import detect, plain
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId, Streams
-from ctcomp.pipeline.codec import Codec
+from ctcomp.dedup.base import Reducer
+from ctcomp.dedup.literal import LITERAL, LiteralReducer
+from ctcomp.dedup.table import reducers_for
+from ctcomp.formats.plain import Plain
+from ctcomp.formats.splitting import Splitter
+from ctcomp.formats.table import FASTA
+from ctcomp.pipeline.block_encoder import encode_streams
 from ctcomp.progress import ignore_progress
-from ctcomp.streams import Symbols
+from ctcomp.settings.parameters import Settings
+from ctcomp.streams import StreamId, Streams, Symbols
 
 SHORTEST = 4096
 SAMPLE_SHARE = 32
@@ -31,18 +34,18 @@ RAGGED_ARCHIVE = 0.08  # and after
 CLEAR_GAIN = 0.95  # a sample has few of the repeats that the DNA model gains by, and plain bytes are slower
 
 
-def plain_is_smaller(
-    text: Symbols, header: ArchiveHeader, split: Callable[[Symbols], tuple[Format, Streams]]
-) -> bool:
-    if len(text) < SHORTEST or not _is_ragged(sample := _sample(text)):
+def plain_is_smaller(archive: ArchiveHeader, text: Symbols) -> bool:
+    if archive.settings.model != "full" or len(text) < SHORTEST:
         return False
-    found, streams = split(sample)
-    if found is not Format.FASTA:
+    sample, alone = _sample(text), ArchiveHeader(archive.settings)
+    counts = _as_fasta(sample, [LiteralReducer(LITERAL, alone, None)]).counts
+    if _seams(counts) < RAGGED_TEXT * len(sample):
         return False
-    sizes = _coded_sizes(streams, header)
-    if sum(size for part, size in sizes.items() if part in SEAMS) < RAGGED_ARCHIVE * sum(sizes.values()):
+    sizes = _coded_sizes(_as_fasta(sample, reducers_for(alone, None)), archive.settings)
+    if _seams(sizes) < RAGGED_ARCHIVE * sum(sizes.values()):
         return False
-    return sum(_coded_sizes(plain.split(sample), header).values()) < CLEAR_GAIN * sum(sizes.values())
+    plain = _coded_sizes(Plain().split(sample).streams, archive.settings)
+    return sum(plain.values()) < CLEAR_GAIN * sum(sizes.values())
 
 
 def _sample(text: Symbols) -> Symbols:
@@ -52,12 +55,20 @@ def _sample(text: Symbols) -> Symbols:
     return np.concatenate([piece[: size // SAMPLE_PIECES] for piece in np.array_split(text, SAMPLE_PIECES)])
 
 
-def _is_ragged(sample: Symbols) -> bool:
-    found, streams = detect.split(sample, has_window=True)
-    seams = sum(len(stream.symbols) for part, stream in streams.items() if part in SEAMS)
-    return found is Format.FASTA and seams >= RAGGED_TEXT * len(sample)
+def _as_fasta(sample: Symbols, reducers: list[Reducer]) -> Streams:
+    """No streams, if it is of another format."""
+    (block,) = Splitter("full").split([Block.of(sample)])
+    if block.format != FASTA:
+        return Streams()
+    for reducer in reducers:
+        (block,) = reducer.reduce([block], ignore_progress)
+    return Streams(block.streams | block.reductions[0].streams) if block.reductions else block.streams
 
 
-def _coded_sizes(streams: Streams, header: ArchiveHeader) -> dict[StreamId, int]:
-    codec = Codec(header)
-    return {part: len(codec.encode_stream(part, stream, ignore_progress)) for part, stream in streams.items()}
+def _seams(sizes: dict[StreamId, int]) -> int:
+    return sum(size for stream_id, size in sizes.items() if stream_id in SEAMS)
+
+
+def _coded_sizes(streams: Streams, settings: Settings) -> dict[StreamId, int]:
+    coded = encode_streams(streams, Reduction(LITERAL, Streams()), settings, ignore_progress)
+    return {stream_id: stream.entry.size for stream_id, stream in coded.items()}

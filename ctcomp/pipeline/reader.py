@@ -1,108 +1,97 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
-import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
-from math import inf
-from operator import itemgetter
-from typing import Any
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, nullcontext
+from itertools import groupby
 
 from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.container.block_finder import Block, blame, find_blocks
 from ctcomp.container.wire import Source
-from ctcomp.dedup.reference import Reference, reference_for
-from ctcomp.display import human_size
-from ctcomp.errors import Advice, Error, LimitError
-from ctcomp.jobs.workers import OrderedJobs, Workers
-from ctcomp.pipeline import memory
+from ctcomp.dedup.reference import reference_for
+from ctcomp.errors import DamagedError, Error, InputError, blame
+from ctcomp.jobs.workers import OrderedJobs
 from ctcomp.pipeline.block_decoder import BlockDecoder
-from ctcomp.pipeline.reassembly import Reassembler, Restored
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reassembly import Reassembler
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan
 from ctcomp.progress import Progress, ignore_progress
-from ctcomp.streams import Symbols
-
-
-@dataclass(frozen=True)
-class Decoding:
-    """What a reader brings to an archive."""
-
-    workers: Workers
-    references: Sequence[Reference] = ()
-    memory_limit: int | None = None
-    warn: Callable[[str], object] = warnings.warn
-    first_only: bool = False  # of joined archives; whatever follows it is ignored
-
-    def jobs(self, progress: Progress) -> "OrderedJobs[Any]":
-        """A queue that runs no more blocks at once than the limit allows."""
-        shared = memory.INTERPRETER + sum(len(reference.packed) for reference in self.references)
-        return OrderedJobs(self.workers, progress, self.memory_limit - shared if self.memory_limit else inf)
-
-    def replay(
-        self, header: ArchiveHeader, jobs: "OrderedJobs[Any]", by_original: bool = False
-    ) -> BlockDecoder:
-        """Refuses an archive whose reference is missing or wrong."""
-        return BlockDecoder(header, reference_for(header, self.references), jobs, by_original)
-
-    def check_work(self, block: Block) -> None:
-        """Before its body is decoded."""
-        self.check_memory(block)
-        if cost := memory.excess(block.head.counts, block.header):
-            self.warn(f"block {block.number} will be slow: {cost}")
-
-    def check_memory(self, block: Block) -> None:
-        own = memory.with_overhead(block.memory, block.header)
-        for needed, limit in (own + block.window_memory, self.memory_limit or inf), (own, memory.LIMIT):
-            if needed > limit:
-                raise LimitError(
-                    f"block {block.number} needs {human_size(needed)} of memory, "
-                    f"and the limit is {human_size(int(limit))}",
-                    advice=Advice.RAISE_MEMORY_LIMIT if limit == self.memory_limit else None,
-                )
+from ctcomp.transforms.base import Piece
+from ctcomp.transforms.mates import Mates
 
 
 def decode(
     source: Source, decoding: Decoding, progress: Progress = ignore_progress
-) -> Generator[Symbols, None, None]:
+) -> Generator[memoryview, None, None]:
     """The original, block by block. Progress is in bytes of the archive."""
-    with closing(decode_blocks(source, decoding, progress)) as texts:
-        yield from map(itemgetter(1), texts)
+    with closing(decode_blocks(source, decoding, progress)) as pieces:
+        yield from map(lambda decoded: decoded[1].text, pieces)  # noqa: C417  # a loop would hold each text
+
+
+def decode_mates(
+    source: Source, decoding: Decoding, progress: Progress
+) -> Generator[list[Piece], None, None]:
+    """A piece of each file at a time. Joined archives give joined files."""
+    last: StoredBlock | None = None  # that has been decoded, while a fault would be the transform's
+
+    def watched(decoded: Iterable[tuple[StoredBlock, Piece]]) -> Iterator[Piece]:
+        nonlocal last
+        for block, piece in decoded:
+            last = block
+            yield piece
+            last = None
+        last = block
+
+    with closing(decode_blocks(source, decoding, progress, _require_mates)) as pieces:
+        for _, of_archive in groupby(pieces, lambda decoded: id(decoded[0].archive)):
+            try:
+                yield from Mates().inverse(watched(of_archive))
+            except DamagedError:
+                with blame(last.number) if last else nullcontext():
+                    raise
+
+
+def _require_mates(archive: ArchiveHeader) -> None:
+    if archive.mates == 1:
+        raise InputError("it was not made of mates, so it holds one file")
 
 
 def decode_blocks(
-    source: Source, decoding: Decoding, progress: Progress, meet: Callable[[ArchiveHeader], object] = bool
-) -> Generator[tuple[Block, Symbols], None, None]:
-    """Each text with its last block. `meet` is told of each header before any text of its archive comes."""
-    jobs: OrderedJobs[Restored] = decoding.jobs(progress)
-    blocks, last, reassembler = _read_blocks(source, decoding, jobs, meet), None, Reassembler()
+    source: Source,
+    decoding: Decoding,
+    progress: Progress,
+    check: Callable[[ArchiveHeader], None] = lambda _: None,
+) -> Generator[tuple[StoredBlock, Piece], None, None]:
+    """Each piece with its last block. `check` sees each header before any text of its archive comes."""
+    jobs: OrderedJobs[Piece] = decoding.jobs(progress)
+    blocks, last, reassembler = _read_blocks(source, decoding, jobs, check), None, Reassembler()
     try:
         while True:
             try:
-                replay, block, body = next(blocks)
+                decoder, block, body = next(blocks)
             except StopIteration:
                 break
             except Error:
-                yield from reassembler.texts(jobs.drain())  # the blocks before the fault are still good
+                yield from reassembler.pieces(jobs.drain())  # the blocks before the fault are still good
                 raise
-            if replay is not last and decoding.memory_limit:  # the archive before has its own window
-                yield from reassembler.texts(jobs.drain())
-            last = replay
-            yield from reassembler.texts(jobs.make_room(block.memory + block.window_memory))
+            if decoder is not last and decoding.memory_limit:  # the archive before has its own window
+                yield from reassembler.pieces(jobs.drain())
+            last = decoder
+            yield from reassembler.pieces(jobs.make_room(block.memory + block.shared_memory))
             reassembler.expect(block)
-            replay.restore(block, body)
-        yield from reassembler.texts(jobs.drain())
+            decoder.restore(block, body)
+        yield from reassembler.pieces(jobs.drain())
     finally:
         jobs.cancel()
 
 
 def _read_blocks(
-    source: Source, decoding: Decoding, jobs: OrderedJobs[Restored], meet: Callable[[ArchiveHeader], object]
-) -> Iterator[tuple[BlockDecoder, Block, bytes]]:
-    for item in find_blocks(source, first_only=decoding.first_only):
+    source: Source, decoding: Decoding, jobs: OrderedJobs[Piece], check: Callable[[ArchiveHeader], None]
+) -> Iterator[tuple[BlockDecoder, StoredBlock, bytes]]:
+    for item in scan(source, first_only=decoding.first_only):
         if isinstance(item, ArchiveHeader):
-            meet(item)
-            replay = decoding.replay(item, jobs)
+            check(item)
+            decoder = BlockDecoder(reference_for(item, decoding.references), jobs)
             continue
         decoding.check_work(item)
         with blame(item.number):
-            body = source.take(item.head.body_size)
-        yield replay, item, body
+            body = source.take(item.header.body_size)
+        yield decoder, item, body

@@ -1,40 +1,38 @@
-"""Turns what blocks decode to into the original, in which a mixed block and its sections are one text."""
+"""The last stage up: a mixed block and its sections become one text again."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from ctcomp.container.block_finder import Block, blame
-from ctcomp.pipeline.codec import checked
-from ctcomp.streams import Symbols
-from ctcomp.transforms.multiplex import Framed, reassemble
-
-Restored = Symbols | Framed
+from ctcomp.errors import blame
+from ctcomp.formats.table import MIXED
+from ctcomp.pipeline.block_streams import check_text
+from ctcomp.pipeline.stored_blocks import StoredBlock
+from ctcomp.transforms import multiplex
+from ctcomp.transforms.base import Piece
 
 
 class Reassembler:
     def __init__(self) -> None:
-        self._blocks: deque[Block] = deque()
-        self._mixed: tuple[Block, Framed] | None = None
-        self._sections: list[Symbols] = []
+        self._expected: deque[StoredBlock] = deque()
+        self._pieces: list[Piece] = []  # of the first of those, and of its sections
 
-    def expect(self, block: Block) -> None:
-        self._blocks.append(block)
+    def expect(self, block: StoredBlock) -> None:
+        self._expected.append(block)
 
-    def texts(self, results: Iterable[Restored]) -> Iterator[tuple[Block, Symbols]]:
+    def pieces(self, results: Iterable[Piece]) -> Iterator[tuple[StoredBlock, Piece]]:
         """Each with the last block that it is made from."""
         for result in results:
-            block = self._blocks.popleft()
-            if isinstance(result, Framed):
-                self._mixed = block, result
-            else:
-                self._sections.append(result)
+            self._pieces.append(result)
             del result  # or it would stay in memory while the next is decoded
-            if not self._mixed:
-                yield block, self._sections.pop()
-            elif len(self._sections) == self._mixed[0].head.sections:
-                yield block, self._reassembled(*self._mixed)
+            if len(self._pieces) > self._expected[0].header.sections:
+                blocks = [self._expected.popleft() for _ in self._pieces]
+                yield blocks[-1], self._whole(blocks[0])
 
-    def _reassembled(self, block: Block, framed: Framed) -> Symbols:
-        sections, self._sections, self._mixed = self._sections, [], None
+    def _whole(self, block: StoredBlock) -> Piece:
+        (first, *sections), self._pieces = self._pieces, []
+        if block.header.format != MIXED:
+            return first
         with blame(block.number):
-            return checked(block.head, reassemble(framed, sections))
+            piece = multiplex.inverse(first, sections, block.header.size)
+            check_text(block.header, piece.text)
+        return piece

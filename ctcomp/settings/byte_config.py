@@ -11,17 +11,16 @@ class ByteConfig(ModelConfig):
     table_bits: int = ranged(16, 30)  # a stream's largest table has at most 2^this bytes
     deep_tree: int = ranged(0, 1)
     fresh_decisions: int = ranged(0, 14)  # how many of each byte's decisions the fresh intervals predict
-    seeds: int = ranged(0, 4)  # the configs of seed that propose copy intervals; 0 for no copy intervals
+    seeds: int = ranged(0, 4)  # the shapes of seed that propose copy intervals; 0 for no copy intervals
     sure_streak: int = ranged(0, 255)  # right guesses after which a byte is only confirmed; 0 for never
     score_contexts: int = ranged(1, 9)
     recurring: int = ranged(0, 1)  # recurring intervals on quality scores
-    name_fields: int = ranged(0, 1)  # names may be coded a field at a time
-    score_trees: int = ranged(0, 4)  # scores may be coded under trees, with one row, few, more or all
+    score_trees: int = ranged(1, 4)  # the trees of quality scores have one row, few, more or all
 
 
 BYTE_CONFIGS = {
-    "quick": ByteConfig(1, 25, 0, 0, 1, 32, 4, 0, 1, 1),
-    "fast": ByteConfig(1, 25, 0, 1, 1, 32, 4, 0, 1, 2),
-    "default": ByteConfig(4, 27, 1, 14, 2, 127, 6, 0, 1, 3),
-    "best": ByteConfig(8, 29, 1, 14, 4, 255, 9, 1, 1, 4),
+    "quick": ByteConfig(1, 25, 0, 0, 1, 32, 4, 0, 1),
+    "fast": ByteConfig(1, 25, 0, 1, 1, 32, 4, 0, 2),
+    "default": ByteConfig(4, 27, 1, 14, 2, 127, 6, 0, 3),
+    "best": ByteConfig(8, 29, 1, 14, 4, 255, 9, 1, 4),
 }

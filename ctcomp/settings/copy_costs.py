@@ -35,7 +35,7 @@ class CopyCosts:
 
 
 # The quick level's model finds no repeats, so every copy that clearly pays is taken. A new source is priced
-# above its spelling: the likeliest of many is often so by chance, and each takes time to decode.
+# above what it takes to write: the likeliest of many is often so by chance, and each takes time to decode.
 QUICK = CopyCosts(
     novel=1.9,
     miss=8,

@@ -6,6 +6,7 @@ from ctcomp.errors import ParameterError
 from ctcomp.settings.model_config import ModelConfig, order_set, ranged
 
 MOST_ORDERS = 4
+LONGEST_DICTIONARY = 10**9  # with the largest block, both strands still have 32-bit positions
 FRESH_DEPTH = 2  # d, unless another is asked for
 
 

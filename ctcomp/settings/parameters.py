@@ -46,7 +46,7 @@ class Settings:
     block_size: int
     dna_config: DnaConfig
     byte_config: ByteConfig
-    window: int | None = None  # None where there are no long copies: the paper's models, and older archives
+    window: int | None = None  # None where blocks share nothing
     copy_costs: CopyCosts = field(default=COPY_COSTS["default"], compare=False)  # not in the header
     read_choices: ReadChoices = field(default=READ_CHOICES["default"], compare=False)  # nor is this
 
@@ -76,6 +76,12 @@ class Settings:
             raise ParameterError("a window needs the full model, since only that has long copies")
         if self.window is not None and not 0 <= self.window <= LARGEST_WINDOW:
             raise ParameterError(f"the window must be from 0 to {LARGEST_WINDOW:,} bases, not {self.window}")
+
+    def for_full_model(self) -> "Settings":
+        """The paper's g and β may be tables, which `full` cannot take. These are part of the format."""
+        if self.model == "full":
+            return self
+        return replace(self, model="full", depth=2, alpha=1 / 512, g=0.5, beta=2.0, hypotheses=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +124,7 @@ def resolve(chosen: Parameters) -> Settings:
         "window": DEFAULT_WINDOW if chosen.model == "full" else None,
     }
     values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
-    dna_config, byte_config, read_choices = DNA_CONFIGS[preset], BYTE_CONFIGS[preset], READ_CHOICES[preset]
+    dna_config, read_choices = DNA_CONFIGS[preset], READ_CHOICES[preset]
     if chosen.block_size is not None:
         read_choices = replace(
             read_choices, short_block=values["block_size"], long_block=values["block_size"]
@@ -126,9 +132,6 @@ def resolve(chosen: Parameters) -> Settings:
     if chosen.depth is not None:  # the quicker presets have no fresh intervals until a depth asks for them
         dna_config = DNA_CONFIGS["fast"] if dna_config.groups else dna_config
         dna_config = replace(dna_config, stride=dna_config.stride or DNA_CONFIGS["default"].stride)
-    if chosen.model != "full":  # so that its header stays one that every release can read
-        dna_config = replace(dna_config, stripe_bits=0)
-        byte_config = replace(byte_config, name_fields=0, score_trees=0)
     return Settings(
         model=chosen.model,
         depth=_whole("depth", values["depth"]),
@@ -138,7 +141,7 @@ def resolve(chosen: Parameters) -> Settings:
         hypotheses=_whole("hypotheses", values["hypotheses"]),
         block_size=_whole("the block size", values["block_size"]),
         dna_config=dna_config,
-        byte_config=byte_config,
+        byte_config=BYTE_CONFIGS[preset],
         window=None if values["window"] is None else _whole("the window", values["window"]),
         copy_costs=COPY_COSTS[preset],
         read_choices=read_choices,

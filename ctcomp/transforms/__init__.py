@@ -1,1 +1,1 @@
-"""Inputs to texts of one format each, and back: packings, mates, tars, UTF-16."""
+"""Inputs to blocks of text that a format knows, and back: packings, mates, tars, UTF-16."""

@@ -1,6 +1,6 @@
-"""Sorts a chunk's bytes into runs of FASTA, of FASTQ and of other text.
+"""Classifies a chunk's bytes as runs of FASTA, of FASTQ and of other text.
 
-Any sorting is lossless. A true one suits the models, and tells whose each record is.
+Any classification is lossless. A true one suits the models, and tells whose each record is.
 """
 
 import re
@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ctcomp.formats import fasta, fastq
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import Numbers
 from ctcomp.kernel.text.reads import find_reads
 from ctcomp.kernel.text.scan import count_names
-from ctcomp.streams import Symbols
+from ctcomp.streams import Numbers, Symbols
 from ctcomp.transforms import utf16
-from ctcomp.transforms.cutting import Chunk, ends_within_name, whole_lines
-from ctcomp.transforms.multiplex import Listing, Run, most_runs
+from ctcomp.transforms.continued_name import ends_within_name, whole_lines
+from ctcomp.transforms.cutting import Chunk
+from ctcomp.transforms.listing import Listing, Run, Section, most_runs
 from ctcomp.transforms.tar import ROW, Role, Span, is_header
 
 LONGEST_NOTE = 4096  # that stays among reads
@@ -36,7 +35,7 @@ _READ_SO_FAR = re.compile(rb"(?:\xef\xbb\xbf)?@[^\r\n]*\s*([A-Za-z.*=\-\s]*)")
 
 
 class Classified(NamedTuple):
-    mixture: Listing | None  # None if the chunk can go as one block
+    listing: Listing | None  # None if the chunk can go as one block
     within_name: bool  # its FASTA starts in the middle of a name
     cuts_read: bool  # it ends within one
     hides_records: bool  # in runs that do not count them
@@ -55,6 +54,8 @@ class Classifier:
     def classify(self, chunk: Chunk) -> Classified:
         text, phase = chunk.text, self._position % ROW
         self._position += len(text)
+        if chunk.closes_tar:
+            return Classified(None, False, False, False)
         if chunk.spans is None:
             within_name = self._in_name = chunk.within_name
             runs = self._runs_alone(text)
@@ -64,22 +65,22 @@ class Classifier:
         crowded = self._thrifty and len(runs) > most_runs(len(text))
         if chunk.spans is None and (crowded or not _is_mixed(runs, len(text))):
             return Classified(None, within_name, cuts_read, crowded and _is_mixed(runs, len(text)))
-        mixture = Listing(phase, _unsorted(runs) if crowded else _kept_apart(text, runs))
+        listing = Listing(phase, _one_for_each_member(runs) if crowded else _kept_apart(text, runs))
         whole = np.frombuffer(text, np.uint8)
         hides_records = crowded or any(
-            run.section is Format.PLAIN and is_wide(whole[place + run.frame :][: run.size])
-            for run, place, _ in mixture.places()
+            run.section is Section.OTHER and is_wide(whole[place + run.headers :][: run.size])
+            for run, place, _ in listing.places()
         )
-        first = mixture.runs[0]
-        within_name &= first.section is Format.FASTA and not (first.frame or first.member)
-        return Classified(mixture, within_name, cuts_read, hides_records)
+        first = listing.runs[0]
+        within_name &= first.section is Section.FASTA and not (first.headers or first.member)
+        return Classified(listing, within_name, cuts_read, hides_records)
 
     def _runs_alone(self, text: bytearray) -> list[Run]:
         whole = np.frombuffer(text, np.uint8)
         if len(reads := find_reads(whole)):
             return list(self._runs(text, 0, len(text), reads))
         self._in_record = self._in_record or count_names(whole) > 0
-        return [Run(0, Format.PLAIN, len(text))]  # the splitter finds out what it is
+        return [Run(0, Section.OTHER, len(text))]  # the splitter finds out what it is
 
     def _runs_in_tar(self, text: bytearray, spans: list[Span]) -> Iterator[Run]:
         whole, place = np.frombuffer(text, np.uint8), 0
@@ -91,14 +92,14 @@ class Classifier:
             self._first_row += content[: ROW - len(self._first_row)].tobytes()
             # A tar within the tar is one member, and its own are not looked into.
             if self._in_stray or not len(content) or is_header(self._first_row):
-                first, rest = Run(0, Format.PLAIN, len(content)), []
+                first, rest = Run(0, Section.OTHER, len(content)), []
             else:
                 first, *rest = self._runs(text, span.start, span.stop, find_reads(content))
-            yield from [first._replace(frame=span.start - place, member=member), *rest]
+            yield from [first._replace(headers=span.start - place, member=member), *rest]
             place = span.stop
         if place < len(text):
             self._in_record = self._in_name = False
-            yield Run(len(text) - place, Format.PLAIN, 0)
+            yield Run(len(text) - place, Section.OTHER, 0)
 
     def _runs(self, text: bytearray, start: int, stop: int, reads: Numbers) -> Iterator[Run]:
         """Of one file's bytes."""
@@ -106,12 +107,12 @@ class Classifier:
         for first, last, number in reads.tolist():
             note = start + first - place
             if note and (not size or note > LONGEST_NOTE or _has_record(text, place, place + note)):
-                yield from [Run(0, Format.FASTQ, size, count)] if size else []
+                yield from [Run(0, Section.FASTQ, size, count)] if size else []
                 yield from self._other_runs(text, place, place + note, among_reads=True)
                 place, size, count = place + note, 0, 0
             self._in_record = self._in_name = False
             place, size, count = start + last, size + start + last - place, count + number
-        yield from [Run(0, Format.FASTQ, size, count)] if size else []
+        yield from [Run(0, Section.FASTQ, size, count)] if size else []
         yield from self._other_runs(text, place, stop, among_reads=len(reads) > 0)
 
     def _other_runs(self, text: bytearray, start: int, stop: int, among_reads: bool) -> Iterator[Run]:
@@ -131,14 +132,14 @@ class Classifier:
                 return
             record = _NEXT_RECORD.search(text, end + 1, stop)
             start, self._in_record, self._in_name = record.start() if record else stop, False, False
-            yield Run(0, Format.PLAIN, start - end)
+            yield Run(0, Section.OTHER, start - end)
 
     def _fasta_run(self, text: bytearray, start: int, stop: int) -> Run:
         piece = np.frombuffer(text, np.uint8, stop - start, start)
         count = count_names(whole_lines(piece, self._in_name))
         self._in_record = self._in_record or count > 0
         self._in_name = stop == len(text) and ends_within_name(text, start, self._in_name)
-        return Run(0, Format.FASTA, len(piece), count)
+        return Run(0, Section.FASTA, len(piece), count)
 
 
 def is_wide(text: Symbols) -> bool:
@@ -156,9 +157,9 @@ def _is_sequence(text: Symbols) -> bool:
 
 def _is_mixed(runs: list[Run], size: int) -> bool:
     """Some other text among reads can stay there as notes."""
-    reads = sum(run.size for run in runs if run.section is Format.FASTQ)
+    reads = sum(run.size for run in runs if run.section is Section.FASTQ)
     return reads > 0 and (
-        size - reads > fastq.MOST_NOTES * size or Format.FASTA in {run.section for run in runs}
+        size - reads > fastq.MOST_NOTES * size or Section.FASTA in {run.section for run in runs}
     )
 
 
@@ -169,7 +170,7 @@ def _has_record(text: bytearray, start: int, stop: int) -> bool:
 def _ends_within_read(text: bytearray, last: Run) -> bool:
     """Such a read starts at the run's first line that has an @ in front."""
     start = len(text) - last.size
-    if last.section is Format.FASTQ or text.find(b"@", start) < 0:
+    if last.section is Section.FASTQ or text.find(b"@", start) < 0:
         return False
     later = _NEXT_READ.search(text, start)
     read = _READ_SO_FAR.match(text, start) or (later and _READ_SO_FAR.match(text, later.start()))
@@ -187,19 +188,18 @@ def _kept_apart(text: bytearray, runs: list[Run]) -> list[Run]:
     lasts = {run.section: number for number, run in enumerate(runs)}
     apart, stop = [], 0
     for number, run in enumerate(runs):
-        start, stop = stop + run.frame, stop + run.frame + run.size
-        is_later = run.section is Format.FASTA and number > firsts[run.section]
+        start, stop = stop + run.headers, stop + run.headers + run.size
+        is_later = run.section is Section.FASTA and number > firsts[run.section]
         opened = is_later and not _STARTS_WITH_NAME.match(text, start, stop)
-        is_earlier = run.section is not Format.PLAIN and number < lasts[run.section]
+        is_earlier = run.section is not Section.OTHER and number < lasts[run.section]
         closed = is_earlier and text[stop - 1] not in b"\r\n"
         apart.append(run._replace(opened=opened, closed=closed) if opened or closed else run)
     return apart
 
 
-def _unsorted(runs: list[Run]) -> list[Run]:
-    """One for each member."""
+def _one_for_each_member(runs: list[Run]) -> list[Run]:
     joined: list[Run] = []
     for run in runs:
-        before = joined.pop() if joined and not (run.frame or run.member) else run._replace(size=0)
-        joined.append(Run(before.frame, Format.PLAIN, before.size + run.size, member=before.member))
+        before = joined.pop() if joined and not (run.headers or run.member) else run._replace(size=0)
+        joined.append(Run(before.headers, Section.OTHER, before.size + run.size, member=before.member))
     return joined

@@ -1,18 +1,19 @@
 """The two files of a pair as one text, whose records come from each by turns; and back."""
 
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.errors import DamagedError, Error, InputError
+from ctcomp.errors import DamagedError, InputError
 from ctcomp.kernel.text.mates import gather, record_ends
-from ctcomp.streams import Symbols
+from ctcomp.streams import StreamId
+from ctcomp.transforms.base import Piece, Transform
 
 Places = NDArray[np.int64]
 LINE_ENDS = b"\n", b"\r"
 LONG_RECORD = 1 << 16
+STEP = 1 << 20  # of text, separated at a time, so that two pipes are fed in step
 
 
 class Records:
@@ -56,94 +57,64 @@ class MateError(InputError):
         self.mate = mate  # 0 or 1: the file at fault
 
 
-class Interleaver:
-    """Iterate over it for the text."""
+class Mates(Transform):
+    def forward(self, *inputs: Iterable[Piece]) -> Iterator[Piece]:
+        files = [_MateFile(mate, iter(pieces), len(inputs)) for mate, pieces in enumerate(inputs)]
+        while count := min(file.waiting() for file in files):
+            stretches = np.hstack([file.records.stretches(count) for file in files]).reshape(-1, 2)
+            text = gather([file.records.text for file in files], stretches)
+            for file in files:
+                file.records.drop(count)
+            yield Piece(text.data)
+        for file in (file for file in files if len(file.records.ends)):
+            raise file.error("has no mate, as the other file has ended")
+        if files[0].added_line_end:
+            yield Piece(memoryview(b""), {StreamId.ADDED_LINE_END: b""})
 
-    def __init__(self, first: Iterator[bytes], second: Iterator[bytes]) -> None:
-        self._pieces, self._records = (first, second), (Records(), Records())
-        self.mended = False  # the first file's last line had no end, and has been given one
+    def inverse(self, pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
+        records, added_line_end = Records(), False
+        for piece in pieces:
+            added_line_end = StreamId.ADDED_LINE_END in piece.side_data
+            for start in range(0, len(piece.text), STEP):
+                records.add(piece.text[start : start + STEP])
+                # The last pair waits for the end, as its first read may have to lose a line end.
+                yield _separate(records, len(records.ends) // 2 * 2)
+        records.end()
+        if len(records.ends) % 2:
+            raise DamagedError("its last read has no mate")
+        first, second = _separate(records, len(records.ends))
+        yield [Piece(first.text[:-1]) if added_line_end else first, second]
 
-    def __iter__(self) -> Iterator[memoryview]:
-        while count := min(self._waiting(0), self._waiting(1)):
-            stretches = np.hstack([records.stretches(count) for records in self._records]).reshape(-1, 2)
-            text = gather([records.text for records in self._records], stretches)
-            for records in self._records:
-                records.drop(count)
-            yield text.data
-        for mate, records in enumerate(self._records):
-            if len(records.ends):
-                raise MateError(
-                    mate, f"record {records.passed + 1:,} has no mate, as the other file has ended"
-                )
 
-    def _waiting(self, mate: int) -> int:
+class _MateFile:
+    def __init__(self, mate: int, pieces: Iterator[Piece], mates: int) -> None:
+        self._mate, self._pieces, self._is_last = mate, pieces, mate == mates - 1
+        self.records = Records()
+        self.added_line_end = False  # or its last line would run into the next file's record
+
+    def waiting(self) -> int:
         """How many whole records there are. 0 only at the file's end."""
-        records = self._records[mate]
+        records = self.records
         while not (len(records.ends) or records.is_whole or records.is_stuck):
-            piece = next(self._pieces[mate], None)
-            if piece is not None:
-                records.add(piece)
+            if piece := next(self._pieces, None):
+                records.add(piece.text)
                 continue
-            if mate == 0 and records.text and not records.text.endswith(LINE_ENDS):
-                self.mended = True
+            if not self._is_last and records.text and not records.text.endswith(LINE_ENDS):
+                self.added_line_end = True
                 records.text += LINE_ENDS[0]
             records.end()
         if records.is_stuck and not len(records.ends):
             hint = "; it must come first in the file, in ASCII or UTF-8" * (not records.passed)
-            raise MateError(
-                mate, f"record {records.passed + 1:,} is cut short, or is not FASTQ or FASTA{hint}"
-            )
+            raise self.error(f"is cut short, or is not FASTQ or FASTA{hint}")
         return len(records.ends)
 
-
-class Separator:
-    """Takes the text of one archive, and gives what follows of each file."""
-
-    def __init__(self) -> None:
-        self._records = Records()
-
-    def add(self, text: Symbols) -> tuple[Symbols, Symbols]:
-        self._records.add(text.data)
-        # The last pair waits for `end`, as its first read may have to lose a line end.
-        return self._take(len(self._records.ends) // 2 * 2)
-
-    def end(self, mended: bool) -> tuple[Symbols, Symbols]:
-        self._records.end()
-        if len(self._records.ends) % 2:
-            raise DamagedError("its last read has no mate")
-        first, second = self._take(len(self._records.ends))
-        return first[: len(first) - mended], second
-
-    def _take(self, count: int) -> tuple[Symbols, Symbols]:
-        records = self._records
-        if records.is_stuck:
-            raise DamagedError("it is marked as a pair, and holds something else")
-        first, second = (gather([records.text], records.stretches(count)[mate::2].copy()) for mate in (0, 1))
-        records.drop(count)
-        return first, second
+    def error(self, fault: str) -> MateError:
+        return MateError(self._mate, f"record {self.records.passed + 1:,} {fault}")
 
 
-class VerifiedInterleaver(Interleaver):
-    """It fails at the end unless its text separates into the two files again."""
-
-    def __init__(self, first: Iterator[bytes], second: Iterator[bytes]) -> None:
-        super().__init__(self._summed(first, 0), self._summed(second, 1))
-        self._given, self._separated = [0, 0], [0, 0]  # checksums
-
-    def _summed(self, pieces: Iterator[bytes], mate: int) -> Iterator[bytes]:
-        for piece in pieces:
-            self._given[mate] = zlib.crc32(piece, self._given[mate])
-            yield piece
-
-    def __iter__(self) -> Iterator[memoryview]:
-        separator = Separator()
-        for text in super().__iter__():
-            self._sum(separator.add(np.asarray(text)))
-            yield text
-        self._sum(separator.end(self.mended))
-        if self._separated != self._given:
-            raise Error("the archive would not restore the two files")
-
-    def _sum(self, pieces: tuple[Symbols, Symbols]) -> None:
-        for mate, piece in enumerate(pieces):
-            self._separated[mate] = zlib.crc32(piece.data, self._separated[mate])
+def _separate(records: Records, count: int) -> list[Piece]:
+    if records.is_stuck:
+        raise DamagedError("it is marked as a pair, and holds something else")
+    texts = [gather([records.text], records.stretches(count)[mate::2].copy()) for mate in (0, 1)]
+    records.drop(count)
+    return [Piece(text.data) for text in texts]

@@ -24,6 +24,7 @@ _MAGICS = {
 }
 # Their readers and indexes need the blocks of gzip that they come in, so their content is of no use alone.
 _WITHIN_GZIP = {b"BAM\1": "BAM", b"BCF\2": "BCF", b"BCF\4": "BCF", b"CSI\1": "CSI", b"TBI\1": "tabix"}
+_WITHIN_GZIP[b"PBI\1"] = "PacBio index"
 NEED_THEIR_GZIP = frozenset(_WITHIN_GZIP.values())
 _GZIP_START = 1024  # holds the header, the first code tables and some content
 
@@ -64,7 +65,13 @@ def packing_of(source: Source) -> str | None:
         with suppress(zlib.error):  # whoever unpacks it will say so
             start = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(source.peek(_GZIP_START), 4)
             return _WITHIN_GZIP.get(start, packing)
-    return packing
+    return None if packing == "lzma" and not _is_lzma(source.peek(LONGEST_MAGIC)) else packing
+
+
+def _is_lzma(start: bytes) -> bool:
+    """Binary numbers can look like its header. But a dictionary has 2ⁿ or 3·2ⁿ bytes, from 4 KiB."""
+    dictionary = int.from_bytes(start[1:5], "little")
+    return dictionary >= 4096 and dictionary // (dictionary & -dictionary) in (1, 3)
 
 
 def claimed_by(name: str) -> str | None:

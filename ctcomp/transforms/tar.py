@@ -19,10 +19,10 @@ NAME, SIZE, CHECKSUM, TYPE, LINK, MAGIC, PREFIX = 0, 4, 6, 7, 8, 9, 14
 CHECKSUM_BYTES = slice(148, 156)
 STAR_PREFIX, USTAR_PREFIX = 131, 155
 SPARSE_GOES_ON, SPARSE_SIZE, SPARSE_ROW_GOES_ON = 482, slice(483, 495), 504
-LONGEST_FRAME = 1 << 20  # of an extended header; a longer one is stored as stray bytes
+LONGEST_HEADER = 1 << 20  # an extended one that is longer is stored as stray bytes
 LONGEST_EXTENSION = 64 << 20
 LONGEST_NAME = 4096  # no system could make a file with a longer one
-MOST_EMPTY_ROWS = 64  # more would be slow to serialise as frames
+MOST_EMPTY_ROWS = 64  # more would be slow to serialise as headers
 LARGEST_SIZE = 10**18 - 1
 
 _OCTAL = re.compile(rb" *([0-7]*)(?:[ \0].*)?", re.DOTALL)
@@ -58,7 +58,7 @@ _PAX = b"x", b"X", b"g"
 
 @dataclass
 class Span:
-    """A member's content. What lies between two is a frame: padding and headers."""
+    """A member's content. What lies between two is padding and headers."""
 
     start: int
     stop: int
@@ -112,7 +112,7 @@ class Walker:
     def __init__(self) -> None:
         self.is_tar = False
         self._spans: deque[Span] = deque()
-        self._position = self._taken = 0
+        self._position = self._taken = self._closing_rows = 0
         self._steps = self._walk()
         self._next = next(self._steps)
         self._gathered = bytearray()
@@ -134,6 +134,11 @@ class Walker:
         ends = (span.stop for span in reversed(self._spans) if span.stop <= self._position)
         return next(ends, self._taken) - self._taken
 
+    @property
+    def closing_zeros(self) -> int:
+        """The size of the empty rows that the bytes so far end with, where a header could have stood."""
+        return 0 if self._gathered else ROW * self._closing_rows
+
     def take(self, size: int) -> list[Span]:
         """The spans in the next so many bytes, counted from the first of them."""
         spans, start, stop = [], self._taken, self._taken + size
@@ -152,6 +157,7 @@ class Walker:
         empty_rows = 0
         while True:
             row = yield ROW
+            self._closing_rows = self._closing_rows + 1 if self.is_tar and row == _EMPTY_ROW else 0
             if not is_header(row):
                 if not self.is_tar:
                     yield 0
@@ -160,17 +166,17 @@ class Walker:
                     self._add_stray_row()
                 continue
             self.is_tar, empty_rows, fields = True, 0, FIELDS.unpack(row)
-            kind, size = fields[TYPE], _number(fields[SIZE]) or 0
-            if kind in (*_LONG_NAMES, *_PAX) and size <= LONGEST_EXTENSION:
-                if size > LONGEST_FRAME:
+            flag, size = fields[TYPE], _number(fields[SIZE]) or 0
+            if flag in (*_LONG_NAMES, *_PAX) and size <= LONGEST_EXTENSION:
+                if size > LONGEST_HEADER:
                     self._spans.append(Span(self._position, self._position + size, STRAY))
                 data = (yield size + -size % ROW)[:size] if size else b""
-                if kind != b"g":
+                if flag != b"g":
                     extended |= (
-                        {_LONG_NAMES[kind]: _text(data)} if kind in _LONG_NAMES else _pax_records(data)
+                        {_LONG_NAMES[flag]: _text(data)} if flag in _LONG_NAMES else _pax_records(data)
                     )
                 continue
-            goes_on = kind == b"S" and row[SPARSE_GOES_ON]
+            goes_on = flag == b"S" and row[SPARSE_GOES_ON]
             while goes_on:
                 goes_on = (yield ROW)[SPARSE_ROW_GOES_ON]
             member, size = _member(row, fields, extended)
@@ -190,16 +196,16 @@ class Walker:
 
 def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes]) -> tuple[Member, int]:
     """With the size of its content in the tar."""
-    kind, size = fields[TYPE], _decimal(extended.get(b"size"), _number(fields[SIZE]) or 0)
+    flag, size = fields[TYPE], _decimal(extended.get(b"size"), _number(fields[SIZE]) or 0)
     name = extended.get(b"GNU.sparse.name") or extended.get(b"path") or _name(fields)
     target = extended.get(b"linkpath") or _text(fields[LINK])
-    if kind in _LINKS and max(len(name), len(target)) <= LONGEST_NAME:
-        return Member(_LINKS[kind], name, 0, target), 0
-    if kind in (*_LINKS, *_WITHOUT_CONTENT):
+    if flag in _LINKS and max(len(name), len(target)) <= LONGEST_NAME:
+        return Member(_LINKS[flag], name, 0, target), 0
+    if flag in (*_LINKS, *_WITHOUT_CONTENT):
         return STRAY, 0
-    if kind in (*_NO_FILES, *_LONG_NAMES, *_PAX) or name.endswith(b"/") or len(name) > LONGEST_NAME:
+    if flag in (*_NO_FILES, *_LONG_NAMES, *_PAX) or name.endswith(b"/") or len(name) > LONGEST_NAME:
         return STRAY, size
-    if kind == b"S":
+    if flag == b"S":
         return Member(Role.SPARSE, name, _number(row[SPARSE_SIZE]) or 0), size
     if whole_size := extended.get(b"GNU.sparse.realsize") or extended.get(b"GNU.sparse.size"):
         return Member(Role.SPARSE, name, _decimal(whole_size, 0)), size

@@ -1,7 +1,7 @@
 """A tar's padding and headers as lines, without what the listing says already.
 
-A line is fields with tabs between them: the rest of the row in which the frame starts, and then the fields of
-each row as if it were a header. Each lacks the zeros at its end.
+A line is fields with tabs between them: the rest of the row in which the padding starts, and then the fields
+of each row as if it were a header. Each lacks the zeros at its end.
 """
 
 import re
@@ -27,12 +27,12 @@ def unescape(text: bytes) -> bytes:
     return _ESCAPED.sub(lambda found: bytes([found[1][0] - ESCAPED]), text) if ESCAPE in text else text
 
 
-def serialise(frame: bytes, phase: int, member: Member) -> bytes:
-    """`phase` is the frame's place in its first row."""
+def serialise(headers: bytes, phase: int, member: Member) -> bytes:
+    """`phase` is their place in their first row."""
     padding, names = -phase % ROW, _names(member)
-    serialised = [escape(frame[:padding].rstrip(b"\0"))]
-    for start in range(padding, len(frame), ROW):
-        row = frame[start : start + ROW].ljust(ROW, b"\0")
+    serialised = [escape(headers[:padding].rstrip(b"\0"))]
+    for start in range(padding, len(headers), ROW):
+        row = headers[start : start + ROW].ljust(ROW, b"\0")
         fields = [escape(field.rstrip(b"\0")) for field in FIELDS.unpack(row)]
         for mark, name in names:
             fields[NAME], fields[PREFIX] = (
@@ -48,13 +48,13 @@ def serialise(frame: bytes, phase: int, member: Member) -> bytes:
 def read(line: bytes, size: int, phase: int, member: Member) -> bytes:
     padding, names, count = -phase % ROW, _names(member), len(WIDTHS)
     if line.count(b"\t") > count * -((padding - size) // ROW):
-        raise DamagedError("a frame has too many fields")
+        raise DamagedError("a tar header has too many fields")
     first, *serialised = line.split(b"\t")
     pieces = [unescape(first).ljust(padding, b"\0")]
     for start in range(0, len(serialised), count):
         fields = (serialised[start : start + count] + [b""] * count)[:count]
         if max(map(len, fields)) > 2 * max(WIDTHS):
-            raise DamagedError("a frame's field is too long")
+            raise DamagedError("a tar header's field is too long")
         for mark, name in names:
             fields[NAME], fields[PREFIX] = (
                 fields[NAME].replace(mark, name),

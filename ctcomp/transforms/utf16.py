@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ctcomp.blocks import Block
 from ctcomp.errors import DamagedError
-from ctcomp.formats.parts import Numbers
-from ctcomp.streams import Symbols
+from ctcomp.streams import Numbers, StreamId, StreamSource, Symbols
+from ctcomp.transforms.base import BlockTransform
 
 MOST_HIGH_BYTES = 0.02  # the share of characters beyond Latin-1
 SHORTEST = 16
@@ -31,20 +32,28 @@ def _mostly_zero(plane: Symbols) -> bool:
     return bool(np.count_nonzero(plane) <= 1 + MOST_HIGH_BYTES * len(plane))
 
 
-def narrow_size(size: int, table: Numbers) -> int:
-    return (size + 1 - _offset(table)) // 2
+class Utf16(BlockTransform):
+    stream = StreamId.HIGH_BYTES
 
+    def forward(self, block: Block) -> None:
+        block.text, table = narrow(block.text)
+        if table is not None:
+            block.streams.add_numbers(self.stream, table)
 
-def widen(low: Symbols, table: Numbers, size: int) -> Symbols:
-    text = np.zeros(size, np.uint8)
-    high = text[1 - _offset(table) :: 2]
-    places = np.cumsum(table[1:, 0], dtype=np.int64)
-    if len(low) != narrow_size(size, table) or places.max(initial=-1) >= len(high):
-        raise DamagedError("the high bytes do not fit the block")
-    text[_offset(table) :: 2] = low
-    high[places] = table[1:, 1]
-    return text
+    def size_after(self, source: StreamSource, size: int) -> int:
+        return (size + 1 - self._read_table(source)[0]) // 2
 
+    def inverse(self, text: Symbols, source: StreamSource, size: int) -> Symbols:
+        (offset, rows), wide = self._read_table(source), np.zeros(size, np.uint8)
+        high, places = wide[1 - offset :: 2], np.cumsum(rows[:, 0], dtype=np.int64)
+        if len(text) != size - len(high) or places.max(initial=-1) >= len(high):
+            raise DamagedError("the high bytes do not fit the block")
+        wide[offset::2] = text
+        high[places] = rows[:, 1]
+        return wide
 
-def _offset(table: Numbers) -> int:
-    return int(table[0, 0]) & 1
+    def _read_table(self, source: StreamSource) -> tuple[int, Numbers]:
+        table = source.table(self.stream, columns=2)
+        if not len(table):
+            raise DamagedError("the high bytes do not fit the block")
+        return int(table[0, 0]) & 1, table[1:]

@@ -14,19 +14,19 @@ pytestmark = pytest.mark.usefixtures("folder")
 # Each block waits for another, so the run ends well only if two are under way at once.
 IN_PAIRS = """
 import threading
-from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline import block_decoder, block_encoder
 pair = threading.Barrier(2, timeout=60)
-for name in ("encode", "decode_streams"):
-    setattr(Codec, name, lambda *given, real=getattr(Codec, name): (pair.wait(), real(*given))[1])
+for module, name in (block_encoder, "encode_block"), (block_decoder, "_read"):
+    setattr(module, name, lambda *given, real=getattr(module, name): (pair.wait(), real(*given))[1])
 """
 THIRD_BLOCK_FAILS = """
 import itertools
-from ctcomp.pipeline.codec import Codec
-def encode(*given, real=Codec.encode, calls=itertools.count(1)):
+from ctcomp.pipeline import block_encoder
+def encode(*given, real=block_encoder.encode_block, calls=itertools.count(1)):
     if next(calls) == 3:
         raise MemoryError
     return real(*given)
-Codec.encode = encode
+block_encoder.encode_block = encode
 """
 
 

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from command import running
 from samples import LAMBDA, fastq, prose
 
 import ctcomp
@@ -168,3 +169,12 @@ def test_a_stray_file_is_named_and_the_plot_is_not_counted(bench, tmp_path):
     status, output, errors = bench("--only=gzip", "--json", "--plot", folder / "plot.svg", folder)
     assert (status, json.loads(output)["files"]) == (0, 3)
     assert errors.startswith(f"ctcomp: {folder}/notes: is not DNA in FASTA, as other")
+
+
+def test_one_program_may_feed_a_pair_second_pipe_first(folder):
+    for pipe in "12":
+        os.mkfifo(pipe)
+    with running("bench", "--only", "ctcomp-0", "1", "--mate", "2") as process:
+        for pipe in "21":
+            Path(pipe).write_bytes(fastq(1000, seed=int(pipe)))
+        assert process.wait(120) == 0

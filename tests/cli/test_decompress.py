@@ -10,8 +10,9 @@ from samples import LAMBDA
 
 import ctcomp
 from ctcomp.container.wire import number
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId
+from ctcomp.formats.table import FASTA
+from ctcomp.settings.parameters import resolve
+from ctcomp.streams import StreamId
 
 TEXT = LAMBDA.read_bytes()
 pytestmark = pytest.mark.usefixtures("folder")
@@ -23,7 +24,7 @@ def flipped(data, place):
 
 FAULTS = {
     "not a ctcomp archive": lambda _: TEXT,
-    "the archive needs a newer ctcomp (it uses format version 2)": lambda _: forging.seal(b"?", version=2),
+    "the archive needs a newer ctcomp (it uses format version 3)": lambda _: forging.seal(b"?", version=3),
     "the header is damaged (checksum differs)": lambda data: flipped(data, 4),
     "block 2 is damaged (checksum differs)": lambda data: flipped(data, forging.block_ends(data)[1] - 1),
     "block 1 is damaged (it is cut short)": lambda data: data[:1000],
@@ -42,7 +43,7 @@ def test_one_line_and_no_output(archive, action, verdict):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_pipe_gets_the_blocks_before_the_damage(lambda_in_blocks, threads):
-    sound = sum(head.size for head, _ in forging.blocks_of(lambda_in_blocks)[:2])
+    sound = sum(header.size for header, _ in forging.blocks_of(lambda_in_blocks)[:2])
     done = run(
         "-d", "-T", threads, data=flipped(lambda_in_blocks, forging.block_ends(lambda_in_blocks)[2] - 1)
     )
@@ -72,12 +73,19 @@ WORDS = b"\x12\x34\x56\x78" * 2
 
 def forged(size, count, unchecked=None, **chosen):
     fields = forging.header_fields(block_size=GIB, unchecked=unchecked, **chosen)
-    return forging.seal(fields, [forging.block(size, {StreamId.CONTENT: (count, WORDS)})])
+    return forging.seal(
+        fields,
+        [
+            forging.block(
+                size, {StreamId.CONTENT: (count, WORDS)}, settings=resolve(ctcomp.Parameters(**chosen))
+            )
+        ],
+    )
 
 
 RUN_OF_NAMES = {StreamId.SHAPES: (1, number(5)), StreamId.COUNTS: (5, number(GIB))}
 BILLION_RECORDS = forging.seal(
-    forging.header_fields(block_size=GIB), [forging.block(GIB, RUN_OF_NAMES, Format.FASTA)]
+    forging.header_fields(block_size=GIB), [forging.block(GIB, RUN_OF_NAMES, FASTA)]
 )
 
 

@@ -99,7 +99,7 @@ def test_the_options_are_those_of_samtools(kind, options, block_size):
 
 
 @needs_samtools
-def test_positions_are_spelled_as_for_samtools():
+def test_positions_are_written_as_for_samtools():
     write("x", GENOME)
     ranges = (
         "1e+01-2e+01 +5-10 5-+10 1.5E+02-.2k 100e-1-200e-1 5.-9. 1,0-,20 1e001-1.e2 0.001M-1.0e3 +1k 1e+03-"

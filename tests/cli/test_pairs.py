@@ -123,14 +123,14 @@ def test_a_refusal_names_the_record_and_leaves_all_as_it_was(folder, first, seco
     assert listing() == ["1.fq", "2.fq"]
 
 
-def test_slips(files):
+def test_outputs_and_archives_that_do_not_suit_a_pair(files):
     assert "--mate needs -o or -c" in complaint_of("compress", "1.fq", "--mate", "2.fq")
     assert "--mate takes one input file" in complaint_of("-c", "1.fq", "2.fq", "--mate", "2.fq")
     assert "is the first file too" in complaint_of("-c", "1.fq", "--mate", "./1.fq")
     assert "is the input too" in complaint_of("1.fq", "--mate", "2.fq", "-fo", "2.fq")
     assert complaint_of("-c", "1.fq", "--mate", "3.fq") == "3.fq: No such file or directory"
     output_of("1.fq", "-o", "pair.ctc")
-    assert complaint_of(*RESTORE) == "pair.ctc: it was not made with --mate, so it holds one file"
+    assert complaint_of(*RESTORE) == "pair.ctc: it was not made of mates, so it holds one file"
     assert "is the first output too" in complaint_of("-d", "pair.ctc", "-o", "a", "--mate", "./a")
     assert listing() == ["1.fq", "2.fq", "pair.ctc"]
 
@@ -184,11 +184,11 @@ def test_what_only_starts_like_a_byte_order_mark_is_refused(folder):
 def test_verify_saves_a_pair_that_would_not_separate(files):
     swapped = """
 from ctcomp.transforms import mates
-right = mates.Interleaver.__init__
-mates.Interleaver.__init__ = lambda self, first, second: right(self, second, first)
+right = mates.Mates.forward
+mates.Mates.forward = lambda self, first, second: right(self, second, first)
 """
     complaint = complaint_of(*COMPRESS, "--verify", "--rm", prelude=swapped)
-    assert complaint == "1.fq: the archive would not restore the two files"
+    assert complaint == "1.fq: the archive would not restore its files"
     assert listing() == ["1.fq", "2.fq"]
 
 

@@ -126,13 +126,11 @@ def test_nothing_is_decoded_unless_it_is_asked_for_or_a_file_goes(genome, flags)
 
 def test_a_pair_must_separate_before_it_goes(folder):
     fault = """
-from ctcomp.transforms.mates import Separator
-Separator.end = lambda self, mended, real=Separator.end: real(self, True)
+from ctcomp.transforms.mates import Mates
+Mates.inverse = lambda self, pieces, real=Mates.inverse: (both[:1] * 2 for both in real(self, pieces))
 """
-    write("1", fastq(3)), write("2", fastq(3))
-    assert "would not restore the two files" in complaint_of(
-        "--rm", "1", "--mate", "2", "-o", "t", prelude=fault
-    )
+    write("1", fastq(3)), write("2", fastq(3, seed=1))
+    assert "would not restore its files" in complaint_of("--rm", "1", "--mate", "2", "-o", "t", prelude=fault)
     assert listing() == ["1", "2"]
 
 

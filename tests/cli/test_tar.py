@@ -101,12 +101,12 @@ def test_the_archive_is_not_its_own_member():
 def test_a_large_packed_member_is_read_twice():
     genome = samples.fasta((b"x", samples.random_bases(50_000)))
     write("g/b.fa.gz", gzip.compress(genome))
-    output_of(*TAR, "--unpack", "g/b.fa.gz", prelude="import ctcomp.cli.bundle as b; b.MOST_HELD = 100")
+    output_of(*TAR, "--unpack", "g/b.fa.gz", prelude="import ctcomp.api.bundle as b; b.MOST_HELD = 100")
     assert unpacked() == [("g/b.fa", genome)]
 
 
 CHANGE = """
-import ctcomp.cli.bundle as bundle, os
+import ctcomp.api.bundle as bundle, os
 header = bundle._header
 def changing(entry, *rest):
     if entry.name == "g/a.fa":

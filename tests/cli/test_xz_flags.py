@@ -1,4 +1,4 @@
-"""The command line as xz's users and scripts spell it."""
+"""The command line as xz's users and scripts write it."""
 
 import shutil
 import subprocess
@@ -141,3 +141,8 @@ def test_single_stream_ignores_the_rest_and_keeps_the_input(archive, rest):
     archive.write_bytes(archive.read_bytes() + rest)
     output_of("-d", "--single-stream", "--rm", archive)
     assert (Path("x.fa").read_bytes(), archive.exists()) == (original, True)
+
+
+def test_single_stream_lists_only_the_first_archive():
+    listed = output_of("-l", "--single-stream", write("x.ctc", ctcomp.compress(b"one") * 2 + b"junk"))
+    assert b"original   3 bytes" in listed

@@ -8,8 +8,8 @@ import pytest
 from samples import fasta, random_bases
 
 import ctcomp
-from ctcomp.formats.parts import StreamId
 from ctcomp.kernel.text.columns import list_marks, read_marks
+from ctcomp.streams import StreamId
 
 
 def relatives(count, length, share, rng):
@@ -85,6 +85,6 @@ def test_any_marks_come_back():
 
 @pytest.mark.parametrize("text", [maf(300, 12), maf(100, 80), maf(8, 1500), clustal()], ids=range(4))
 def test_no_clearly_larger_than_plain_bytes(text):
-    with mock.patch("ctcomp.formats.fasta.split", return_value=None):
+    with mock.patch("ctcomp.formats.fasta.Fasta.split", return_value=None):
         as_bytes = ctcomp.compress(text)
     assert len(packed(text)) <= 1.06 * len(as_bytes)

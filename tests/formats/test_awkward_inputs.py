@@ -224,9 +224,9 @@ def test_a_tiny_input_grows_by_at_most_150_bytes(data, level):
     assert archive_size(data, level=level) <= len(data) + 150
 
 
-def test_numbers_in_names_keep_their_spelling():
-    spellings = [b"0.66", b"007", b"1e5", b"9" * 30, b"-0", b"1.10"]
-    records = [(b"r%d x=%b" % (n, spellings[n % 6]), BASES[40 * n : 40 * n + 40]) for n in range(2000)]
+def test_numbers_in_names_keep_their_form():
+    forms = [b"0.66", b"007", b"1e5", b"9" * 30, b"-0", b"1.10"]
+    records = [(b"r%d x=%b" % (n, forms[n % 6]), BASES[40 * n : 40 * n + 40]) for n in range(2000)]
     assert archive_size(fasta(*records)) < 1.05 * archive_size(BASES[:80_000])
 
 

@@ -2,16 +2,16 @@
 
 from itertools import pairwise
 
+import coding
 import numpy as np
 import pytest
 import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ctcomp.formats import detect
-from ctcomp.formats.detect import Format
-from ctcomp.formats.parts import StreamId, StreamSource
-from ctcomp.transforms.cutting import cut_all
+from ctcomp.formats.table import FASTA, FASTQ, PLAIN
+from ctcomp.streams import StreamId, StreamSource
+from ctcomp.transforms.cutting import Cutter
 
 seeded = settings(derandomize=True, deadline=None, max_examples=400, database=None)
 
@@ -57,27 +57,27 @@ def mutated(draw):
     return text.decode("latin-1").encode(encoding)
 
 
-def through_streams(text, dna_only=False):
-    found, streams = detect.split(np.frombuffer(text, np.uint8), dna_only=dna_only)
+def through_streams(text, model="full"):
+    found, streams = coding.split(text, model)
 
-    def decode(part, side_info):
-        written = streams[part].side_info
+    def decode(stream_id, side_info):
+        written = streams[stream_id].side_info
         assert np.array_equal(side_info.starts, written.starts)
         assert np.array_equal(side_info.bases, written.bases)
         assert side_info.alphabet_size == written.alphabet_size
-        return streams[part].symbols
+        return streams[stream_id].symbols
 
-    counts = {part: len(stream.symbols) for part, stream in streams.items()}
-    return detect.join(found, StreamSource(counts, decode), len(text)).tobytes()
+    counts = {stream_id: len(stream.symbols) for stream_id, stream in streams.items()}
+    return coding.join(found, StreamSource(counts, decode), len(text)).tobytes()
 
 
 @seeded
 @given(
     st.binary(min_size=1) | st.lists(st.sampled_from([*TOKENS, b"ACGT"]), min_size=1).map(b"".join),
-    st.booleans(),
+    st.sampled_from(["full", "pruned"]),
 )
-def test_arbitrary_bytes(text, dna_only):
-    assert through_streams(text, dna_only) == text
+def test_arbitrary_bytes(text, model):
+    assert through_streams(text, model) == text
 
 
 @seeded
@@ -91,14 +91,14 @@ def test_mutated_records_cut_anywhere(text, cuts):
 @given(mutated(), st.integers(1, 200), st.integers(1, 300))
 def test_cuts_lose_nothing_and_do_not_depend_on_the_pieces(text, block_size, piece):
     pieces = [text[at : at + piece] for at in range(0, len(text), piece)]
-    chunks = list(cut_all(pieces, block_size))
-    assert chunks == list(cut_all([text], block_size))
+    chunks = list(Cutter(block_size).cut_all(pieces))
+    assert chunks == list(Cutter(block_size).cut_all([text]))
     assert b"".join(chunk.text for chunk in chunks) == text
     assert all(0 < len(chunk.text) <= block_size for chunk in chunks)
 
 
 def test_reads_are_not_cut_in_two():
-    chunks = list(cut_all([samples.fastq(100)], 1000))
+    chunks = list(Cutter(1000).cut_all([samples.fastq(100)]))
     assert all(chunk.text.startswith(b"@run7") and chunk.text.count(b"\n") % 4 == 0 for chunk in chunks)
 
 
@@ -108,25 +108,25 @@ def test_repeats_and_noise_in_any_order(seed):
     noise = rng.bytes(50_000)
     pieces = [noise, noise[7:30_000], bytes(9000), b"abc" * 5000, samples.prose(3000), rng.bytes(40_000)]
     text = b"".join(pieces[i] for i in rng.permutation(len(pieces)))
-    streams = detect.split(np.frombuffer(text, np.uint8))[1]
+    streams = coding.split(text)[1]
     assert {StreamId.NOISE, StreamId.REPEATS} <= streams.keys()
     assert through_streams(text) == text
 
 
 @pytest.mark.parametrize(
-    ("text", "expected", "part"),
+    ("text", "expected", "stream_id"),
     [
-        (samples.LAMBDA.read_bytes(), Format.FASTA, StreamId.BASES),
-        (samples.prose(3000) + b"\n" + samples.LAMBDA.read_bytes(), Format.FASTA, StreamId.BASES),
-        (samples.fasta((b"x", b"N" * 200_000 + samples.random_bases(500))), Format.FASTA, StreamId.BASES),
-        (b"Reads of run 7\n" + samples.fastq(20), Format.FASTQ, StreamId.QUALITIES),
-        (samples.protein(20), Format.FASTA, StreamId.PROTEIN),
-        (samples.prose(3000), Format.PLAIN, StreamId.CONTENT),
-        (b"> quoted mail\n" + samples.prose(3000), Format.PLAIN, StreamId.CONTENT),
+        (samples.LAMBDA.read_bytes(), FASTA, StreamId.BASES),
+        (samples.prose(3000) + b"\n" + samples.LAMBDA.read_bytes(), FASTA, StreamId.BASES),
+        (samples.fasta((b"x", b"N" * 200_000 + samples.random_bases(500))), FASTA, StreamId.BASES),
+        (b"Reads of run 7\n" + samples.fastq(20), FASTQ, StreamId.QUALITIES),
+        (samples.protein(20), FASTA, StreamId.PROTEIN),
+        (samples.prose(3000), PLAIN, StreamId.CONTENT),
+        (b"> quoted mail\n" + samples.prose(3000), PLAIN, StreamId.CONTENT),
     ],
     ids=["fasta", "long title", "long gap", "titled fastq", "protein", "prose", "mail"],
 )
-def test_the_format_is_found_from_the_content(text, expected, part):
-    found, streams = detect.split(np.frombuffer(text, np.uint8))
-    assert found is expected
-    assert part in streams
+def test_the_format_is_found_from_the_content(text, expected, stream_id):
+    found, streams = coding.split(text)
+    assert found == expected
+    assert stream_id in streams

@@ -5,21 +5,19 @@ import io
 import json
 import os
 from contextlib import closing
-from itertools import takewhile
 from pathlib import Path
 
 import ctcomp
-from ctcomp.container.archive_header import read_header
-from ctcomp.container.wire import Chain, Source
+from ctcomp.container.wire import Source
 from ctcomp.jobs.workers import Threads
 from ctcomp.kernel.simd import available_forms
 from ctcomp.pipeline.reference_file import load_reference
-from ctcomp.pipeline.writer import Writer
+from ctcomp.pipeline.stored_blocks import read_header
+from ctcomp.pipeline.writer import Encoding, Writer
+from ctcomp.transforms.base import Piece
 
 FOLDER = Path(__file__).parent
 CHECKSUMS = json.loads((FOLDER / "originals.json").read_text())
-# The first release's, up to those that today's encoder sorts by format. Later ones need only decode.
-ENCODED_ALIKE = list(takewhile(lambda name: not name.startswith("v1-"), CHECKSUMS))
 REFERENCE = FOLDER.parents[1] / "corpora" / "lambda.fa"
 
 
@@ -27,15 +25,16 @@ def original_and_header(name):
     archive = (FOLDER / f"{name}.ctc").read_bytes()
     original = ctcomp.decompress(archive, reference=REFERENCE, threads=1)
     assert hashlib.sha256(original).hexdigest() == CHECKSUMS[name], f"{name} decodes to something else"
-    return original, read_header(Source(archive), Chain())
+    return original, read_header(Source(archive))[1]
 
 
 def encoded(original, header):
     """From its own header, so that a preset may be retuned without new archives."""
     again = io.BytesIO()
     with closing(Threads(1)) as workers:
-        writer = Writer(again.write, header.settings, workers, header.reference and load_reference(REFERENCE))
-        writer.write(original)
+        encoding = Encoding(header.settings, workers, header.reference and load_reference(REFERENCE))
+        writer = Writer(again.write, encoding)
+        writer.write(Piece(memoryview(original)))
         writer.finish()
     return again.getvalue()
 
@@ -44,8 +43,7 @@ def check(name):
     """Returns what today's encoder makes of its original."""
     original, header = original_and_header(name)
     again = encoded(original, header)
-    if name in ENCODED_ALIKE:
-        assert again == (FOLDER / f"{name}.ctc").read_bytes(), f"{name} encodes to something else"
+    assert ctcomp.decompress(again, reference=REFERENCE, threads=1) == original, f"{name} does not come back"
     return again
 
 

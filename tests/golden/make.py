@@ -180,7 +180,7 @@ CASES |= {
     "collection-full-window": (COLLECTION, {"block_size": 20_000, "window": 24_000}),
     "pair-full-window": (PAIR, {"level": 1, "block_size": 9000, "window": 2048}),
     "reference-window": (STRAIN, {"block_size": 20_000}),
-    "reference-dictionary": (
+    "reference-primer": (
         samples.fasta((b"far", samples.mutate(samples.lambda_bases()[:9000], 0.06))),
         {},
     ),
@@ -440,7 +440,7 @@ def archive_of(name, data, chosen):
         eager = replace(settings.dna_config, stripe_bits=17)
         settings = replace(settings, dna_config=eager, copy_costs=replace(settings.copy_costs, enter=1e6))
     reference = load_reference(samples.LAMBDA) if name.startswith("reference") else None
-    return forging.archive_with(data, settings, reference, paired=name.startswith("pair"))
+    return forging.archive_with(data, settings, reference, mates=2 if name.startswith("pair") else 1)
 
 
 checksums_path = FOLDER / "originals.json"

@@ -35,11 +35,11 @@ IMPATIENT = "from ctcomp.jobs import cluster; cluster.{}_SECONDS = 2"
 
 STALLS_ON_ITS_FIRST_BLOCK = """
 import pathlib, time
-from ctcomp.pipeline.codec import Codec
+from ctcomp.pipeline import block_encoder
 def encode(*given):
     pathlib.Path("stalled").touch()
     time.sleep(600)
-Codec.encode = encode
+block_encoder.encode_block = encode
 """
 
 

@@ -1,6 +1,5 @@
 """Every cut and every flipped bit is refused, and what came out before is a true prefix."""
 
-import functools
 import random
 from contextlib import closing
 from dataclasses import replace
@@ -11,24 +10,25 @@ import samples
 
 import ctcomp
 from ctcomp import DamagedError, NotAnArchiveError
-from ctcomp.codecs.dna_model import stripe_count
+from ctcomp.codecs.base import AdaptiveCodec
+from ctcomp.codecs.dna import stripe_count
+from ctcomp.codecs.dna_stripes import DnaStripes
 from ctcomp.container.archive_header import MAGIC
-from ctcomp.container.block_header import parse_head
+from ctcomp.container.block_header import STORED
 from ctcomp.container.wire import Source
-from ctcomp.formats.detect import Format
+from ctcomp.formats.table import FASTA, FASTQ, FORMATS, PLAIN
 from ctcomp.jobs.workers import Deferred, Threads
-from ctcomp.pipeline.codec import Codec
-from ctcomp.pipeline.reader import Decoding, decode
-from ctcomp.progress import ignore_progress
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reader import decode
 from ctcomp.settings.parameters import MODELS, resolve
 
 TEXTS = {
-    Format.FASTA: samples.fasta((b"a", b"ACGGT" * 60 + b"NNacgt"), (b"b", samples.random_bases(220))),
-    Format.FASTQ: b"".join(b"@r%d\n%b\n+\n%b\n" % (n, b"ACGGT" * 8, b"I" * 40) for n in range(5)),
-    Format.PLAIN: b"0110" * 64 + b"01" * 128 + random.Random(0).randbytes(12),
+    FASTA: samples.fasta((b"a", b"ACGGT" * 60 + b"NNacgt"), (b"b", samples.random_bases(220))),
+    FASTQ: b"".join(b"@r%d\n%b\n+\n%b\n" % (n, b"ACGGT" * 8, b"I" * 40) for n in range(5)),
+    PLAIN: b"0110" * 64 + b"01" * 128 + random.Random(0).randbytes(12),
 }
 every_model_and_format = pytest.mark.parametrize(
-    ("model", "found"), [pytest.param(m, f, id=f"{m} {f.name}") for m in MODELS for f in TEXTS]
+    ("model", "found"), [pytest.param(m, f, id=f"{m} {FORMATS[f].name}") for m in MODELS for f in TEXTS]
 )
 
 
@@ -41,22 +41,27 @@ class InTurn(Threads):
 def decoding(monkeypatch):
     """The intact blocks before a fault are the same each time, so they are decoded once."""
 
-    @functools.cache
-    def decode_once(header, head, body, real=Codec.decode):
-        return real(Codec(header), parse_head(head, header), body, ignore_progress)
+    decoded = {}
 
-    monkeypatch.setattr(
-        Codec, "decode", lambda codec, head, body, _: decode_once(codec.header, head.to_bytes(), body)
-    )
+    def once(real):
+        def decode(codec, coded, spec, *rest):
+            if (coded, spec) not in decoded:
+                decoded[coded, spec] = real(codec, coded, spec, *rest)
+            return decoded[coded, spec].copy()
+
+        return decode
+
+    for codec in AdaptiveCodec, DnaStripes:
+        monkeypatch.setattr(codec, "decode", once(codec.decode))
     with closing(InTurn(2)) as workers:
         yield Decoding(workers)
 
 
 def small_archive(model, found):
     archive = ctcomp.compress(TEXTS[found], parameters=ctcomp.Parameters(model=model, block_size=256))
-    heads = [head for head, _ in forging.blocks_of(archive)]
-    assert (len(heads) >= 3, heads[0].format) == (True, found)
-    assert not all(entry.stored for entry in heads[0].entries.values())
+    headers = [header for header, _ in forging.blocks_of(archive)]
+    assert (len(headers) >= 3, FORMATS[headers[0].format].name) == (True, FORMATS[found].name)
+    assert not all(entry.codec == STORED for entry in headers[0].entries.values())
     return archive
 
 
@@ -70,7 +75,7 @@ def before_the_error(data, decoding, verdict):
 def sound_sizes(archive):
     """For each place in the archive, how much of the original lies in the blocks that end before it."""
     blocks = list(zip(forging.block_ends(archive), forging.blocks_of(archive), strict=True))
-    return [sum(head.size for end, (head, _) in blocks if end <= place) for place in range(len(archive))]
+    return [sum(header.size for end, (header, _) in blocks if end <= place) for place in range(len(archive))]
 
 
 @every_model_and_format
@@ -99,9 +104,9 @@ NEWER_KINDS = {
         {"level": 0, "block_size": 720},
     ),
     "stripes": (b"CAGT" * (1 << 15), {"level": 1}),
-    "pair": (TEXTS[Format.FASTQ].replace(b"@r4", b"@r3") * 2, {"level": 0}),
+    "pair": (TEXTS[FASTQ].replace(b"@r4", b"@r3") * 2, {"level": 0}),
     "tar": (
-        samples.tar([("a", TEXTS[Format.FASTA][:99]), ("b", b"text")])[:3072],
+        samples.tar([("a", TEXTS[FASTA][:99]), ("b", b"text")])[:3072],
         {"level": 0, "block_size": 1500},
     ),
 }
@@ -113,7 +118,7 @@ def newer_archive(kind):
     if kind == "stripes":
         settings = replace(settings, window=None, dna_config=replace(settings.dna_config, stripe_bits=17))
         assert stripe_count(len(text), settings) == 2
-    return forging.archive_with(text, settings, paired=kind == "pair")
+    return forging.archive_with(text, settings, mates=2 if kind == "pair" else 1)
 
 
 @pytest.mark.parametrize("kind", NEWER_KINDS)
@@ -131,15 +136,15 @@ def test_every_cut_and_flipped_bit_of_the_newer_kinds(decoding, kind):
 
 @pytest.mark.parametrize("order", [(0, 2), (0, 1, 1, 2), (0, 2, 1), (0, 1), (1, 2)])
 def test_whole_blocks_lost_repeated_or_moved(order):
-    archive = small_archive("full", Format.FASTA)
-    header_size = len(forging.seal(forging.fields_of(archive))) - 5
+    archive = small_archive("full", FASTA)
+    header_size = forging.stored_blocks(archive)[0].offset
     edges = [header_size, *forging.block_ends(archive)]
     blocks = [archive[edges[n] : edges[n + 1]] for n in order]
-    with pytest.raises(DamagedError, match="checksum differs"):
+    with pytest.raises(DamagedError, match="another stands in its place"):
         ctcomp.decompress(b"".join([archive[:header_size], *blocks, archive[edges[-1] :]]))
 
 
-@pytest.mark.parametrize("junk", [b"\0\1", b"\0" * 512 + b"x", MAGIC[:2], MAGIC, MAGIC + b"\1\0junk"])
+@pytest.mark.parametrize("junk", [b"\0\1", b"\0" * 512 + b"x", MAGIC[:2], MAGIC, MAGIC + b"\2\0junk"])
 def test_junk_after_the_end(junk):
     with pytest.raises(DamagedError):
         ctcomp.decompress(ctcomp.compress(b"text") + junk)

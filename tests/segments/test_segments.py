@@ -19,7 +19,7 @@ from ctcomp.segments.plot import plot_segments
 
 TESTS = Path(__file__).parents[1]
 LAMBDA = TESTS.parent / "corpora" / "lambda.fa"
-CASES = json.loads((TESTS / "models" / "exact_cases.json").read_text())
+CASES = json.loads((TESTS / "paper" / "exact_cases.json").read_text())
 
 
 def drawn(letters, count, seed=0):

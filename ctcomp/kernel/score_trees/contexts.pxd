@@ -23,7 +23,7 @@ cdef enum:
     RANK_ROWS = 3
 
 cdef enum:
-    ONE_ROW = 1  # as `score_trees` of the shape
+    ONE_ROW = 1  # as `score_trees` of the configuration
     FEW
     MORE
     ALL

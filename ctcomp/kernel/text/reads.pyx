@@ -17,7 +17,7 @@ cdef enum:
     REMEMBERED = 1024  # styles, or wrappings
     SHORTEST_PART = 3  # of a name that the + line repeats
 
-cdef enum:  # as `Grammar` in formats/fastq.py
+cdef enum:  # grammars: each takes more texts for reads than the one before
     STRICT
     LONG_ENDS
     ANY_WRAPPING
@@ -356,7 +356,7 @@ def find_reads(const uint8_t[::1] text, int grammar=ANY_WRAPPING):
     return rows.array().reshape(-1, 3)
 
 
-def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, int grammar):
+def scan_reads(const uint8_t[::1] text, Py_ssize_t most_notes, int grammar=ANY_WRAPPING):
     """Names, bases, qualities, notes, styles and wrappings; then the shape and width of each record or note.
 
     A shape is the number of a style, or NO_STYLE for a note. None if the notes would be over `most_notes`.

@@ -1,0 +1,204 @@
+"""Where each record's residues lie among the blocks, from the outlines in their headers."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from functools import cache, partial
+from itertools import chain, groupby, islice
+from typing import Any, BinaryIO
+
+from ctcomp.access.members import cut_short, listing_of
+from ctcomp.access.records import (
+    Holder,
+    Passage,
+    Record,
+    Stretch,
+    Text,
+    join_passages,
+    passages_in,
+    surviving,
+)
+from ctcomp.access.tree import Tree
+from ctcomp.container.block_header import BlockHeader
+from ctcomp.container.wire import Source
+from ctcomp.display import printable
+from ctcomp.errors import Error, InputError, blame
+from ctcomp.formats.table import MIXED, ZEROS
+from ctcomp.pipeline.block_decoder import decode_alone
+from ctcomp.pipeline.block_streams import BlockStreams, join, outline_of
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reader import decode_blocks
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
+from ctcomp.pipeline.versions import version_of
+from ctcomp.progress import ignore_progress
+from ctcomp.streams import SideInfo, StreamId, StreamSource, Symbols
+from ctcomp.transforms.listing import Listing, Section, check_sections
+from ctcomp.transforms.reading import read_piece
+from ctcomp.transforms.tar import STRAY, Member, Role
+
+CHUNK_SIZE = 256 << 20
+
+AnyRecord = Record[StoredBlock] | Record[Text]
+
+
+class _HiddenRecords(Exception):
+    """The outlines cannot be trusted from here on."""
+
+
+def records(file: BinaryIO, decoding: Decoding) -> Iterator[AnyRecord]:
+    """Those that are left once a tar is unpacked. A pipe cannot tell in time which are not, and warns."""
+    passed = Tree()
+    found: Iterator[Any] = all_records(file, decoding, passed)
+    listed: dict[int, Member] = {}
+    for record in found:
+        if record.member_number and file.seekable():
+            yield from surviving(chain([record], found), _whole_tree(file, decoding))
+            return
+        if record.member_number:
+            listed[record.member_number] = record.member
+        yield record
+    for member in (member for number, member in listed.items() if number not in passed.surviving):
+        decoding.warn(f"a later member replaces {printable(member.name)}, and with it the records listed")
+
+
+def all_records(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[AnyRecord]:
+    """Those of replaced members too. Where the outlines fail, the archive is decoded and its text is read."""
+    given = 0
+    try:
+        for record in join_passages(_watched(_passages(Source(file), decoding), decoding), tree):
+            given += 1
+            yield record
+        return
+    except _HiddenRecords:
+        if not file.seekable():
+            raise InputError(
+                "only decoding can find its other records, and that needs a file, not a pipe"
+            ) from None
+    file.seek(0)
+    tree.clear()
+    passages = _watched(_decoded_passages(Source(file), decoding), decoding)
+    yield from islice(join_passages(passages, tree), given, None)
+
+
+def _whole_tree(file: BinaryIO, decoding: Decoding) -> Tree:
+    """Up to any fault, which the listing of records comes to in its turn. Leaves the file as it was."""
+    tree, place, may_hide = Tree(), file.tell(), False
+    with suppress(Error):
+        for block in survey(file):
+            if not isinstance(block, StoredBlock) or block.is_section:
+                continue
+            if block.header.format != MIXED:
+                may_hide = may_hide or version_of(block.archive.version).may_hide_members(block.archive)
+                continue
+            for member in filter(None, (run.member for run in listing_of(block, decoding).runs)):
+                tree.add(member)
+    with suppress(Error):
+        if may_hide:
+            file.seek(0)
+            decoded = Tree()
+            for member in filter(None, (one.member for one in _decoded_passages(Source(file), decoding))):
+                decoded.add(member)
+            tree = decoded
+    file.seek(place)
+    return tree
+
+
+def _watched(passages: Iterable[Passage[Holder]], decoding: Decoding) -> Iterator[Passage[Holder]]:
+    """Warns of a member that is cut short, since its last record is too."""
+    member, size = STRAY, 0
+    for passage in chain(passages, [Passage[Holder](member=STRAY)]):
+        if passage.member and member.role is Role.FILE and size < member.size:
+            decoding.warn(cut_short(member, size))
+        member, size = (passage.member, passage.size) if passage.member else (member, size + passage.size)
+        yield passage
+
+
+def _decoded_passages(source: Source, decoding: Decoding) -> Iterator[Passage[Text]]:
+    """Each of several joined archives may be a tar or not."""
+    with closing(decode_blocks(source, decoding, ignore_progress)) as pieces:
+        for _, of_archive in groupby(pieces, lambda decoded: id(decoded[0].archive)):
+            in_tar = False
+            for passage in passages_in((piece.text for _, piece in of_archive), CHUNK_SIZE):
+                in_tar = in_tar or passage.member is not None
+                yield passage
+            yield from [Passage(member=STRAY)] if in_tar else []
+
+
+def _passages(source: Source, decoding: Decoding) -> Iterator[Passage[StoredBlock]]:
+    items, before, in_tar = scan(source), None, False
+    for block in items:
+        if not isinstance(block, StoredBlock):
+            yield from [Passage(member=STRAY)] if in_tar else []
+            in_tar = False
+            continue
+        if block.header.hides_records:
+            raise _HiddenRecords
+        if block.header.format == MIXED:
+            listing = listing_of(block, decoding)
+            in_tar = in_tar or any(run.member for run in listing.runs)
+            sections = (
+                item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)
+            )
+            yield from _mixed_passages(source, block, listing, sections, decoding)
+        elif block.header.format != ZEROS:
+            yield _passage(source, block, before, decoding)
+        before = block.header
+
+
+def _passage(
+    source: Source, block: StoredBlock, before: BlockHeader | None, decoding: Decoding
+) -> Passage[StoredBlock]:
+    """The source is at the block's body, which is read only if it must be."""
+    header, text = block.header, None
+
+    @cache
+    def body() -> bytes:
+        header.check_body(data := source.take(header.body_size))
+        return data
+
+    def decode(stream_id: StreamId, side_info: SideInfo) -> Symbols:
+        streams = BlockStreams(block.archive, header, b"" if stream_id.in_outline else body())
+        return streams.source().decode(stream_id, side_info)
+
+    decoding.check_memory(block)
+    with blame(block.number):
+        streams = StreamSource(header.counts, decode)
+        if (outline := outline_of(header, streams)) is None:
+            # A block too short or too odd to be split may hold records all the same.
+            text = decode_alone(block, body(), partial(join, header))[0].text
+            outline = read_piece(text)[0]
+        if version_of(block.archive.version).hides_records(
+            block.archive, header, before, streams, outline, text
+        ):
+            raise _HiddenRecords
+        return Passage.outlined(block, outline, StreamId.CONTINUED_NAME in header.entries)
+
+
+def _mixed_passages(
+    source: Source, mixed: StoredBlock, listing: Listing, sections: Iterator[StoredBlock], decoding: Decoding
+) -> Iterator[Passage[StoredBlock]]:
+    wholes: dict[Section, Passage[StoredBlock]] = {}
+    sizes, listed = [], iter(listing.sections)
+    for block in sections:
+        sizes.append(block.header.size)
+        if (section := next(listed, Section.OTHER)) is not Section.OTHER:
+            wholes[section] = _passage(source, block, mixed.header, decoding)
+    with blame(mixed.number):
+        check_sections(listing, sizes)
+    for section, whole in wholes.items():
+        count = sum(run.records + run.opened for run in listing.runs if run.section is section)
+        if count != len(whole.rows) or whole.are_reads != (section is Section.FASTQ):
+            raise _HiddenRecords
+    taken: dict[Section, int] = {}
+    for run in listing.runs:
+        if run.section not in wholes:
+            yield from [Passage(member=run.member, size=run.size)] if run.size or run.member else []
+            continue
+        whole, is_first, start = wholes[run.section], run.section not in taken, taken.get(run.section, 0)
+        taken[run.section] = stop = start + run.opened + run.records
+        carried_over = whole.carried_over
+        if carried_over and not is_first:
+            carried_over = Stretch(carried_over.holder, *(whole.rows[start][1:] if run.opened else (0, 0)))
+        rows = whole.rows[start + run.opened : stop]
+        yield Passage(
+            carried_over, rows, run.member, whole.within_name and is_first, whole.are_reads, run.size
+        )

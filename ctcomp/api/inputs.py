@@ -1,0 +1,105 @@
+"""Inputs on their way into an archive: unpacked if that is asked for, and mates side by side."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from ctcomp.container.wire import Source
+from ctcomp.errors import Advice, InputError, about, concerning
+from ctcomp.jobs.buffering import ReadAhead
+from ctcomp.pipeline.writer import Encoding, Writer
+from ctcomp.progress import Progress
+from ctcomp.transforms import packings
+from ctcomp.transforms.base import Piece, as_pieces, verified
+from ctcomp.transforms.mates import MateError, Mates
+from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
+
+MATE_READ_SIZE = 1 << 16
+Write = Callable[[bytes], object]
+
+
+@dataclass
+class NamedInput:
+    name: str
+    source: Source
+    unpack: bool
+    warn: Warn
+    wait: Callable[[], object] = lambda: None  # for the writer of a pipe that was opened without one
+    is_doubted: bool = False  # its packing suggests that it is not whole
+
+    @cached_property
+    def unpacked(self) -> Unpacked:
+        if (packing := packings.packing_of(self.source)) in packings.NEED_THEIR_GZIP:
+            raise InputError(f"is {packing} data, whose readers need it packed", advice=Advice.KEEP_PACKED)
+        return Unpacked(self.source, self._doubt)
+
+    @property
+    def packing(self) -> str | None:
+        """That the stored content still has."""
+        return self.unpacked.packing_left if self.unpack else packings.packing_of(self.source)
+
+    def as_file(self) -> Iterator[bytes]:
+        with concerning(self.name):
+            if self.unpack and self.packing:
+                self.warn(f"holds {self.packing} data, which stays packed")
+            yield from iter(self._content.read, b"")
+
+    def as_mate(self) -> Iterator[bytes]:
+        with concerning(self.name):
+            self.wait()
+            if can_unpack(packing := self.packing):
+                raise InputError(f"is {packing} data", advice=Advice.UNPACK_READS)
+            if packing:
+                raise InputError(f"is {packing} data; another program must take the reads out of it")
+            yield from iter(partial(self._content.read, MATE_READ_SIZE), b"")
+
+    @property
+    def _content(self) -> Source:
+        return self.unpacked.content if self.unpack else self.source
+
+    def _doubt(self, message: str) -> None:
+        self.warn(message)
+        self.is_doubted = True
+
+
+def compress_inputs(
+    inputs: Sequence[NamedInput], output: Write, encoding: Encoding, progress: Progress
+) -> int:
+    """One file, or mates. Returns the size of the text. Progress is in bytes of the files, packed or not."""
+
+    def position() -> int:
+        return sum(one.source.position for one in inputs)
+
+    if len(inputs) == 1:
+        return write_archive(as_pieces(inputs[0].as_file()), position, output, encoding, progress)
+    with ExitStack() as threads:
+        files = [
+            as_pieces(threads.enter_context(closing(ReadAhead(one.as_mate()))).pieces()) for one in inputs
+        ]
+        pieces = verified(Mates(), *files) if encoding.verify else Mates().forward(*files)
+        try:
+            return write_archive(pieces, position, output, encoding, progress, len(inputs))
+        except MateError as error:
+            raise about(inputs[error.mate].name, error) from None
+
+
+def write_archive(
+    pieces: Iterable[Piece],
+    position: Callable[[], int],
+    output: Write,
+    encoding: Encoding,
+    progress: Progress,
+    mates: int = 1,
+) -> int:
+    """`position` tells how much of the files the pieces so far have come from."""
+    size = 0
+    writer = Writer(output, encoding, lambda done: progress(done * position() / size), mates)
+    try:
+        for piece in pieces:
+            size += len(piece.text)
+            writer.write(piece)
+        writer.finish()
+    finally:
+        writer.cancel()
+    return size

@@ -1,0 +1,72 @@
+"""The library's keywords, as what a reader or a writer brings to an archive."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, BinaryIO, cast
+
+from ctcomp.errors import ParameterError
+from ctcomp.jobs.choice import start_workers
+from ctcomp.kernel.simd import chosen_form
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reference_file import FileName, References, load_references
+from ctcomp.pipeline.writer import Encoding
+from ctcomp.settings.parameters import Parameters, resolve
+
+File = FileName | bytes | IO[bytes]  # a name, or a binary file
+
+
+@contextmanager
+def encoding_for(
+    archive: File,
+    preset: int | None,
+    parameters: Parameters | None,
+    reference: References,
+    threads: int | None,
+    scheduler: str | None = None,
+    verify: bool = False,
+) -> Iterator[Encoding]:
+    """It refuses what it can before any file is emptied."""
+    chosen = parameters or Parameters()
+    settings = resolve(chosen if preset is None else replace(chosen, level=preset))
+    loaded = next(iter(load_references(reference, archive, writes=True)), None)
+    chosen_form()
+    with closing(start_workers(threads, scheduler)) as workers:
+        yield Encoding(settings, workers, loaded, verify)
+
+
+@contextmanager
+def decoding_for(
+    archive: object,
+    reference: References = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[Decoding]:
+    if memlimit is not None and memlimit <= 0:
+        raise ParameterError("memlimit must be above 0")
+    references = load_references(reference, archive)
+    with closing(start_workers(threads, scheduler)) as workers:
+        yield Decoding(workers, references, memlimit)
+
+
+def path_of(file: File, method: str, role: str = "filename") -> Path | None:
+    """None if it is a binary file that has this method."""
+    if isinstance(file, str | bytes | os.PathLike):
+        return Path(os.fsdecode(file))
+    if not hasattr(file, method) or isinstance(file, io.TextIOBase):
+        raise TypeError(f"{role} must be a name or a binary file, not {type(file).__name__}")
+    return None
+
+
+@contextmanager
+def opened(file: File, mode: str) -> Iterator[BinaryIO]:
+    """A file that was passed in is left open."""
+    if path := path_of(file, "read" if mode == "rb" else "write"):
+        with path.open(mode) as own:
+            yield cast(BinaryIO, own)
+    else:
+        yield cast(BinaryIO, file)

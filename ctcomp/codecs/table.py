@@ -1,0 +1,31 @@
+"""The codecs by their ids, which stand in archives. The order says which has the first offer."""
+
+from ctcomp.codecs.base import Codec
+from ctcomp.codecs.base_groups import BaseGroups
+from ctcomp.codecs.bytes import Bytes
+from ctcomp.codecs.dna import Dna
+from ctcomp.codecs.dna_stripes import DnaStripes
+from ctcomp.codecs.fields import Fields
+from ctcomp.codecs.paper import Paper
+from ctcomp.codecs.patterns import Patterns
+from ctcomp.codecs.placements import Placements
+from ctcomp.codecs.protein import Protein
+from ctcomp.codecs.score_mixer import ScoreMixer
+from ctcomp.codecs.score_trees import ScoreTrees
+from ctcomp.codecs.stored import Stored
+from ctcomp.container.block_header import STORED
+
+CODECS: dict[int, Codec] = {
+    STORED: Stored(),
+    1: Paper(),
+    2: BaseGroups(),
+    3: Dna(),
+    4: DnaStripes(),
+    5: Fields(),
+    6: Bytes(),
+    7: ScoreTrees(),
+    8: ScoreMixer(),
+    9: Protein(),
+    10: Patterns(),
+    11: Placements(),
+}

@@ -1,0 +1,59 @@
+"""Version 1 named no codec. A stream's type, its length and the archive's settings tell which made it."""
+
+from ctcomp.codecs.base import Codec, StreamSpec
+from ctcomp.codecs.dna import stripe_count
+from ctcomp.codecs.fields import Fields
+from ctcomp.codecs.score_trees import ScoreTrees
+from ctcomp.codecs.table import CODECS as TODAYS
+from ctcomp.container.block_header import STORED, WORD_SIZE
+from ctcomp.progress import Progress
+from ctcomp.settings.parameters import Settings
+from ctcomp.streams import SideInfo, StreamType, Symbols
+
+PAPER, BASE_GROUPS, DNA, DNA_STRIPES, FIELDS, BYTES, _, SCORE_MIXER, PROTEIN, PATTERNS, PLACEMENTS = range(
+    1, 12
+)
+MARKED_FIELDS, MARKED_SCORE_TREES = -1, -2  # no archive can name these
+MARK = b"\0"  # follows the words of the quicker of two codecs
+
+
+class MarkedFields(Fields):
+    def decode(self, coded: bytes, spec: StreamSpec, side_info: SideInfo, progress: Progress) -> Symbols:
+        return super().decode(coded.removesuffix(MARK), spec, side_info, progress)
+
+
+class MarkedScoreTrees(ScoreTrees):
+    def decode(self, coded: bytes, spec: StreamSpec, side_info: SideInfo, progress: Progress) -> Symbols:
+        return super().decode(coded.removesuffix(MARK), spec, side_info, progress)
+
+
+CODECS: dict[int, Codec] = TODAYS | {MARKED_FIELDS: MarkedFields(), MARKED_SCORE_TREES: MarkedScoreTrees()}
+
+_MARKED = {StreamType.NAMES: MARKED_FIELDS, StreamType.QUALITIES: MARKED_SCORE_TREES}
+_UNMARKED = {
+    StreamType.QUALITIES: SCORE_MIXER,
+    StreamType.PROTEIN: PROTEIN,
+    StreamType.COPIES: PATTERNS,
+    StreamType.CHANGES: PATTERNS,
+    StreamType.SITE_CHANGES: PATTERNS,
+    StreamType.PLACEMENTS: PLACEMENTS,
+    StreamType.FIELDS: FIELDS,
+}
+
+
+def codec_of(stream_type: StreamType, count: int, size: int, settings: Settings) -> int:
+    if size == count:
+        return STORED
+    if settings.model != "full" and stream_type in (StreamType.BASES, StreamType.BYTES):
+        return PAPER
+    if stream_type is StreamType.BASES:
+        return (
+            BASE_GROUPS
+            if settings.dna_config.groups
+            else DNA_STRIPES
+            if stripe_count(count, settings)
+            else DNA
+        )
+    if size % WORD_SIZE and stream_type in _MARKED:
+        return _MARKED[stream_type]
+    return _UNMARKED.get(stream_type, BYTES)

@@ -1,0 +1,14 @@
+"""The older versions by their numbers."""
+
+from ctcomp.legacy import codecs, container, records
+from ctcomp.legacy.version import Version
+
+VERSIONS = {
+    container.VERSION: Version(
+        container.parse_header,
+        container.read_blocks,
+        codecs.CODECS,
+        records.may_hide_members,
+        records.hides_records,
+    )
+}

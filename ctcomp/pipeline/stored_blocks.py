@@ -1,0 +1,134 @@
+"""Walks through the block headers of an archive, or of several joined with `cat`, and checks each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import BinaryIO
+
+from ctcomp.container import index
+from ctcomp.container.archive_header import ArchiveHeader, Envelope, read_envelope, starts_as_archive
+from ctcomp.container.block_header import BlockHeader
+from ctcomp.container.sequence import Located
+from ctcomp.container.wire import Source
+from ctcomp.dedup.base import Step
+from ctcomp.dedup.table import METHODS
+from ctcomp.errors import DamagedError, LimitError, blame, needs_newer
+from ctcomp.formats.table import FORMATS, MIXED
+from ctcomp.pipeline import memory
+from ctcomp.pipeline.versions import version_of
+
+
+@dataclass(frozen=True)
+class StoredBlock:
+    number: int  # from 1, counting on through joined archives
+    archive: ArchiveHeader
+    header: BlockHeader
+    offset: int
+    body_offset: int | None  # None if it is known from the index, which has only a part of its header
+    step: Step
+    memory: int  # to decode it
+    shared_memory: int  # of what blocks share, once it has been added
+    is_section: bool  # of the mixed block before it
+
+
+class Admission:
+    """Holds the block headers of one archive to those before them, and works out what each block needs."""
+
+    def __init__(self, archive: ArchiveHeader) -> None:
+        self.archive, self.sections_due = archive, 0
+        self._ledgers = {key: method.ledger(archive) for key, method in METHODS.items()}
+        self._shared: dict[int, int] = {}
+        self._mixed_memory = self._mixed_size = 0
+
+    def admit(self, located: Located, number: int) -> StoredBlock:
+        header, is_section = located.header, self.sections_due > 0
+        if header.format not in FORMATS:
+            raise needs_newer(f"block format {header.format}")
+        if header.method not in METHODS:
+            raise needs_newer(f"deduplication {header.method}")
+        if header.method if header.format == MIXED else header.sections:
+            raise DamagedError("its header is malformed")
+        step = self._ledgers[header.method].admit(header)
+        self._shared[header.method] = step.shared_memory
+        try:
+            need = memory.to_decode(self.archive, header, step)
+        except LimitError as error:  # its advice is for those who compress
+            raise LimitError(f"block {number} asks for too much work ({error.cause})") from None
+        if is_section:
+            if header.format == MIXED or header.size > 2 * self._mixed_size:
+                raise DamagedError("it cannot be a section of the mixed block before it")
+            # What has been decoded of the others waits for the last section.
+            need = self._mixed_memory + max(need, header.size + self._mixed_size)
+            self.sections_due, self._mixed_memory = self.sections_due - 1, self._mixed_memory + header.size
+        else:
+            self.sections_due, self._mixed_size = header.sections, header.size
+            self._mixed_memory = memory.of_listing(header)
+        return StoredBlock(number, self.archive, *located, step, need, sum(self._shared.values()), is_section)
+
+    def admit_all(self, blocks: Iterator[Located], number: int) -> Iterator[StoredBlock]:
+        for located in blocks:
+            with blame(number):
+                block = self.admit(located, number)
+            yield block
+            number += 1
+        if self.sections_due:
+            raise DamagedError(f"block {number} is damaged (it is missing)")
+
+
+def read_header(source: Source) -> tuple[Envelope, ArchiveHeader]:
+    envelope = read_envelope(source)
+    with blame("the header"):
+        return envelope, version_of(envelope.version).parse_header(envelope.fields)
+
+
+def scan(source: Source, *, first_only: bool = False) -> Iterator[ArchiveHeader | StoredBlock]:
+    """A block comes with the source at the start of its body. If that is not read, it is skipped.
+
+    With `first_only`, whatever follows the first archive is left unread.
+    """
+    number = 1
+    while True:
+        envelope, archive = read_header(source)
+        yield archive
+        located = version_of(archive.version).read_blocks(source, envelope, archive, number)
+        for block in Admission(archive).admit_all(located, number):
+            body_end, number = source.position + block.header.body_size, block.number + 1
+            yield block
+            with blame(block.number):
+                source.skip(body_end - source.position)
+        if first_only or not source.skip_zeros():  # tar pads what it writes to a pipe or a tape
+            return
+        if not starts_as_archive(source):
+            raise DamagedError("the archive is damaged (other data follows its end)")
+
+
+def survey(file: BinaryIO) -> Iterator[ArchiveHeader | StoredBlock]:
+    """As `scan`, from the file's start; but through the index if there is one, and so without outlines."""
+    listed = None
+    if file.seekable():
+        listed = index.read_index(file)
+        file.seek(0)
+    if listed is None:
+        yield from scan(Source(file))
+        return
+    yield (archive := read_header(Source(file))[1])
+    located = index.indexed_blocks(listed, archive.settings.block_size)
+    yield from Admission(archive).admit_all(located, 1)
+
+
+def load(file: BinaryIO, block: StoredBlock) -> tuple[StoredBlock, bytes]:
+    """With its whole header, and its body."""
+    file.seek(block.offset if block.body_offset is None else block.body_offset)
+    with blame(block.number):
+        source = Source(file)
+        if block.body_offset is None:
+            header = index.read_whole_header(source, block.header, block.archive.settings.block_size)
+            block = replace(block, header=header, body_offset=block.offset + source.position)
+        return block, source.take(block.header.body_size)
+
+
+def check_stored_bytes(source: Source) -> None:
+    """Hold every byte of the archive to its checksum, without running a model."""
+    for block in scan(source):
+        if isinstance(block, StoredBlock):
+            with blame(block.number):
+                block.header.check_body(source.take(block.header.body_size))

@@ -1,0 +1,117 @@
+"""The library does with whole files what the command does."""
+
+import gzip
+import io
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+import pytest
+import samples
+from command import listing, output_of, write
+
+import ctcomp
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+GENOME = samples.LAMBDA.read_bytes()
+FIRST, SECOND = samples.fastq(40), samples.fastq(40, seed=1)
+
+
+def test_a_file_by_name_or_as_an_object():
+    done, held = [], io.BytesIO()
+    ctcomp.compress_file(write("x", GENOME), "x.ctc", preset=1, verify=True, progress=done.append)
+    ctcomp.compress_file(io.BytesIO(GENOME), held, preset=1)
+    assert Path("x.ctc").read_bytes() == held.getvalue() == output_of("-1", data=GENOME)
+    assert sum(done) == pytest.approx(len(GENOME))
+    ctcomp.decompress_file(b"x.ctc", Path("y"))
+    assert (Path("y").read_bytes(), ctcomp.verify("x.ctc"), listing()) == (
+        GENOME,
+        len(GENOME),
+        ["x", "x.ctc", "y"],
+    )
+
+
+def test_packed_mates():
+    write("1.gz", gzip.compress(FIRST[:-1])), write("2.gz", gzip.compress(SECOND))
+    ctcomp.compress_file("1.gz", "pair.ctc", mates=["2.gz"], unpack=True, verify=True)
+    assert Path("pair.ctc").read_bytes() == output_of("-c", "--unpack", "1.gz", "--mate", "2.gz")
+    ctcomp.decompress_file("pair.ctc", "1", mates=[second := io.BytesIO()])
+    assert (Path("1").read_bytes(), second.getvalue()) == (FIRST[:-1], SECOND)
+
+
+def test_a_tar_of_a_folder_with_a_reference():
+    Path("set").mkdir()
+    write("set/a.fa.gz", gzip.compress(GENOME)), write("set/r.fq", FIRST)
+    ctcomp.compress_tar("set", "set.ctc", unpack=True, reference=samples.LAMBDA)
+    assert Path("set.ctc").read_bytes() == output_of(
+        "-c", "--tar", "--unpack", "--ref", samples.LAMBDA, "set"
+    )
+    assert ctcomp.read_member("set.ctc", "set/a.fa", reference=samples.LAMBDA) == GENOME
+
+
+@pytest.mark.parametrize(
+    ("chosen", "error", "message"),
+    [
+        ({"mates": ["short"]}, ctcomp.InputError, "^1: record 4 has no mate"),
+        ({"mates": ["2.gz"]}, ctcomp.InputError, "^2.gz: is gzip data; `unpack` takes the reads out of it"),
+        ({"mates": ["cut.gz"], "unpack": True}, ctcomp.InputError, "^cut.gz: the gzip data is cut short"),
+        ({"mates": ["1"]}, ctcomp.ParameterError, "a mate is the first file too"),
+        ({"mates": ["absent"]}, FileNotFoundError, "absent"),
+        ({"mates": ["short"] * 9}, ctcomp.ParameterError, "at most"),
+        ({"mates": "short"}, TypeError, "must be a list"),
+        (
+            {"reference": "out", "overwrite": True},
+            ctcomp.ParameterError,
+            "both the archive and its reference",
+        ),
+    ],
+    ids=range(8),
+)
+def test_a_failure_leaves_the_destination_as_it_was(chosen, error, message):
+    packed = gzip.compress(SECOND)
+    files = {"1": FIRST, "2.gz": packed, "cut.gz": packed[:-9], "out": GENOME, "short": samples.fastq(3)}
+    for file in files.items():
+        write(*file)
+    with pytest.raises(error, match=message):
+        ctcomp.compress_file("1", "out", **{"overwrite": True} | chosen)
+    assert {name: Path(name).read_bytes() for name in listing()} == files
+
+
+def test_nothing_is_overwritten_unless_that_is_asked_for_and_never_an_input():
+    write("x", GENOME), write("old", b"old")
+    with pytest.raises(FileExistsError, match="`overwrite` replaces it"):
+        ctcomp.compress_file("x", "old")
+    os.link("x", "same")
+    for call in ctcomp.compress_file, ctcomp.decompress_file:
+        with pytest.raises(ctcomp.ParameterError, match="is an input too"):
+            call("x", "same", overwrite=True)
+    with pytest.raises(ctcomp.InputError, match="x: is the input too"):
+        ctcomp.compress_tar(["x"], "x", overwrite=True)
+    ctcomp.compress_file("x", "old", overwrite=True)
+    assert ctcomp.decompress(Path("old").read_bytes()) == Path("x").read_bytes() == GENOME
+
+
+def test_mates_appear_together_or_not_at_all():
+    ctcomp.compress_file(io.BytesIO(FIRST), "pair", mates=[io.BytesIO(SECOND)])
+    with pytest.raises(ctcomp.ParameterError, match="a destination of its own"):
+        ctcomp.decompress_file("pair", "1", mates=["./1"])
+    with pytest.raises(ctcomp.DamagedError):
+        ctcomp.decompress_file(io.BytesIO(Path("pair").read_bytes()[:-1]), "1", mates=["2"])
+    with pytest.raises(ctcomp.InputError, match="it holds one file"):
+        ctcomp.decompress_file(io.BytesIO(ctcomp.compress(FIRST)), "1", mates=["2"])
+    assert listing() == ["pair"]
+
+
+def test_info_is_the_commands():
+    archive = write("x", ctcomp.compress(GENOME, reference=samples.LAMBDA))
+    assert {"file": "x"} | asdict(ctcomp.info(archive)) == json.loads(output_of("info", "--json", archive))
+
+
+def test_the_other_strand_and_qualities():
+    archive = ctcomp.compress(b"@r\nAACGn\n+\n12345\n")
+    assert ctcomp.read_region(archive, "r:2", reverse_complement=True) == b"nCGT"
+    assert ctcomp.read_region(archive, "r:2", reverse_complement=True, qualities=True) == b"5432"
+    with pytest.raises(ctcomp.InputError, match="is FASTA, so it has no qualities"):
+        ctcomp.read_region(ctcomp.compress(b">r\nACGT\n"), "r", qualities=True)
