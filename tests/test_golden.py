@@ -49,7 +49,7 @@ def traits_of_header(header):
 def traits_of_block(block):
     header, change = block.header, getattr(block.step, "change", None)
     flags = {
-        "mended": StreamId.ADDED_LINE_END in header.entries,
+        "added-line-end": StreamId.ADDED_LINE_END in header.entries,
         "hides-records": header.hides_records,
         "within-name": StreamId.CONTINUED_NAME in header.entries,
         "letters": change,
@@ -92,7 +92,14 @@ KINDS = [
         "paired MIXED",
         "paired wrapped",
     ),
-    *("paired exact", "paired pruned", "paired window-0", "paired reference", "mended full", "mended pruned"),
+    *(
+        "paired exact",
+        "paired pruned",
+        "paired window-0",
+        "paired reference",
+        "added-line-end full",
+        "added-line-end pruned",
+    ),
     *("TAR_HEADERS exact", "TAR_HEADERS pruned", "MIXED exact", "MIXED pruned", "TAR_HEADERS reference"),
     *(f"hides-records {found}" for found in ("PLAIN", "FASTA", "FASTQ", "MIXED")),
     *("within-name window", "within-name letters", "window stored-CONTENT", "window REPEATS"),

@@ -16,7 +16,7 @@ from ctcomp.container.wire import Source
 from ctcomp.errors import InputError, about, concerning
 from ctcomp.folders import followed, identity, walk
 from ctcomp.transforms import packings
-from ctcomp.transforms.unpack import Unpacked, can_unpack
+from ctcomp.transforms.unpack import Unpacked, can_unpack, ignore_warning
 
 MOST_HELD = 64 << 20  # of a packed file's content; its size comes first, so a larger one is unpacked twice
 
@@ -45,8 +45,6 @@ class Bundle:
         for path in paths:
             with concerning(path):
                 status = followed(path)
-            if output and os.path.samestat(status, output) and not _is_archive(path, status):
-                raise about(path, InputError("is the input too; choose another output"))
             if stat.S_ISLNK(status.st_mode):
                 warn(f"{path}: leads to nothing, and is stored as a link")
             if not self._has(self._entries.get(_stored_name(path)), status):
@@ -77,6 +75,8 @@ class Bundle:
 
     def _add(self, path: str, status: os.stat_result) -> None:
         if self._output and os.path.samestat(status, self._output):
+            if not _is_archive(path, status):
+                raise about(path, InputError("is the input too; choose another output"))
             self._warn(f"{path}: is the archive itself, and is left out")
             return
         if not any(test(status.st_mode) for test in (stat.S_ISREG, stat.S_ISDIR, stat.S_ISLNK)):
@@ -91,7 +91,7 @@ class Bundle:
         if not (self._unpacks and stat.S_ISREG(status.st_mode) and packings.claimed_by(name)):
             return Entry(path, name, status)
         with _opened(path) as file:
-            unpacked = Unpacked(Source(file), bool)
+            unpacked = Unpacked(Source(file), ignore_warning)
         shorter = packings.content_name(name, len(unpacked.layers))
         if unpacked.packing_left and not name.lower().endswith((".bam", ".bcf")):
             self._warn(f"{path}: holds {unpacked.packing_left} data, which stays packed")
@@ -149,7 +149,7 @@ class Bundle:
             size += len(piece)
             held += [piece] if size <= MOST_HELD else []
         file.seek(0)
-        return size, iter(held if size <= MOST_HELD else Unpacked(Source(file), bool))
+        return size, iter(held if size <= MOST_HELD else Unpacked(Source(file), ignore_warning))
 
 
 @contextmanager

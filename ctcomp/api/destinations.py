@@ -3,7 +3,7 @@
 import errno
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,12 +25,13 @@ class Destination:
 
     def end(self) -> None:
         """One program may be reading several, and would wait for what a buffer holds."""
-        getattr(self.file, "flush", bool)()
+        if hasattr(self.file, "flush"):
+            self.file.flush()
 
 
 @contextmanager
 def destinations(
-    files: Sequence[File], inputs: Iterable[object], overwrite: bool
+    files: Sequence[File], inputs: Sequence[object], overwrite: bool
 ) -> Iterator[list[Destination]]:
     """None may be one of the `inputs`, which are names or files."""
     paths = [path_of(file, "write", "a destination") for file in files]
@@ -52,9 +53,11 @@ def destinations(
                 destination.partial_path.replace(path)
 
 
-def _refuse_twins(files: Sequence[File], paths: Sequence[Path | None], inputs: Iterable[object]) -> None:
+def _refuse_twins(files: Sequence[File], paths: Sequence[Path | None], inputs: Sequence[object]) -> None:
     taken = [status for status in map(status_of, inputs) if status]
     for file in files:
+        if any(file is other for other in inputs):
+            raise ParameterError("a destination is an input too")
         if (status := status_of(file)) and stat.S_ISREG(status.st_mode):
             if any(os.path.samestat(status, other) for other in taken):
                 raise ParameterError("a destination is an input too, or is another destination")
@@ -74,6 +77,8 @@ def _open(path: Path, overwrite: bool, open_files: ExitStack, partial_files: Exi
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     partial_files.callback(partial.unlink, missing_ok=True)
+    if status:  # what it replaces may have been private
+        os.fchmod(file.fileno(), stat.S_IMODE(status.st_mode))
     return Destination(file, partial)
 
 

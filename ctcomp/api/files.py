@@ -1,10 +1,12 @@
 """Whole files, as the command takes them: packed input, mates and tars."""
 
+import io
 import os
 import warnings
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
+from typing import BinaryIO
 
 from ctcomp.api.bundle import Bundle
 from ctcomp.api.destinations import Destination, destinations
@@ -47,7 +49,7 @@ def compress_file(
         encoding = owned.enter_context(
             encoding_for(destination, preset, parameters, reference, threads, scheduler, verify)
         )
-        files = [owned.enter_context(opened(one, "rb")) for one in sources]
+        files = [owned.enter_context(_source(one)) for one in sources]
         identities = [
             (status.st_dev, status.st_ino) if (status := status_of(one)) else id(one) for one in files
         ]
@@ -102,10 +104,11 @@ def decompress_file(
     progress: Progress = ignore_progress,
 ) -> None:
     """Restore an archive. `mates` takes the other file of a pair; without it, reads come interleaved."""
+    reference = names_of(reference)
     with (
-        decoding_for(archive, reference, memlimit, threads, scheduler) as decoding,
-        opened(archive, "rb") as file,
-        destinations(_with_mates(destination, mates), [file, *names_of(reference)], overwrite) as outputs,
+        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
+        _source(archive) as file,
+        destinations(_with_mates(destination, mates), [file, *reference], overwrite) as outputs,
     ):
         decompress_to(outputs, Source(file), decoding, progress)
 
@@ -121,8 +124,8 @@ def verify(
 ) -> int:
     """Decode an archive and check it, as `ctcomp test` does. Returns the size of the original."""
     with (
-        decoding_for(archive, reference, memlimit, threads, scheduler) as decoding,
-        opened(archive, "rb") as file,
+        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
+        _source(archive) as file,
     ):
         return sum(map(len, decode(Source(file), decoding, progress)))
 
@@ -133,6 +136,11 @@ def _with_mates(first: File, mates: Sequence[File]) -> list[File]:
     if len(mates) >= MOST_MATES:
         raise ParameterError(f"an archive holds at most {MOST_MATES} mates")
     return [first, *mates]
+
+
+def _source(file: File) -> AbstractContextManager[BinaryIO]:
+    """Bytes are the content, as for `info`, and no name."""
+    return opened(io.BytesIO(file) if isinstance(file, bytes) else file, "rb")
 
 
 def _warn(name: str, message: str) -> None:

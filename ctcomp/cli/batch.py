@@ -79,20 +79,23 @@ class Batch:
     def all_to_stdout(self) -> bool:
         return self.to_stdout or str(self.output) == STANDARD
 
+    def warn(self, message: str) -> None:
+        if not self.quiet:
+            complain(message)
+
     @contextmanager
-    def start(self) -> Iterator[Decoding]:
+    def start(self, writes: bool = False) -> Iterator[Decoding]:
         """The workers and the references."""
         chosen_form()  # a bad choice is no fault of any one file
-        references = [self._read_reference(name) for name in dict.fromkeys(self.references)]
+        references = [self._read_reference(name, writes) for name in dict.fromkeys(self.references)]
         with closing(start_workers(self.threads, self.scheduler)) as workers:
-            warn = bool if self.quiet else complain
-            yield Decoding(workers, references, self.memory_limit, warn, self.first_only)
+            yield Decoding(workers, references, self.memory_limit, self.warn, self.first_only)
 
-    def _read_reference(self, name: str) -> Reference:
+    def _read_reference(self, name: str, writes: bool) -> Reference:
         from ctcomp.pipeline.reference_file import read_reference
 
         with open_input(name) as source:
-            return read_reference(source.file, source.name, warning_about(source.name, self.quiet))
+            return read_reference(source.file, source.name, warning_about(source.name, self.quiet), writes)
 
     def output_path(self, source: Input, default_path: Callable[[Path], Path]) -> Path | None:
         return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))

@@ -71,7 +71,7 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool) -> None:
     mates = [] if batch.mate is None else [batch.mate]
     if mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
-    with batch.start() as shared:
+    with batch.start(writes=True) as shared:
         encoding = _encoding(settings, shared)
 
         def need(name: str) -> int | None:
@@ -93,12 +93,12 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
     from ctcomp.api.bundle import Bundle
 
     path = None if batch.all_to_stdout else batch.output
-    bundle = Bundle(paths, unpack, status_of(path), bool if batch.quiet else complain)
+    bundle = Bundle(paths, unpack, status_of(path), batch.warn)
     if not unpack and on_terminal() and (packed := bundle.first_packed()):
         warning_about(packed, batch.quiet)("is packed, and hardly shrinks; --unpack stores its content")
     label = str(path or "(stdout)")
     with (
-        batch.start() as shared,
+        batch.start(writes=True) as shared,
         concerning(label),
         progress_bar(label, bundle.size, batch.quiet) as progress,
         batch.destination([], [path]) as (output,),

@@ -18,6 +18,7 @@ MOST_PADDING = 10240  # as tar adds; after more, the file is scanned
 
 class Index(NamedTuple):
     entries: bytes
+    blocks: int
     place: int  # all blocks lie before it
 
 
@@ -30,7 +31,8 @@ def read_index(file: BinaryIO) -> Index | None:
         last = len(tail.rstrip(b"\0"))
         at = tail.rfind(MARKER + number(FrameType.END), max(last - LONGEST_END, 0))
         end = Source(tail[at:] if at >= 0 else b"")
-        fields = Source(read_frame(end, LONGEST_END).header)
+        end_frame = read_frame(end, LONGEST_END)
+        fields, blocks = Source(end_frame.header), end_frame.blocks_before
         _, end_place, index_place = fields.checksum(), fields.number(), fields.number()
         if end.skip_zeros() or not index_place < end_place == start + at:
             return None
@@ -38,19 +40,21 @@ def read_index(file: BinaryIO) -> Index | None:
         frame = read_frame(source := Source(file), 0)
         if frame.type == FrameType.INDEX and frame.body_size <= LARGEST_INDEX:
             entries = source.take(frame.body_size)
-            return Index(entries, index_place) if zlib.crc32(entries) == frame.body_checksum else None
+            return Index(entries, blocks, index_place) if zlib.crc32(entries) == frame.body_checksum else None
     return None
 
 
 def indexed_blocks(index: Index, block_size: int) -> Iterator[Located]:
     source, offset = Source(index.entries), 0
-    while not source.at_end():
+    for _ in range(index.blocks):
         with blame("the index"):
             offset += source.number()
             if offset >= index.place:
                 raise DamagedError("it points past the blocks")
             header = read_indexed_header(source, block_size)
         yield Located(header, offset, None)
+    if not source.at_end():
+        raise DamagedError("the index is damaged (it lists too many blocks)")
 
 
 def read_whole_header(source: Source, indexed: BlockHeader, block_size: int) -> BlockHeader:

@@ -28,12 +28,12 @@ class _Totals:
         self.block_size = block_size
         self.blocks = self.index_checksum = self._last_block = 0
         self._checksum = envelope.checksum
-        self._index_place: int | None = None
+        self.index_place: int | None = None
 
     def add(self, frame: Frame, place: int) -> None:
         self._checksum = zlib.crc32(CHECKSUM.pack(frame.checksum), self._checksum)
         self.blocks += frame.type == FrameType.BLOCK
-        self._index_place = place if frame.type == FrameType.INDEX else self._index_place
+        self.index_place = place if frame.type == FrameType.INDEX else self.index_place
 
     def index_entry(self, header: BlockHeader, place: int) -> bytes:
         entry = number(place - self._last_block) + header.for_index(self.block_size)
@@ -42,7 +42,7 @@ class _Totals:
 
     def end(self, place: int) -> Frame:
         """Its checksum of checksums tells whether a frame is another archive's."""
-        places = [] if self._index_place is None else [place, self._index_place]
+        places = [] if self.index_place is None else [place, self.index_place]
         return Frame(FrameType.END, self.blocks, CHECKSUM.pack(self._checksum) + numbers(places))
 
 
@@ -98,6 +98,8 @@ def read_blocks(
             if frame != totals.end(offset - origin):
                 raise DamagedError("the archive is damaged (its frames do not belong together)")
             return
+        if totals.index_place is not None and frame.type in (FrameType.BLOCK, FrameType.INDEX):
+            raise DamagedError("the index is damaged (it is not after the last block)")
         totals.add(frame, offset - origin)
         if frame.type != FrameType.BLOCK:
             _pass_over(frame, source, totals)
@@ -121,5 +123,5 @@ def _pass_over(frame: Frame, source: Source, totals: _Totals) -> None:
     is_index = frame.type == FrameType.INDEX
     with blame("the index" if is_index else f"a frame of type {frame.type}"):
         check_body(frame, source)
-        if is_index and frame.body_checksum != totals.index_checksum:
+        if is_index and (frame.header or frame.body_checksum != totals.index_checksum):
             raise DamagedError("it does not tell the blocks as they are")

@@ -20,6 +20,8 @@ class Readable(Protocol):
 
 def number(value: int) -> bytes:
     """Seven bits a byte, the highest first; all bytes but the last have their top bit set."""
+    if value < 0:
+        raise ValueError(f"{value} cannot stand in an archive")
     shifts = range((value.bit_length() - 1) // 7 * 7, 0, -7)
     return bytes([*(value >> shift & 0x7F | 0x80 for shift in shifts), value & 0x7F])
 

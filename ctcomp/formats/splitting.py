@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ctcomp.blocks import Block
 from ctcomp.container.block_header import SLACK
-from ctcomp.formats import fasta
+from ctcomp.formats import fasta, fastq
 from ctcomp.formats.base import Split
-from ctcomp.formats.table import FASTA, FORMATS, PLAIN, RANKED
+from ctcomp.formats.plain import Plain
+from ctcomp.formats.table import FORMATS, PLAIN, RANKED
 from ctcomp.kernel.text.bare_bases import count_letters
 from ctcomp.streams import Symbols
 
@@ -17,7 +18,7 @@ class Splitter:
     def __init__(self, model: str, is_better_plain: Callable[[Symbols], bool] = lambda _: False) -> None:
         self._formats = {key: found for key, found in FORMATS.items() if found.serves(model)}
         self._is_paper, self._is_better_plain = model != "full", is_better_plain
-        self._in_fasta = False  # then what no format recognises may be the rest of a record
+        self._in_sequence = False  # from then on, a block that stays plain may hold records
 
     def split(self, blocks: Iterable[Block]) -> Iterator[Block]:
         for block in blocks:
@@ -26,23 +27,28 @@ class Splitter:
             yield block
 
     def _take_apart(self, block: Block, text: Symbols) -> None:
-        is_plain, totals = self._is_better_plain(text), None
-        self._in_fasta |= is_plain
-        for format_id, found in {PLAIN: FORMATS[PLAIN]}.items() if is_plain else self._formats.items():
-            if (split := found.split(text)) is None:
-                continue
-            is_bytes = format_id in (PLAIN, RANKED)
-            if not (is_bytes or totals):
-                totals, self._in_fasta = (split.records, split.residues), format_id == FASTA
-            if is_bytes or (_fits(split, len(text)) and (_has_bases(split) or not self._is_paper)):
-                block.format, block.dna = format_id, split.dna
-                block.streams.update(split.streams)
-                break
-        if block.is_counted and not totals and self._in_fasta:
-            outline = fasta.read_regardless(text)[0]
-            totals = len(outline.starts), outline.total
-        if block.is_counted and totals:
-            block.records, block.residues = block.records + totals[0], totals[1]
+        block.format, split = self._choose(text)
+        block.dna = split.dna
+        block.streams.update(split.streams)
+        if block.is_counted:
+            records, block.residues = split.records, split.residues
+            if block.format in (PLAIN, RANKED) and self._in_sequence:
+                outline = (fastq.read(text) or fasta.read_regardless(text))[0]
+                records, block.residues = len(outline.starts), outline.total
+            block.records += records
+
+    def _choose(self, text: Symbols) -> tuple[int, Split]:
+        if self._is_better_plain(text):
+            self._in_sequence = True
+            return PLAIN, Plain().split(text)
+        for format_id, found in self._formats.items():
+            if split := found.split(text):
+                if format_id in (PLAIN, RANKED):
+                    return format_id, split
+                self._in_sequence = True
+                if _fits(split, len(text)) and (_has_bases(split) or not self._is_paper):
+                    return format_id, split
+        raise AssertionError("plain bytes take any text")
 
 
 def _fits(split: Split, size: int) -> bool:

@@ -10,9 +10,8 @@ from ctcomp.progress import Progress
 from ctcomp.settings.parameters import Settings
 from ctcomp.streams import SideInfo, StreamType, Symbols
 
-PAPER, BASE_GROUPS, DNA, DNA_STRIPES, FIELDS, BYTES, _, SCORE_MIXER, PROTEIN, PATTERNS, PLACEMENTS = range(
-    1, 12
-)
+PAPER, BASE_GROUPS, DNA, DNA_STRIPES, FIELDS, BYTES = 1, 2, 3, 4, 5, 6
+SCORE_MIXER, PROTEIN, PATTERNS, PLACEMENTS = 8, 9, 10, 11
 MARKED_FIELDS, MARKED_SCORE_TREES = -1, -2  # no archive can name these
 MARK = b"\0"  # follows the words of the quicker of two codecs
 

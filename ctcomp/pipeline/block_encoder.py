@@ -38,8 +38,8 @@ def encode_block(block: Block, settings: Settings, progress: Progress) -> CodedB
     for stream in streams:  # before any work
         selection.check_limits(StreamSpec.of(stream, settings))
     per_symbol = scaled(progress, 1 / max(sum(len(stream.symbols) for stream in streams), 1))
-    trials = [(one, encode_streams(one.streams, one, settings, per_symbol)) for one in reductions]
-    reduction, coded = min(trials, key=lambda trial: _size(trial[1]))
+    candidates = [(one, encode_streams(one.streams, one, settings, per_symbol)) for one in reductions]
+    reduction, coded = min(candidates, key=lambda candidate: _size(candidate[1]))
     coded |= encode_streams(block.streams, reduction, settings, per_symbol)
     stands_alone = reduction.method == LITERAL and block.format != MIXED
     if stands_alone and _size(coded) + ENTRY_SIZE * (len(coded) - 1) > block.size:

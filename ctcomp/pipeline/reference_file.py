@@ -35,7 +35,7 @@ def load_references(paths: References, archive: object, writes: bool = False) ->
     for name in names if status and (writes or stat.S_ISFIFO(status.st_mode)) else ():
         if status and os.path.samestat(status, Path(name).stat()):
             raise ParameterError(f"{printable(name)} cannot be both the archive and its reference")
-    return [load_reference(name) for name in names]
+    return [load_reference(name, writes) for name in names]
 
 
 def names_of(paths: References) -> list[FileName]:
@@ -50,19 +50,20 @@ def status_of(file: object) -> os.stat_result | None:
     return None
 
 
-def load_reference(path: FileName) -> Reference:
+def load_reference(path: FileName, writes: bool = False) -> Reference:
     with Path(path).open("rb") as file:
-        return read_reference(file, os.fspath(path), as_python_warning)
+        return read_reference(file, os.fspath(path), as_python_warning, writes)
 
 
-def read_reference(file: IO[bytes], file_name: str, warn: Warn) -> Reference:
+def read_reference(file: IO[bytes], file_name: str, warn: Warn, writes: bool = False) -> Reference:
     """Only its A, C, G and T count, so any layout, case or packing of the same sequence serves."""
     from ctcomp.legacy.references import OlderReading
 
     builder = ReferenceBuilder()
     older = OlderReading(builder)
     for chunk in Cutter(PIECE_SIZE, knows_tar=False).cut_all(content_of(Source(file), warn)):
-        older.follow(chunk)
+        if not writes:
+            older.follow(chunk)
         add_piece(builder, *read_piece(whole_lines(np.asarray(chunk.take_text()), chunk.within_name)))
     readings = [one.reference(file_name) for one in (builder, older.builder) if one.length]
     if not readings:

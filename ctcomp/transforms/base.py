@@ -72,7 +72,7 @@ class BlockTransform(ABC):
 
     @abstractmethod
     def forward(self, block: Block) -> None:
-        """Changes the block's text and adds its stream, if the block suits it."""
+        """Changes the block's text and adds its stream, if the block suits it. It may grow by a few bytes."""
 
     @abstractmethod
     def size_after(self, source: StreamSource, size: int) -> int: ...

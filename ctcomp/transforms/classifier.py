@@ -64,7 +64,10 @@ class Classifier:
         cuts_read = not chunk.is_last and _ends_within_read(text, runs[-1])
         crowded = self._thrifty and len(runs) > most_runs(len(text))
         if chunk.spans is None and (crowded or not _is_mixed(runs, len(text))):
-            return Classified(None, within_name, cuts_read, crowded and _is_mixed(runs, len(text)))
+            cuts_wide = not chunk.is_last and is_wide(np.frombuffer(text, np.uint8))  # cuts know no UTF-16
+            return Classified(
+                None, within_name, cuts_read, cuts_wide or (crowded and _is_mixed(runs, len(text)))
+            )
         listing = Listing(phase, _one_for_each_member(runs) if crowded else _kept_apart(text, runs))
         whole = np.frombuffer(text, np.uint8)
         hides_records = crowded or any(

@@ -14,7 +14,7 @@ BLOCK_TRANSFORMS: list[BlockTransform] = [ContinuedName(), Utf16()]
 
 def forward(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in blocks:
-        for transform in BLOCK_TRANSFORMS:
+        for transform in BLOCK_TRANSFORMS if len(block.text) else ():
             transform.forward(block)
         yield block
 

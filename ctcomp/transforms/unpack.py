@@ -66,6 +66,10 @@ _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
 }
 
 
+def ignore_warning(_message: str) -> None:
+    pass
+
+
 def can_unpack(packing: str | None) -> bool:
     return packing in _DECOMPRESSORS
 

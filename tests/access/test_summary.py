@@ -1,6 +1,7 @@
 """The numbers of reads and bases are those of the records."""
 
 import json
+import random
 
 import pytest
 import samples
@@ -58,3 +59,20 @@ def test_they_are_unknown_if_a_read_is_longer_than_a_block():
 def test_the_table(name, lines):
     table = output_of("info", data=ctcomp.compress(TEXTS[name])).decode().splitlines()
     assert {f"  {line}" for line in lines} <= set(table)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_reads_too_ragged_for_their_own_format_come_back(seed):
+    rng = random.Random(seed)
+
+    def ragged():
+        return b"".join(bytes(rng.choices(b"ACGT", k=rng.choice([1, 2]))) + b"\n" for _ in range(200))
+
+    lines = [ragged() for _ in range(4)]
+    text = b"".join(b"@r\n%b+\n%b" % (one, b"".join(reversed(one.splitlines(True)))) for one in lines)
+    assert ctcomp.decompress(ctcomp.compress(text)) == text
+
+
+def test_reads_in_utf_16_over_several_blocks_are_all_listed():
+    archive = ctcomp.compress(READS.decode().encode("utf-16"), parameters=ctcomp.Parameters(block_size=3000))
+    assert (ctcomp.info(archive).reads, len(list(ctcomp.list_records(archive)))) == (None, 30)

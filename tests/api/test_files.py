@@ -25,7 +25,7 @@ def test_a_file_by_name_or_as_an_object():
     ctcomp.compress_file(io.BytesIO(GENOME), held, preset=1)
     assert Path("x.ctc").read_bytes() == held.getvalue() == output_of("-1", data=GENOME)
     assert sum(done) == pytest.approx(len(GENOME))
-    ctcomp.decompress_file(b"x.ctc", Path("y"))
+    ctcomp.decompress_file(held.getvalue(), Path("y"))
     assert (Path("y").read_bytes(), ctcomp.verify("x.ctc"), listing()) == (
         GENOME,
         len(GENOME),
@@ -115,3 +115,21 @@ def test_the_other_strand_and_qualities():
     assert ctcomp.read_region(archive, "r:2", reverse_complement=True, qualities=True) == b"5432"
     with pytest.raises(ctcomp.InputError, match="is FASTA, so it has no qualities"):
         ctcomp.read_region(ctcomp.compress(b">r\nACGT\n"), "r", qualities=True)
+
+
+def test_no_input_is_lost_by_a_roundabout_way():
+    Path("d").mkdir()
+    write("d/a.fa", GENOME), write("x.ctc", ctcomp.compress(GENOME, reference="d/a.fa"))
+    with pytest.raises(ctcomp.InputError, match="is the input too"):
+        ctcomp.compress_tar("d", "d/a.fa", overwrite=True)
+    with pytest.raises(ctcomp.ParameterError, match="is an input too"):
+        ctcomp.decompress_file("x.ctc", "d/a.fa", reference=Path("d").glob("*"), overwrite=True)
+    with pytest.raises(ctcomp.ParameterError, match="is an input too"):
+        ctcomp.compress_file(same := io.BytesIO(GENOME), same)
+    assert Path("d/a.fa").read_bytes() == GENOME
+
+
+def test_a_private_file_stays_private_when_it_is_replaced():
+    write("out", b"old").chmod(0o600)
+    ctcomp.compress_file(GENOME, "out", overwrite=True)
+    assert Path("out").stat().st_mode & 0o777 == 0o600

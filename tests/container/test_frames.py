@@ -136,3 +136,12 @@ def test_a_tars_closing_zeros_are_a_block_of_their_own(zeros):
     *_, (last, body) = blocks_of(archive)
     assert (last.size, last.entries, body) == (zeros - zeros % 512, {}, b"")
     assert ctcomp.decompress(seal(fields_of(archive), blocks_of(archive)[:-1])) == members
+
+
+def test_an_index_that_blocks_follow_is_damage(small):
+    (first, body), *rest = blocks_of(small)
+    entries = number(forging.stored_blocks(small)[0].offset) + first.for_index(400)
+    archive = seal(fields_of(small), [(first, body), (b"", entries, FrameType.INDEX), *rest])
+    for use in ctcomp.decompress, ctcomp.info, lambda archive: ctcomp.read_region(archive, "r0"):
+        with pytest.raises(ctcomp.DamagedError, match="the index is damaged"):
+            use(archive)
