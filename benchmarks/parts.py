@@ -11,6 +11,7 @@ from typing import Protocol
 from benchmarks import (
     alignments,
     components,
+    decoding,
     genomes,
     long,
     quick,
@@ -33,7 +34,7 @@ ROOT = Path(__file__).parents[1]
 RESULTS = Path("benchmarks/results")
 
 
-class StreamId(Protocol):
+class Part(Protocol):
     def measure(self, harness: Harness) -> Data: ...
 
     def report(self, data: Data) -> str:
@@ -43,11 +44,12 @@ class StreamId(Protocol):
 
 
 # In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
-PARTS: dict[str, StreamId] = {
+PARTS: dict[str, Part] = {
     "speed": speed,
     "genomes": genomes,
     "reads": reads,
     "quick": quick,
+    "decoding": decoding,
     "threads": threads,
     "collections": relatives,
     "scaling": scaling,

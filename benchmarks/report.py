@@ -53,7 +53,9 @@ def fill(page: Path, marker: str, text: str) -> None:
 def _caption(facts: Data) -> str:
     cores = facts["cores"]
     machine = f"{facts['cpu']}, {cores} core{'s' * (cores > 1)}, {INSTRUCTION_SETS[facts['instruction_set']]}"
-    sentences = [f"Measured on {facts['date']}: {machine}, Python {facts['python']}."]
+    sentences = [
+        f"Measured on {facts['date']} with ctcomp {facts['ctcomp']}: {machine}, Python {facts['python']}."
+    ]
     sentences += [f"Left out: {what}." for what in facts["skipped"]]
     sentences += ["**These are stand-in inputs, not the files of the manifest.**"] * facts["stand_ins"]
     return " ".join(sentences)

@@ -1,7 +1,7 @@
 """Streams: runs of like symbols, into which the stages take a block apart."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
@@ -27,7 +27,8 @@ class StreamType(Enum):
     """What a stream holds, as far as a codec must know."""
 
     BYTES = auto()  # input that has no known format
-    SIDE = auto()  # what a format keeps beside its sequences: layout, case, comments
+    SIDE = auto()  # what a format keeps beside its sequences: layout and case
+    NOTES = auto()  # text between records, such as GenBank's annotation
     BASES = auto()  # A, C, G and T as 0 to 3
     NAMES = auto()  # record names, each ended by a line feed
     PROTEIN = auto()  # residues as their letters
@@ -101,6 +102,7 @@ class StreamId(IntEnum):
 
 _TYPES = {
     StreamId.NAMES: StreamType.NAMES,
+    StreamId.NOTES: StreamType.NOTES,
     StreamId.BASES: StreamType.BASES,
     StreamId.PROTEIN: StreamType.PROTEIN,
     StreamId.QUALITIES: StreamType.QUALITIES,
@@ -136,6 +138,11 @@ class Stream:
     type: StreamType
     symbols: Symbols
     side_info: SideInfo = field(default_factory=SideInfo)
+
+    def start(self, count: int) -> "Stream":
+        known = self.side_info
+        side_info = replace(known, starts=known.starts[known.starts <= count], bases=known.bases[:count])
+        return Stream(self.type, self.symbols[:count], side_info)
 
 
 class Streams(dict[StreamId, Stream]):

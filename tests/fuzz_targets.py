@@ -30,6 +30,8 @@ from ctcomp.access.summary import summarise
 from ctcomp.codecs import range_coding
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.table import CODECS
+from ctcomp.codecs.written.offers import WrittenIntervals, WrittenNames, WrittenScores, WrittenTags
+from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.archive_header import ArchiveHeader, parse_header
 from ctcomp.container.block_header import SLACK, parse_block_header
 from ctcomp.container.frames import FrameType
@@ -518,7 +520,7 @@ def check_decoders(data: bytes) -> None:
         with suppress(ctcomp.DamagedError):
             in_form(forms[0], coding.decode, rest[: len(rest) // 4 * 4], count)
         words = in_form(forms[0], coding.encode, symbols)
-        assert np.array_equal(in_form(forms[1], coding.decode, words, count), symbols)
+        assert not words or np.array_equal(in_form(forms[1], coding.decode, words, count), symbols)
 
 
 def check_stripes(data: bytes) -> None:
@@ -580,6 +582,52 @@ def quality_seeds() -> Iterator[bytes]:
         yield struct.pack(">BBHH", effort, 0, 999, 59) + scores
 
 
+def looked_up(
+    codec, stream_type: StreamType, as_symbols: Callable[[bytes], bytes], texts: list[bytes]
+) -> Target:
+    """For the quick level: a count and a length of reads; then the rest as words, and as symbols."""
+
+    def side_info(count: int, length: int) -> SideInfo:
+        return SideInfo(np.arange(0, count, length, np.uint32), np.arange(count).astype(np.uint8) * 7 & 15)
+
+    def encoded(symbols, length: int) -> bytes:
+        with mock.patch("ctcomp.codecs.written.names.FEWEST_NAMES", 8):
+            return coding.encode(stream_type, symbols, side_info(len(symbols), length), QUICK, codec=codec)
+
+    def check(data: bytes) -> None:
+        choices = Choices(data)
+        count, length, rest = (
+            choices.pick(range(1, LARGEST_BLOCK // 4)),
+            choices.pick(range(1, 900)),
+            choices.read(),
+        )
+        with suppress(ctcomp.DamagedError):
+            assert (
+                len(coding.decode(stream_type, rest, count, side_info(count, length), QUICK, codec=codec))
+                == count
+            )
+        symbols = np.array(list(as_symbols(rest or b"0")), np.uint8)
+        if words := encoded(symbols, length):
+            found = coding.decode(
+                stream_type, words, len(symbols), side_info(len(symbols), length), QUICK, codec=codec
+            )
+            assert np.array_equal(found, symbols)
+
+    def seeds() -> Iterator[bytes]:
+        for text, length in zip(texts, [60, 600] * len(texts), strict=False):
+            start = struct.pack(">HH", len(text) - 1, length - 1)
+            yield from [start + text, start + encoded(np.frombuffer(text, np.uint8), length)]
+
+    return Target(check, seeds)
+
+
+PAIRED_NAMES = b"".join(
+    b"r%02d:%d:x%d/%d\n" % (n // 90, n // 2 * 77 % 900, n % 50 // 49, n % 2) for n in range(300)
+)
+TAGS = b"".join(b"r%d\tMM:Z:C%b;\tML:B:C%b\n" % (n, b",1,0,22" * 9, b",255,3" * n) for n in range(5, 15))
+SCORES = [b"".join(READS.split(b"\n")[3::4]), bytes(range(33, 99)) * 20, b"FF:FFF,F#FFFFF" * 99]
+
+
 def decoder_seeds() -> Iterator[bytes]:
     for place, text in enumerate(TEXTS * 3):
         yield (
@@ -607,6 +655,16 @@ TARGETS = {
         ),
     ),
     "decoders": Target(check_decoders, decoder_seeds),
+    "intervals": looked_up(
+        WrittenIntervals(),
+        StreamType.BASES,
+        lambda data: bytes(byte & 3 for byte in data),
+        [samples.as_symbols(samples.lambda_bases()[:size]).tobytes() for size in (50, 4000)],
+    ),
+    "scores": looked_up(WrittenScores(), StreamType.QUALITIES, bytes, SCORES),
+    "templates": looked_up(WrittenNames(), StreamType.NAMES, lambda data: (data + b"\n") * 9, [PAIRED_NAMES]),
+    "tags": looked_up(WrittenTags(), StreamType.NAMES, bytes, [TAGS]),
+    "zstd": looked_up(Zstd(), StreamType.BYTES, bytes, TEXTS[-2:]),
     "stripes": Target(check_stripes, stripe_seeds),
     "quick": Target(check_quick_level, quick_level_seeds),
     "qualities": Target(check_qualities, quality_seeds),

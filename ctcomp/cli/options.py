@@ -116,7 +116,7 @@ destination = together(
 )
 
 _LEVELS = {
-    0: ([], "The quick preset, for genomes that are read often."),
+    0: ([], "The quick preset, for files that are read often."),
     1: (["--fast"], "The fast preset (-1 to -3)."),
     DEFAULT_LEVEL: ([], "The default preset (-4 to -7)."),
     9: (["--best"], "The smallest archives (-8, -9)."),

@@ -36,6 +36,7 @@ class Offer(Enum):
     """How a codec bids for a stream. This is the encoder's alone, and may change freely."""
 
     NONE = auto()
+    FIRST = auto()  # it sees the stream before the one that would take it, and declines by returning no words
     TAKE = auto()  # the first in the table that offers this codes the stream
     TRY = auto()  # it codes the stream too, and wins if it is smaller
     SAMPLE = auto()  # likewise, but only if it clearly wins on a sample

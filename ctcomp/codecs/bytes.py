@@ -12,6 +12,7 @@ SHORTEST_SURVEYED = 8192  # a shorter stream would not repay the cost of its own
 
 # For each type: the fewest and most contexts, and the bytes for which each context gets a slot.
 CONTEXT_RULES = {StreamType.BYTES: (4, 32, 4), StreamType.SIDE: (16, 16, 4), StreamType.NAMES: (8, 24, 12)}
+CONTEXT_RULES[StreamType.NOTES] = CONTEXT_RULES[StreamType.SIDE]
 
 # What the kernel's entries take, in bytes.
 SLOT_SIZE = 64
@@ -47,7 +48,7 @@ class Bytes(AdaptiveCodec):
     def offer(self, spec: StreamSpec) -> Offer:
         if spec.type is not StreamType.NAMES:
             return Offer.TAKE
-        choices = spec.settings.read_choices
+        choices = spec.settings.choices
         return Offer.TRY if choices.thorough or spec.count <= choices.short_names else Offer.SAMPLE
 
     def memory(self, spec: StreamSpec) -> int:
@@ -57,4 +58,5 @@ class Bytes(AdaptiveCodec):
 
     def predictor(self, spec: StreamSpec, side_info: SideInfo) -> Predictor:
         settings = spec.settings.for_full_model()
-        return cast(Predictor, load_model("bytes").BytePredictor(spec.type, plan_for(spec), settings))
+        syntax = StreamType.SIDE if spec.type is StreamType.NOTES else spec.type
+        return cast(Predictor, load_model("bytes").BytePredictor(syntax, plan_for(spec), settings))

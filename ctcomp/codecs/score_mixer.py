@@ -16,7 +16,7 @@ class ScoreMixer(AdaptiveCodec):
     types = (StreamType.QUALITIES,)
 
     def offer(self, spec: StreamSpec) -> Offer:
-        return Offer.TRY if spec.settings.read_choices.thorough else Offer.NONE
+        return Offer.TRY if spec.settings.choices.thorough else Offer.NONE
 
     def memory(self, spec: StreamSpec) -> int:
         contexts = spec.settings.byte_config.score_contexts

@@ -1,6 +1,5 @@
 """Chooses a stream's codec from the offers, and codes the stream with it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from ctcomp.codecs.base import Offer, StreamSpec
@@ -25,8 +24,8 @@ def offers(spec: StreamSpec) -> dict[int, Offer]:
     """Of the codecs that may come to run, by id. The one that takes the stream is first."""
     made = {codec_id: codec.offer(spec) for codec_id, codec in CODECS.items() if codec.accepts(spec)}
     taker = next((codec_id for codec_id, offer in made.items() if offer is Offer.TAKE), STORED)
-    challengers = {codec_id: offer for codec_id, offer in made.items() if offer in (Offer.TRY, Offer.SAMPLE)}
-    return {taker: Offer.TAKE} | challengers
+    others = {codec_id: offer for codec_id, offer in made.items() if offer not in (Offer.NONE, Offer.TAKE)}
+    return {taker: Offer.TAKE} | others
 
 
 def memory(spec: StreamSpec) -> int:
@@ -45,12 +44,18 @@ def encode(stream: Stream, settings: Settings, progress: Progress) -> Coded:
     if len(stream.symbols) <= WORD_SIZE:
         return encode_by(STORED, stream, settings, progress)
     made = offers(StreamSpec.of(stream, settings))
-    sampled = [codec_id for codec_id, offer in made.items() if offer is Offer.SAMPLE]
-    tried = [codec_id for codec_id in made if codec_id not in sampled]
-    results = [encode_by(codec_id, stream, settings, scaled(progress, 1 / len(tried))) for codec_id in tried]
+    taker, first, tried, sampled = (
+        [codec_id for codec_id, offer in made.items() if offer is wanted]
+        for wanted in (Offer.TAKE, Offer.FIRST, Offer.TRY, Offer.SAMPLE)
+    )
+    share = scaled(progress, 1 / (1 + len(tried)))
+    for codec_id in first + taker:
+        if (usual := encode_by(codec_id, stream, settings, share)).data:
+            break
+    results = [usual, *(encode_by(codec_id, stream, settings, share) for codec_id in tried)]
     silently = scaled(progress, 0)  # so that it can still be stopped
     for codec_id in sampled:
-        results += _if_promising(codec_id, results[0], stream, settings, silently)
+        results += _if_promising(codec_id, usual, stream, settings, silently)
     stored = encode_by(STORED, stream, settings, ignore_progress)
     return min([stored, *(coded for coded in results if coded.data)], key=lambda coded: len(coded.data))
 
@@ -67,15 +72,10 @@ def _if_promising(
     count = len(stream.symbols)
     if len(usual.data) <= WELL_SHRUNK * count:
         return []
-    sample = _start_of(stream, max(count // SAMPLE_SHARE, LEAST_SAMPLE))
+    sample = stream.start(max(count // SAMPLE_SHARE, LEAST_SAMPLE))
     is_whole, challenger = len(sample.symbols) == count, encode_by(codec_id, sample, settings, progress)
     to_beat = usual if is_whole else encode_by(usual.entry.codec, sample, settings, progress)
-    if len(challenger.data) >= CLEAR_GAIN * len(to_beat.data):
+    expected = len(to_beat.data) or len(usual.data) * len(sample.symbols) / count  # it may decline a sample
+    if len(challenger.data) >= CLEAR_GAIN * expected:
         return []
     return [challenger if is_whole else encode_by(codec_id, stream, settings, progress)]
-
-
-def _start_of(stream: Stream, count: int) -> Stream:
-    known = stream.side_info
-    side_info = replace(known, starts=known.starts[known.starts <= count], bases=known.bases[:count])
-    return Stream(stream.type, stream.symbols[:count], side_info)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctcomp.errors import Error
-from ctcomp.kernel.range_encoder import StepEncoder
+from ctcomp.kernel.range_encoder import StepEncoder, as_weights
 
 Steps = NDArray[np.uint32]  # rows of low and width
 Words = NDArray[np.uint32]
@@ -24,12 +24,7 @@ class ConstrictionEncoder:
         self._family = constriction.stream.model.Categorical(perfect=False)
 
     def encode(self, steps: Steps) -> None:
-        """Each step as the middle of three symbols. constriction adds 1 to each weight, and rounds none."""
-        weights = np.empty((len(steps), 3))
-        weights[:, :2] = steps
-        weights[:, 2] = SLOTS - weights[:, 0] - weights[:, 1]
-        weights -= 1
-        self._encoder.encode(np.ones(len(steps), np.int32), self._family, weights)
+        self._encoder.encode(np.ones(len(steps), np.int32), self._family, as_weights(steps))
 
     def finish(self) -> Words:
         words: Words = self._encoder.get_compressed()

@@ -8,16 +8,25 @@ from ctcomp.codecs.dna_stripes import DnaStripes
 from ctcomp.codecs.fields import Fields
 from ctcomp.codecs.paper import Paper
 from ctcomp.codecs.patterns import Patterns
+from ctcomp.codecs.periodic import Periodic
 from ctcomp.codecs.placements import Placements
 from ctcomp.codecs.protein import Protein
 from ctcomp.codecs.score_mixer import ScoreMixer
 from ctcomp.codecs.score_trees import ScoreTrees
 from ctcomp.codecs.stored import Stored
+from ctcomp.codecs.written.offers import WrittenIntervals, WrittenNames, WrittenScores, WrittenTags
+from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.block_header import STORED
 
 CODECS: dict[int, Codec] = {
     STORED: Stored(),
     1: Paper(),
+    12: WrittenIntervals(),
+    13: WrittenScores(),
+    14: WrittenTags(),
+    15: WrittenNames(),
+    16: Zstd(),
+    17: Periodic(),
     2: BaseGroups(),
     3: Dna(),
     4: DnaStripes(),

@@ -53,7 +53,7 @@ class Pages:
 
     def dictionary(self, likenesses: Numbers, novel_count: int) -> Stretches:
         """`likenesses` has rows of a novel letter and an earlier page that has a k-mer in common with it."""
-        if not self.longest_dictionary:
+        if not (self.longest_dictionary and len(likenesses)):
             return ()
         pages = likenesses[:, 1]
         if _with_relatives(likenesses[pages >= self._first]) < LEAST_ALIKE * novel_count:

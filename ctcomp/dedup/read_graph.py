@@ -35,7 +35,7 @@ class ReadPlacer(Reducer):
         most_cells, starts, streams = (self.settings.window or 0) // CELL_BASES, dna.layout.starts, Streams()
         self._mapper = mapper = self._mapper or Mapper(packed_bases(self.reference), most_cells, progress)
         marked, literal = add_other_letters(streams, dna.letters), []
-        if block.is_last and self.settings.read_choices.thorough:  # no later block needs it in the graph
+        if block.is_last and self.settings.choices.thorough:  # no later block needs it in the graph
             literal = [Reduction(LITERAL, Streams(streams), marked=marked.copy())]
             literal[0].streams.add(StreamId.BASES, dna.letters, SideInfo(starts))
         placements, novel = mapper.place(marked, starts, progress)

@@ -5,6 +5,8 @@ from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
 from ctcomp.kernel.coder cimport SLOT_BITS
 from ctcomp.kernel.text.numbers cimport Numbers
 
+import numpy as np
+
 
 cdef class StepEncoder:
     cdef Numbers written
@@ -46,3 +48,16 @@ cdef class StepEncoder:
             if upper >> 32 == self.lower >> 32:
                 self.written.add(0)
         return self.written.array()
+
+
+def as_weights(const uint32_t[:, :] steps):
+    """For constriction: each step as the middle of three symbols. It adds 1 to each weight, exactly."""
+    weights = np.empty((steps.shape[0], 3))
+    cdef double[:, ::1] out = weights
+    cdef Py_ssize_t row
+    cdef int low, width
+    with nogil:
+        for row in range(steps.shape[0]):
+            low, width = steps[row, 0], steps[row, 1]
+            out[row, 0], out[row, 1], out[row, 2] = low - 1, width - 1, (1 << SLOT_BITS) - low - width - 1
+    return weights

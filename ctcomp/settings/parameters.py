@@ -12,7 +12,7 @@ from ctcomp.errors import ParameterError
 from ctcomp.settings.byte_config import BYTE_CONFIGS, ByteConfig
 from ctcomp.settings.copy_costs import COPY_COSTS, CopyCosts
 from ctcomp.settings.dna_config import DNA_CONFIGS, FRESH_DEPTH, DnaConfig
-from ctcomp.settings.read_choices import READ_CHOICES, ReadChoices
+from ctcomp.settings.encoder_choices import ENCODER_CHOICES, EncoderChoices
 
 Model = Literal["full", "pruned", "exact"]
 MODELS: tuple[Model, ...] = get_args(Model)
@@ -48,7 +48,7 @@ class Settings:
     byte_config: ByteConfig
     window: int | None = None  # None where blocks share nothing
     copy_costs: CopyCosts = field(default=COPY_COSTS["default"], compare=False)  # not in the header
-    read_choices: ReadChoices = field(default=READ_CHOICES["default"], compare=False)  # nor is this
+    choices: EncoderChoices = field(default=ENCODER_CHOICES["default"], compare=False)  # nor is this
 
     def __post_init__(self) -> None:
         _require_whole("depth", self.depth, 0, DEEPEST[self.model], f" for the {self.model} model")
@@ -124,11 +124,9 @@ def resolve(chosen: Parameters) -> Settings:
         "window": DEFAULT_WINDOW if chosen.model == "full" else None,
     }
     values |= {name: getattr(chosen, name) for name in values if getattr(chosen, name) is not None}
-    dna_config, read_choices = DNA_CONFIGS[preset], READ_CHOICES[preset]
+    dna_config, choices = DNA_CONFIGS[preset], ENCODER_CHOICES[preset]
     if chosen.block_size is not None:
-        read_choices = replace(
-            read_choices, short_block=values["block_size"], long_block=values["block_size"]
-        )
+        choices = replace(choices, short_block=values["block_size"], long_block=values["block_size"])
     if chosen.depth is not None:  # the quicker presets have no fresh intervals until a depth asks for them
         dna_config = DNA_CONFIGS["fast"] if dna_config.groups else dna_config
         dna_config = replace(dna_config, stride=dna_config.stride or DNA_CONFIGS["default"].stride)
@@ -144,7 +142,7 @@ def resolve(chosen: Parameters) -> Settings:
         byte_config=BYTE_CONFIGS[preset],
         window=None if values["window"] is None else _whole("the window", values["window"]),
         copy_costs=COPY_COSTS[preset],
-        read_choices=read_choices,
+        choices=choices,
     )
 
 

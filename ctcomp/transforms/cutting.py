@@ -110,7 +110,7 @@ class Cutter:
 def early_cuts(settings: Settings) -> list[EarlyCut]:
     """Where copies reach across blocks, a large block of reads, or of genomes that mostly repeat one
     another, would only take memory and leave cores idle."""
-    window, reads = settings.window or 0, settings.read_choices
+    window, reads = settings.window or 0, settings.choices
     cuts: list[EarlyCut] = [(reads.short_block, _is_short_reads), (reads.long_block, _is_reads)]
     cuts = [cut for cut in cuts if cut[0] <= window]
     if window >= settings.block_size:

@@ -7,7 +7,6 @@ two members. Either would lose data silently, so the members are walked here.
 import bz2
 import lzma
 import re
-import sys
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Protocol
@@ -15,6 +14,7 @@ from typing import Protocol
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import InputError
 from ctcomp.transforms.packings import LONGEST_MAGIC, packing_of, starts_as
+from ctcomp.zstandard import zstd_module
 
 Warn = Callable[[str], object]
 
@@ -48,13 +48,10 @@ class _GzipMember:
 
 
 def _zstd_frame() -> _Decompressor:
-    if sys.version_info >= (3, 14):
-        from compression import zstd
-    else:
-        from backports import zstd
-
+    zstd = zstd_module()
     widest = zstd.DecompressionParameter.window_log_max  # as `zstd --long=31` needs
-    return zstd.ZstdDecompressor(options={widest: widest.bounds()[1]})
+    decompressor: _Decompressor = zstd.ZstdDecompressor(options={widest: widest.bounds()[1]})
+    return decompressor
 
 
 _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {

@@ -90,7 +90,7 @@ def test_a_level_that_is_out_of_order_shows():
     assert "time at -1 against -6 | 3.00 s | 2.00 s | 1.500 | ≤ 1: missed" in text
 
 
-def test_a_rig_finds_folders_and_pairs(harness, tmp_path):
+def test_a_harness_finds_folders_and_pairs(harness, tmp_path):
     for name in "set/a", "set/b", "run_1.fq", "run_2.fq":
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(name)
@@ -104,7 +104,7 @@ def test_a_rig_finds_folders_and_pairs(harness, tmp_path):
     )
 
 
-def test_a_rig_measures_nothing_twice(harness, tmp_path, monkeypatch):
+def test_a_harness_measures_nothing_twice(harness, tmp_path, monkeypatch):
     monkeypatch.setattr("benchmarks.harness.SHORT_SECONDS", float("inf"))
     compress = Command(("sh", "-c", f"printf x >>'{tmp_path}/log'; cp in archive"))
     tool = Tool("copy", "-1", compress, Command(("cp", "archive", "out")))

@@ -16,6 +16,7 @@ from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.bytes import Bytes
 from ctcomp.codecs.fields import Fields
 from ctcomp.codecs.table import CODECS
+from ctcomp.codecs.written.offers import WrittenNames
 from ctcomp.kernel.names.field_model import MODEL_SIZE, FieldPredictor
 from ctcomp.progress import ignore_progress
 from ctcomp.settings.parameters import Parameters, resolve
@@ -118,4 +119,5 @@ def test_each_model_gets_the_names_that_suit_it(level):
     rng = random.Random(0)
     words = samples.prose(40_000).decode().split()
     assert chosen_codec(as_stream(" ".join(rng.sample(words, 8)) for _ in range(2000)), level) is Bytes
-    assert chosen_codec(as_stream(FORMS["SRA"][0](n, rng) for n in range(COUNT)), level) is Fields
+    alike = as_stream(FORMS["SRA"][0](n, rng) for n in range(COUNT))
+    assert chosen_codec(alike, level) is (Fields if level else WrittenNames)

@@ -15,7 +15,7 @@ import ctcomp
 from ctcomp.dedup.table import READ_GRAPH
 from ctcomp.kernel.reads.graph import Graph
 from ctcomp.kernel.text.numbers import pack
-from ctcomp.settings.read_choices import ReadChoices
+from ctcomp.settings.encoder_choices import EncoderChoices
 from ctcomp.streams import StreamId
 from ctcomp.transforms.cutting import Cutter, early_cuts
 
@@ -147,8 +147,8 @@ def test_extract_finds_a_read_in_a_late_block(folder):
 
 def test_reads_are_cut_early_and_genomes_are_not():
     def sizes(text):
-        reads = ReadChoices(short_block=100_000, long_block=300_000)
-        cutter = Cutter(1 << 20, early_cuts(replace(forging.DEFAULT, read_choices=reads)))
+        reads = EncoderChoices(short_block=100_000, long_block=300_000)
+        cutter = Cutter(1 << 20, early_cuts(replace(forging.DEFAULT, choices=reads)))
         return [len(chunk.text) for chunk in cutter.cut_all([text])]
 
     assert 99_000 < max(sizes(PAIRS)) <= 100_000

@@ -105,7 +105,8 @@ def as_fastq(write):
     return b"".join(write(*read) for read in READS)
 
 
-SWAP = bytes.maketrans(b"@J", b"J@")
+# These keep the scores in their order, which the models go by.
+BEST_IS_AT, BEST_IS_PLUS = (bytes.maketrans(b"#5@FJ", scores) for scores in (b"#0:=@", b"!%()+"))
 READ_LAYOUTS = {
     "crlf": lambda: CLEAN_READS.replace(b"\n", b"\r\n"),
     "cr": lambda: CLEAN_READS.replace(b"\n", b"\r"),
@@ -121,10 +122,10 @@ READ_LAYOUTS = {
     "wrapped qualities": lambda: as_fastq(lambda n, b, q: b"@%b\n%b\n+\n%b" % (n, b, wrap(q))),
     "wrapped bases": lambda: as_fastq(lambda n, b, q: b"@%b\n%b+\n%b\n" % (n, wrap(b), q)),
     "qualities that start with @": lambda: as_fastq(
-        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.translate(SWAP))
+        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.translate(BEST_IS_AT))
     ),
     "qualities that start with +": lambda: as_fastq(
-        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.replace(b"J", b"+"))
+        lambda n, b, q: b"@%b\n%b\n+\n%b\n" % (n, b, q.translate(BEST_IS_PLUS))
     ),
     "empty and one-base reads": lambda: CLEAN_READS + b"@e\n\n+\n\n@r\nA\n+\n+\n" + samples.fastq(1),
     "last record cut short": lambda: CLEAN_READS[:-40],

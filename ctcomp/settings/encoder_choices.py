@@ -1,10 +1,10 @@
-"""How much time and memory each preset spends on reads. These are the encoder's alone."""
+"""How much time and memory each preset spends. These are the encoder's alone."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class ReadChoices:
+class EncoderChoices:
     """Blocks of reads are cut at these sizes, if the block size is not given and the window is as long."""
 
     short_block: int = 8 << 20
@@ -13,9 +13,12 @@ class ReadChoices:
     short_names: int = 1 << 16  # bytes of names, up to which they go through both their models
     # Names and qualities go through both their models, and the last block is also tried without the graph.
     thorough: bool = False
+    quick: bool = (
+        False  # to decode, whatever that costs in size: tables are written down, and bytes go to zstd
+    )
 
 
 NO_EARLY_CUT = 1 << 30
-BEST = ReadChoices(NO_EARLY_CUT, NO_EARLY_CUT, thorough=True)
-QUICK = ReadChoices(short_names=1 << 10)
-READ_CHOICES = {"quick": QUICK, "fast": ReadChoices(), "default": ReadChoices(), "best": BEST}
+BEST = EncoderChoices(NO_EARLY_CUT, NO_EARLY_CUT, thorough=True)
+QUICK = EncoderChoices(short_names=1 << 10, quick=True)
+ENCODER_CHOICES = {"quick": QUICK, "fast": EncoderChoices(), "default": EncoderChoices(), "best": BEST}
