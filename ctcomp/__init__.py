@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         list_members,
         list_records,
         read_member,
+        read_reads,
         read_region,
     )
     from ctcomp.segments.change_patterns import segment
@@ -57,6 +58,7 @@ __all__ = [
     "list_records",
     "open",
     "read_member",
+    "read_reads",
     "read_region",
     "segment",
     "verify",
@@ -68,7 +70,7 @@ _HOMES = {
     **dict.fromkeys(["compress_file", "compress_tar", "decompress_file", "verify"], "api.files"),
     **dict.fromkeys(["ArchiveInfo", "ReferenceInfo"], "api.archive_info"),
     **dict.fromkeys(["MemberInfo", "RecordInfo", "info", "list_members", "list_records"], "api.parts"),
-    **dict.fromkeys(["read_member", "read_region"], "api.parts"),
+    **dict.fromkeys(["read_member", "read_reads", "read_region"], "api.parts"),
     "Parameters": "settings.parameters",
     "segment": "segments.change_patterns",
 }

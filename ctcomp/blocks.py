@@ -4,7 +4,10 @@ import zlib
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ctcomp.streams import Numbers, Streams, Symbols, no_symbols
+import numpy as np
+from numpy.typing import NDArray
+
+from ctcomp.streams import Numbers, Streams, Symbols, no_symbols, read_edges
 
 LONG_READ = 500  # bases on average; longer reads have insertions and deletions, and are copied as genomes are
 
@@ -14,6 +17,10 @@ class DnaLayout:
     count: int  # of letters
     starts: Numbers  # of its records
     are_reads: bool = False  # with a quality score for each letter
+
+    @property
+    def edges(self) -> NDArray[np.int64]:
+        return read_edges(self.starts, self.count)
 
     @property
     def are_short_reads(self) -> bool:
@@ -50,10 +57,9 @@ class Block:
     format: int = 0
     streams: Streams = field(default_factory=Streams)
     dna: Dna | None = None  # from the format, until deduplication has reduced it
-    reductions: list[Reduction] = field(default_factory=list)  # the one that codes smallest is written
+    reduction: Reduction | None = None
 
     within_name: bool = False  # it starts in the middle of a FASTA name
-    is_last: bool = False
     sections: int = 0  # the blocks that follow it, and that its text is reassembled from
     # For `info`. A stage that adds a name to the text takes a record off.
     records: int = 0

@@ -23,6 +23,12 @@ def no_numbers() -> Numbers:
     return np.empty(0, np.uint32)
 
 
+def read_edges(starts: Numbers, count: int) -> NDArray[np.int64]:
+    """Of the records that have any of these symbols."""
+    edges = np.concatenate([[0], starts, [count]]).astype(np.int64)
+    return edges.compress(np.append(True, np.diff(edges) > 0))
+
+
 class StreamType(Enum):
     """What a stream holds, as far as a codec must know."""
 
@@ -37,7 +43,7 @@ class StreamType(Enum):
     COPIES = auto()
     CHANGES = auto()
     SITE_CHANGES = auto()
-    PLACEMENTS = auto()  # the list of numbers that places short reads
+    COLUMNS = auto()  # of numbers, which place short reads
     FIELDS = auto()  # lines that must be read quickly, and are mostly numbers
     NOISE = auto()  # what no model would shrink
 
@@ -80,6 +86,7 @@ class StreamId(IntEnum):
     WRAPPINGS = 29
     CONTINUED_NAME = 30
     ADDED_LINE_END = 31
+    SITES = 32
 
     @property
     def type(self) -> StreamType:
@@ -111,7 +118,8 @@ _TYPES = {
     StreamId.COPIES: StreamType.COPIES,
     StreamId.CHANGES: StreamType.CHANGES,
     StreamId.SITE_CHANGES: StreamType.SITE_CHANGES,
-    StreamId.PLACEMENTS: StreamType.PLACEMENTS,
+    StreamId.PLACEMENTS: StreamType.COLUMNS,
+    StreamId.SITES: StreamType.COLUMNS,
     StreamId.LISTING: StreamType.FIELDS,
     StreamId.TAR_HEADERS: StreamType.FIELDS,
 }

@@ -9,7 +9,7 @@ set -eu
 cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 seconds=${1:-60}
-[ $# -gt 1 ] && shift || set -- container index version1 joins splitters decoders patterns parser stripes placements mapper names pairs \
+[ $# -gt 1 ] && shift || set -- container index version1 joins splitters decoders patterns parser stripes graph placements mapper names pairs \
     tars listings quick qualities intervals scores templates tags zstd
 out=$PWD/build/fuzz
 

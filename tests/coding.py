@@ -42,10 +42,12 @@ def decode(stream_type, coded, count, side_info, settings, progress=ignore_progr
 
 def split(text, model="full"):
     """Its format and all its streams, with their side information. The DNA is left whole."""
-    blocks = Splitter(model).split(block_transforms.forward([Block.of(np.frombuffer(text, np.uint8).copy())]))
-    reducer = LiteralReducer(LITERAL, ArchiveHeader(resolve(Parameters(model=model))), None)
-    (block,) = reducer.reduce(blocks, ignore_progress)
-    (reduction,) = block.reductions or [Reduction(LITERAL, Streams())]
+    (block,) = block_transforms.forward([Block.of(np.frombuffer(text, np.uint8).copy())])
+    Splitter(model).split(block)
+    LiteralReducer(LITERAL, ArchiveHeader(resolve(Parameters(model=model))), None).reduce(
+        block, ignore_progress
+    )
+    reduction = block.reduction or Reduction(LITERAL, Streams())
     streams = Streams(block.streams | reduction.streams)
     if scores := streams.get(StreamId.QUALITIES):
         streams.add(StreamId.QUALITIES, scores.symbols, replace(scores.side_info, bases=reduction.marked))

@@ -27,6 +27,7 @@ from ctcomp.access.members import members
 from ctcomp.access.record_list import records
 from ctcomp.access.records import read_records
 from ctcomp.access.summary import summarise
+from ctcomp.blocks import DnaLayout
 from ctcomp.codecs import range_coding
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.table import CODECS
@@ -38,15 +39,23 @@ from ctcomp.container.frames import FrameType
 from ctcomp.container.index import read_index
 from ctcomp.container.wire import CHECKSUM, Source, number
 from ctcomp.dedup.copies import DIFFERENCES
+from ctcomp.dedup.reads.contigs import Contigs, Sites
+from ctcomp.dedup.reads.held import HeldReads
+from ctcomp.dedup.reads.placing import Fresh, map_reads, placed
+from ctcomp.dedup.reads.planes import words_of
+from ctcomp.dedup.reads.site_list import read_sites, write_sites
+from ctcomp.dedup.reads.steps import ReadStep
+from ctcomp.formats.fastq import Fastq
 from ctcomp.formats.table import FASTA, FASTQ, FORMATS
 from ctcomp.jobs.workers import Threads
+from ctcomp.kernel.legacy.graph import Graph
 from ctcomp.kernel.long_copies.copy_list import read_copies
 from ctcomp.kernel.long_copies.expansion import expand
 from ctcomp.kernel.long_copies.tracing import trace
 from ctcomp.kernel.long_copies.window import Window
 from ctcomp.kernel.names.field_model import FieldPredictor
-from ctcomp.kernel.reads.graph import Graph
-from ctcomp.kernel.reads.mapper import Mapper
+from ctcomp.kernel.reads.columns import join_columns
+from ctcomp.kernel.reads.packing import plane_of
 from ctcomp.kernel.simd import available_forms
 from ctcomp.kernel.text.numbers import pack
 from ctcomp.legacy import container as version_1
@@ -64,7 +73,7 @@ from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.reading import read_piece
 from ctcomp.transforms.tar import CHECKSUM_BYTES, ROW, checksum
 
-LISTS = StreamType.COPIES, StreamType.CHANGES, StreamType.SITE_CHANGES, StreamType.PLACEMENTS
+LISTS = StreamType.COPIES, StreamType.CHANGES, StreamType.SITE_CHANGES
 
 # Larger blocks and tables are within the format's limits, and would only slow the search.
 LARGEST_BLOCK = 1 << 16
@@ -318,10 +327,9 @@ def pattern_seeds() -> Iterator[bytes]:
         ]
         for first in 0, 3, 6:
             chunk = Chunk(bytearray(samples.fasta(*family[first : first + 3])), False)
-            (block,) = encoder.blocks([chunk], ignore_progress)
+            (block,) = encoder.blocks(chunk, ignore_progress)
             streams = {
-                stream_id: stream.symbols.tobytes()
-                for stream_id, stream in block.reductions[0].streams.items()
+                stream_id: stream.symbols.tobytes() for stream_id, stream in block.reduction.streams.items()
             }
             pieces += [
                 *(streams.get(stream_id, b"") for stream_id in (StreamId.COPIES, *DIFFERENCES)),
@@ -349,8 +357,8 @@ def check_parser(data: bytes) -> None:
     )
 
 
-def check_placements(data: bytes) -> None:
-    """Blocks of placements, on one graph of any size."""
+def check_graph(data: bytes) -> None:
+    """Version 1's blocks of placements, on one graph of any size."""
     choices = Choices(data)
     count, length, cells = (
         choices.pick(range(1, 9000)),
@@ -365,13 +373,35 @@ def check_placements(data: bytes) -> None:
     assert graph.size <= cells
 
 
+def graph_seeds() -> Iterator[bytes]:
+    for numbers in [0, 1, 0, 0], [0, 5, 3, 0, 7, 0, 3, 2, 0], [0, 17, 0, 9, 0, 2, 38, 4, 0, 0]:
+        yield struct.pack(">HHHB", 79, 19, 9, 0) + pack(np.array(numbers, np.uint32)).tobytes()
+
+
+CONTIGS = Contigs([words_of(plane_of(samples.as_symbols(samples.random_bases(400))))])
+
+
+def check_placements(data: bytes) -> None:
+    """Sites, placements and novel bases, for reads of any length."""
+    choices = Choices(data)
+    count, length = choices.pick(range(1, 9000)), choices.pick(range(1, 1500))
+    streams = dict(zip([StreamId.SITES, StreamId.PLACEMENTS, StreamId.BASES], choices.pieces(), strict=False))
+    source = stream_source(streams | {StreamId.QUALITIES: (b"FFF#:F," * count)[:count]})
+    with suppress(ctcomp.DamagedError):
+        sites = Sites([read_sites(source.symbols(StreamId.SITES), CONTIGS.size)], CONTIGS.size)
+        step = ReadStep(size=CONTIGS.size, shared=(CONTIGS, sites))
+        assert len(step.read(source, DnaLayout(count, np.arange(0, count, length, np.uint32), True))) == count
+
+
 def placement_seeds() -> Iterator[bytes]:
-    for cells in 9, 299:
-        side_info = coding.split(READS)[1][StreamId.QUALITIES].side_info
-        placements, _ = Mapper(np.empty(0, np.uint8), cells, ignore_progress).place(
-            side_info.bases, side_info.starts, ignore_progress
-        )
-        yield struct.pack(">HHHB", len(side_info.bases) - 1, 59, cells, 0) + placements.tobytes()
+    sites, none = np.arange(5, 400, 37) * 64 + 17, np.zeros(1, np.int64)
+    for rate in 0.004, 0.05:
+        text = samples.interleaved(*samples.pairs(20, samples.random_bases(400), length=60, rate=rate))
+        reads = HeldReads.of(Fastq().split(np.frombuffer(text, np.uint8)).dna, None)
+        mapped = map_reads(reads, CONTIGS, Fresh(none, none[:0]), 60, ignore_progress)
+        streams = placed(reads, None, mapped.placements, CONTIGS, Sites([sites], CONTIGS.size)).streams
+        pieces = [write_sites(sites), *(stream.symbols for stream in list(streams.values())[:2])]
+        yield struct.pack(">HH", reads.layout.count - 1, 59) + DIVIDER.join(map(bytes, pieces))
 
 
 def check_mapper(data: bytes) -> None:
@@ -415,13 +445,13 @@ def check_pairs(data: bytes) -> None:
         return as_pieces(text[start : start + size] for start in range(0, len(text), size))
 
     def separated(text: bytes, side_data) -> list[bytes]:
-        pieces = Mates().inverse([*in_pieces(text), Piece(memoryview(b""), side_data)])
+        pieces = Mates(2).inverse([*in_pieces(text), Piece(memoryview(b""), side_data)])
         return [b"".join(piece.text for piece in file) for file in zip(*pieces, strict=True)]
 
     with suppress(ctcomp.DamagedError):
         separated(data, {StreamId.ADDED_LINE_END: b""})
     with suppress(MateError):
-        pieces = [Piece(memoryview(b"")), *Mates().forward(in_pieces(first), in_pieces(second))]
+        pieces = [Piece(memoryview(b"")), *Mates(2).forward(in_pieces(first), in_pieces(second))]
         assert separated(b"".join(piece.text for piece in pieces), pieces[-1].side_data) == [first, second]
 
 
@@ -508,7 +538,9 @@ def check_decoders(data: bytes) -> None:
     symbols = bases if stream_type is StreamType.BASES else (symbols.astype(int) % size).astype(np.uint8)
     if stream_type in LISTS:
         symbols = pack(symbols.astype(np.uint32) << symbols % 25)
-        count = len(symbols)
+    if stream_type is StreamType.COLUMNS:
+        symbols = join_columns([pack(column) for column in np.array_split(symbols.astype(np.uint32), 5)])
+    count = len(symbols)
 
     def in_form(form: str, work, *given):
         with mock.patch.dict(os.environ, CTCOMP_SIMD=form):
@@ -669,6 +701,7 @@ TARGETS = {
     "quick": Target(check_quick_level, quick_level_seeds),
     "qualities": Target(check_qualities, quality_seeds),
     "patterns": Target(check_patterns, pattern_seeds),
+    "graph": Target(check_graph, graph_seeds),
     "placements": Target(check_placements, placement_seeds),
     "mapper": Target(check_mapper, lambda: (np.random.default_rng(seed).bytes(400) for seed in range(9))),
     "names": Target(check_names, name_seeds),

@@ -22,6 +22,7 @@ ROUNDS = {
     "stripes": 100,
     "quick": 40,
     "qualities": 100,
+    "graph": 1000,
     "placements": 2000,
     "mapper": 100,
     "names": 600,

@@ -129,10 +129,13 @@ class _Fetch:
         reference = reference_for(next(iter(blocks.values())).archive, decoding.references)
         self._decoder = BlockDecoder(reference, jobs, by_original=True)
         self._steps: dict[int, Step] = {}
-        for method, expander in self._decoder.expanders.items():
-            steps = {number: block.step for number, block in blocks.items() if block.header.method == method}
-            if own := steps.keys() & wanted.keys():
-                self._steps |= expander.plan(steps, own, self)
+        for expander in {self._decoder.expander(blocks[number]) for number in blocks.keys() & wanted.keys()}:
+            steps = {
+                number: block.step
+                for number, block in blocks.items()
+                if self._decoder.expander(block) is expander
+            }
+            self._steps |= expander.plan(steps, steps.keys() & wanted.keys(), self)
         self.work = sum(blocks[number].header.size for number in self._steps)
 
     def submit(self) -> Iterator[Cuts | None]:

@@ -22,7 +22,7 @@ from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import Error, InputError, blame
-from ctcomp.formats.table import MIXED, ZEROS
+from ctcomp.formats.table import CONTIGS, MIXED, ZEROS
 from ctcomp.pipeline.block_decoder import decode_alone
 from ctcomp.pipeline.block_streams import BlockStreams, join, outline_of
 from ctcomp.pipeline.decoding import Decoding
@@ -139,7 +139,7 @@ def _passages(source: Source, decoding: Decoding) -> Iterator[Passage[StoredBloc
                 item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)
             )
             yield from _mixed_passages(source, block, listing, sections, decoding)
-        elif block.header.format != ZEROS:
+        elif block.header.format not in (ZEROS, CONTIGS):
             yield _passage(source, block, before, decoding)
         before = block.header
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.wire import Source
-from ctcomp.formats.table import FORMATS, ZEROS
+from ctcomp.formats.table import CONTIGS, FORMATS, ZEROS
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
 from ctcomp.streams import StreamId
@@ -36,9 +36,12 @@ class Summary:
         if header.format == ZEROS:  # they are no content, and no work
             return
         self.excess = self.excess or memory.excess(block.archive, header)
-        self.blocks += 1
         need = memory.with_overhead(block.memory + block.shared_memory, block.archive)
         self.memory_bytes = max(self.memory_bytes, need)
+        if header.format == CONTIGS:
+            self.stream_bytes[FORMATS[CONTIGS].name] += sum(entry.size for entry in header.entries.values())
+            return
+        self.blocks += 1
         self.formats[FORMATS[header.format].name] += 1
         for stream_id, entry in header.entries.items():
             self.stream_bytes += Counter({LABELS.get(stream_id, stream_id.name.lower()): entry.size})

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError, about, concerning
@@ -15,7 +15,6 @@ from ctcomp.transforms.base import Piece, as_pieces, verified
 from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
-MATE_READ_SIZE = 1 << 16
 Write = Callable[[bytes], object]
 
 
@@ -52,7 +51,7 @@ class NamedInput:
                 raise InputError(f"is {packing} data", advice=Advice.UNPACK_READS)
             if packing:
                 raise InputError(f"is {packing} data; another program must take the reads out of it")
-            yield from iter(partial(self._content.read, MATE_READ_SIZE), b"")
+            yield from iter(self._content.read, b"")
 
     @property
     def _content(self) -> Source:
@@ -77,7 +76,8 @@ def compress_inputs(
         files = [
             as_pieces(threads.enter_context(closing(ReadAhead(one.as_mate()))).pieces()) for one in inputs
         ]
-        pieces = verified(Mates(), *files) if encoding.verify else Mates().forward(*files)
+        mates = Mates(len(files))
+        pieces = verified(mates, *files) if encoding.verify else mates.forward(*files)
         try:
             return write_archive(pieces, position, output, encoding, progress, len(inputs))
         except MateError as error:

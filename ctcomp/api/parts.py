@@ -13,6 +13,7 @@ from weakref import WeakValueDictionary
 from ctcomp.access.extract import fetch
 from ctcomp.access.locating import Strand, locate
 from ctcomp.access.members import find_member, members
+from ctcomp.access.numbered_reads import numbered_reads
 from ctcomp.access.record_list import records
 from ctcomp.access.records import Layer, identifier
 from ctcomp.access.summary import summarise
@@ -100,6 +101,23 @@ def read_region(
         layer = Layer.QUALITIES if qualities else Layer.RESIDUES
         pieces = fetch(file, strand.stretches(bounds, record, layer), decoding, ignore_progress)
         return b"".join(strand.turned(piece, layer) for piece in pieces)
+
+
+def read_reads(
+    archive: Archive,
+    first: int,
+    last: int,
+    *,
+    member: str | None = None,
+    reference: References = None,
+    memlimit: int | None = None,
+    threads: int | None = None,
+) -> bytes:
+    """The text of these reads, which count from 1 and include `last`. Of mates, so many sets, interleaved."""
+    with _opened(archive, reference, memlimit, threads) as (file, decoding):
+        return b"".join(
+            numbered_reads(file, first, last, None if member is None else os.fsencode(member), decoding)
+        )
 
 
 @contextmanager

@@ -138,7 +138,7 @@ def _of_pair(mates: Sequence[Specimen], scratch: Scratch) -> Specimen:
         with mates[0].path.open("rb") as first, mates[1].path.open("rb") as second:
             try:
                 inputs = (as_pieces(iter(Source(file).read, b"")) for file in (first, second))
-                deque(Mates().forward(*inputs), maxlen=0)
+                deque(Mates(2).forward(*inputs), maxlen=0)
             except MateError as error:
                 raise Failure(f"{mates[error.mate].name}: {error}") from None
         return combine(name, mates, scratch.new_folder(), is_pair=True)

@@ -1,6 +1,7 @@
 """`ctcomp extract`."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import click
 from ctcomp.access.extract import AnyStretch, fetch, work_of
 from ctcomp.access.locating import Strand, locate
 from ctcomp.access.members import find_member
+from ctcomp.access.numbered_reads import numbered_reads
 from ctcomp.access.record_list import AnyRecord
 from ctcomp.access.records import Layer
 from ctcomp.access.regions import TO_THE_END, Region
@@ -31,6 +33,9 @@ STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
 @click.argument("file", type=options.FILE)
 @click.argument("regions", nargs=-1, metavar="[NAME[:START-END]]...")
 @options.only_once("--member", metavar="NAME", help="Look in this file of a tar; with no region, print it.")
+@options.only_once(
+    "--reads", metavar="FIRST-LAST", help="Print these reads, or sets of mates, counted from 1."
+)
 @click.option(
     "-r",
     "--region-file",
@@ -59,6 +64,7 @@ def extract(
     file: str,
     regions: list[str],
     member: str | None,
+    reads: str | None,
     region_files: list[str],
     width: int | None,
     reverse: bool,
@@ -66,18 +72,22 @@ def extract(
     fastq: bool,
     **given: Any,
 ) -> None:
-    """Print records or parts of them, as `samtools faidx` does; or one file of a tar.
+    """Print records or parts of them, as `samtools faidx` does; reads by number; or one file of a tar.
 
     Positions count from 1, and END is included. Only what a region is made from is decoded.
 
     \b
     Examples:
       ctcomp extract genome.fa.ctc chr2:10,001-12,000 chrM
+      ctcomp extract run.ctc --reads 1200001-1200010
       ctcomp extract strains.tar.ctc --member strains/k12.fa > k12.fa
     """
     by_regions = bool(regions or region_files)
-    if not by_regions and member is None:
-        raise click.UsageError("name a region, or use -r or --member")
+    numbers = None if reads is None else _first_and_last(reads)
+    if by_regions and numbers:
+        raise click.UsageError("--reads cannot be used with a region")
+    if not (by_regions or numbers) and member is None:
+        raise click.UsageError("name a region, or use -r, --reads or --member")
     if not by_regions and (reverse or fastq or width is not None or mark_strand):
         raise click.UsageError("-n, -i, --mark-strand and --fastq need a region")
     listed = [line for name in region_files for line in read_list(name)]
@@ -91,10 +101,20 @@ def extract(
             raise Failure(f"{source.name}: extract needs a file, not a pipe")
         batch.refuse_reference_as_output(None)
         extraction = _Extraction(source, output, decoding, batch.quiet)
-        if in_member is not None and not by_regions:
+        if numbers:
+            extraction.write_reads(*numbers, in_member)
+        elif in_member is not None and not by_regions:
             extraction.write_member(in_member)
         else:
             extraction.write_regions(asked, in_member, style)
+
+
+def _first_and_last(given: str) -> tuple[int, int]:
+    if found := re.fullmatch(r"(\d{1,18})(?:-(\d{1,18}))?", given.replace(",", "")):
+        first, last = int(found[1]), int(found[2] or found[1])
+        if 1 <= first <= last:
+            return first, last
+    raise click.BadParameter(f"{given!r} is not FIRST-LAST, counted from 1, as in 1-10", param_hint="--reads")
 
 
 @dataclass(frozen=True)
@@ -114,6 +134,11 @@ class _Extraction:
 
     def write_member(self, name: bytes) -> None:
         with self._fetched([*find_member(self.source.file, name, self.decoding).stretches()]) as pieces:
+            for piece in pieces:
+                self.output.write(piece)
+
+    def write_reads(self, first: int, last: int, member: bytes | None) -> None:
+        with closing(numbered_reads(self.source.file, first, last, member, self.decoding)) as pieces:
             for piece in pieces:
                 self.output.write(piece)
 

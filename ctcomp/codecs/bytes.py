@@ -12,7 +12,7 @@ SHORTEST_SURVEYED = 8192  # a shorter stream would not repay the cost of its own
 
 # For each type: the fewest and most contexts, and the bytes for which each context gets a slot.
 CONTEXT_RULES = {StreamType.BYTES: (4, 32, 4), StreamType.SIDE: (16, 16, 4), StreamType.NAMES: (8, 24, 12)}
-CONTEXT_RULES[StreamType.NOTES] = CONTEXT_RULES[StreamType.SIDE]
+CONTEXT_RULES[StreamType.NOTES] = CONTEXT_RULES[StreamType.COLUMNS] = CONTEXT_RULES[StreamType.SIDE]
 
 # What the kernel's entries take, in bytes.
 SLOT_SIZE = 64
@@ -58,5 +58,5 @@ class Bytes(AdaptiveCodec):
 
     def predictor(self, spec: StreamSpec, side_info: SideInfo) -> Predictor:
         settings = spec.settings.for_full_model()
-        syntax = StreamType.SIDE if spec.type is StreamType.NOTES else spec.type
+        syntax = StreamType.SIDE if spec.type in (StreamType.NOTES, StreamType.COLUMNS) else spec.type
         return cast(Predictor, load_model("bytes").BytePredictor(syntax, plan_for(spec), settings))

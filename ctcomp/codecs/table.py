@@ -9,18 +9,24 @@ from ctcomp.codecs.fields import Fields
 from ctcomp.codecs.paper import Paper
 from ctcomp.codecs.patterns import Patterns
 from ctcomp.codecs.periodic import Periodic
-from ctcomp.codecs.placements import Placements
 from ctcomp.codecs.protein import Protein
 from ctcomp.codecs.score_mixer import ScoreMixer
 from ctcomp.codecs.score_trees import ScoreTrees
 from ctcomp.codecs.stored import Stored
-from ctcomp.codecs.written.offers import WrittenIntervals, WrittenNames, WrittenScores, WrittenTags
+from ctcomp.codecs.written.offers import (
+    WrittenColumns,
+    WrittenIntervals,
+    WrittenNames,
+    WrittenScores,
+    WrittenTags,
+)
 from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.block_header import STORED
 
 CODECS: dict[int, Codec] = {
     STORED: Stored(),
     1: Paper(),
+    11: WrittenColumns(),
     12: WrittenIntervals(),
     13: WrittenScores(),
     14: WrittenTags(),
@@ -36,5 +42,4 @@ CODECS: dict[int, Codec] = {
     8: ScoreMixer(),
     9: Protein(),
     10: Patterns(),
-    11: Placements(),
 }

@@ -14,6 +14,7 @@ SLACK = 64  # what the streams of a tiny block may take beyond its size
 VERBOSE_SLACK = 20 << 10  # for the name of a member whose tar header was in the block before
 LONGEST_FIELDS = 1 << 21
 MOST_SECTIONS = 8
+LARGEST_SHARED = 1 << 24  # stands for the size in the limits of a block that has no text
 HIDES_RECORDS, HAS_COUNTS, HAS_SECTIONS, FLAGS = 1, 2, 4, 8
 GAPS = 8  # between the ids of two streams; the last value says that a number follows
 
@@ -28,7 +29,7 @@ class Entry:
 @dataclass(frozen=True)
 class BlockHeader:
     format: int
-    size: int  # of the original
+    size: int  # of the original; 0 if it holds only what other blocks share
     entries: dict[StreamId, Entry]  # in the order of the streams, which is that of their ids
     # How its DNA was deduplicated.
     method: int = 0
@@ -75,7 +76,7 @@ class BlockHeader:
         )
         size = min(2 * self.size, 2 * (block_size - self.size) + 1)  # most blocks are nearly full
         values = [self.format * FLAGS + flags, size, self.method * 2 + bool(self.fields)]
-        values += [self.size - self.letters] if self.method else []
+        values += [abs(self.size - self.letters)] if self.method else []
         values += [records, residues - self.letters] if has_counts else []
         values += [self.sections] if self.sections else []
         values.append(len(self.entries))
@@ -109,7 +110,7 @@ def read_indexed_header(source: Source, block_size: int) -> BlockHeader:
     (format_id, flags), (size, is_shortfall) = divmod(source.number(), FLAGS), divmod(source.number(), 2)
     size = block_size - size if is_shortfall else size
     method, has_fields = divmod(source.number(), 2)
-    letters = size - source.number() if method else 0
+    letters = (size - source.number() if size else source.number()) if method else 0
     records, residues = (source.number(), source.number() + letters) if flags & HAS_COUNTS else (0, 0)
     sections = source.number() if flags & HAS_SECTIONS else 0
     entries = _read_entries(source)
@@ -147,8 +148,8 @@ def _read_entries(source: Source) -> dict[StreamId, Entry]:
 
 def check_limits(header: BlockHeader, block_size: int) -> None:
     """Before anything is allocated for the block. These bound a decoder's work."""
-    size, counts = header.size, header.counts
-    if not 0 < size <= block_size:
+    size, counts = header.size or LARGEST_SHARED, header.counts
+    if not 0 <= header.size <= block_size:
         raise DamagedError("its size is past the limit")
     verbose = 3 * size + VERBOSE_SLACK
     if sum(counts.values()) > 2 * verbose or any(

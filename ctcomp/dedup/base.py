@@ -1,7 +1,7 @@
 """What every method of deduplication is: a reducer that encodes, and a ledger and an expander that decode."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -20,7 +20,7 @@ Found = TypeVar("Found")
 
 
 class Reducer(ABC):
-    """Takes the blocks of one archive in order. It may hold some back until the last, and add its own."""
+    """Takes the blocks of one archive in order."""
 
     def __init__(self, method: int, archive: ArchiveHeader, reference: Reference | None) -> None:
         self.method, self.settings, self.reference = method, archive.settings, reference
@@ -33,26 +33,24 @@ class Reducer(ABC):
     def longest_dictionary(self) -> int:
         return 0
 
-    def reduce(self, blocks: Iterable[Block], progress: Progress) -> Iterator[Block]:
+    def reduce(self, block: Block, progress: Progress) -> None:
         """It leaves the DNA that does not suit it to the next. Progress is in letters that need no codec."""
-        for block in blocks:
-            if block.dna and self.suits(block, block.dna):
-                block.reductions, block.dna = self.reductions(block, block.dna, progress), None
-            yield block
+        if block.dna and self.suits(block, block.dna):
+            block.reduction, block.dna = self.reduction(block.dna, progress), None
 
     @abstractmethod
     def suits(self, block: Block, dna: Dna) -> bool: ...
 
     @abstractmethod
-    def reductions(self, block: Block, dna: Dna, progress: Progress) -> list[Reduction]: ...
+    def reduction(self, dna: Dna, progress: Progress) -> Reduction: ...
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(ABC):
-    """How to get one block's DNA back. It travels to workers, so it holds nothing that blocks share."""
+    """How to get one block's DNA back. It travels to workers, so what it has of other blocks is `Shared`."""
 
     in_order: bool = True  # an expander must take its turn between `read` and `finish`
-    waits: bool = False  # its dictionary is known only once all blocks before it are expanded
+    waits: bool = False  # it can start only once all blocks before it are expanded
     is_partial: bool = False  # only the wanted letters will be right
     dictionary_length: int = 0
     memory: int = 0  # that expanding it takes
@@ -96,6 +94,10 @@ class Expander(Generic[AnyStep]):
     def dictionary(self, step: AnyStep) -> Symbols:
         return no_symbols()
 
+    def ready(self, step: AnyStep) -> Step:
+        """For one that waits and is not in order: with what it needs of the blocks before it."""
+        return step
+
     def expand(self, step: AnyStep, reduced: Any, layout: DnaLayout) -> Symbols:
         """Of what `read` gave, in the order of the blocks."""
         return np.asarray(reduced)
@@ -108,6 +110,6 @@ class Expander(Generic[AnyStep]):
 
 
 class Method(NamedTuple):
-    ledger: type[Ledger]
-    expander: type[Expander[Any]]
+    ledger: Callable[[ArchiveHeader], Ledger]
+    expander: Callable[[Reference | None], Expander[Any]]
     reducer: type[Reducer] | None = None

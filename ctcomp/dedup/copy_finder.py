@@ -41,7 +41,7 @@ class CopyFinder(Reducer):
         has_window = self.settings.window is not None
         return has_window and not dna.layout.are_short_reads and is_sure_to_shrink(block, dna)
 
-    def reductions(self, block: Block, dna: Dna, progress: Progress) -> list[Reduction]:
+    def reduction(self, dna: Dna, progress: Progress) -> Reduction:
         letters, starts, count, streams = dna.letters, dna.layout.starts, dna.layout.count, Streams()
         marked = marked_bases(letters) if dna.layout.are_reads else no_symbols()
         self._parser = parser = self._parser or Parser(self._window, self.settings.copy_costs, progress)
@@ -56,4 +56,4 @@ class CopyFinder(Reducer):
         # A copy lets the memory of the copied letters go.
         add_letters(streams, novel.copy() if 2 * len(novel) < count else novel, copies.among_novel(starts))
         fields = (*as_fields(dropped), *as_fields(dictionary)) if dropped or dictionary else ()
-        return [Reduction(self.method, streams, count, fields, self._window.bases(dictionary), marked)]
+        return Reduction(self.method, streams, count, fields, self._window.bases(dictionary), marked)

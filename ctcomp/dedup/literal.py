@@ -19,17 +19,23 @@ class LiteralReducer(Reducer):
     def suits(self, block: Block, dna: Dna) -> bool:
         return True
 
-    def reductions(self, block: Block, dna: Dna, progress: Progress) -> list[Reduction]:
-        streams, marked = Streams(), no_symbols()
-        if dna.layout.are_reads:
-            marked = add_other_letters(streams, dna.letters)
-            streams.add(StreamId.BASES, dna.letters, SideInfo(dna.layout.starts))
-        else:
-            add_letters(streams, dna.letters, dna.layout.starts)
-        reference = self.reference
-        if not (reference and StreamId.BASES in streams and reference.label.length <= LONGEST_DICTIONARY):
-            return [Reduction(LITERAL, streams, marked=marked)]
-        return [Reduction(LITERAL, streams, 0, (len(reference.bases),), reference.bases, marked)]
+    def reduction(self, dna: Dna, progress: Progress) -> Reduction:
+        whole, reference = literal_reduction(dna), self.reference
+        if not (
+            reference and StreamId.BASES in whole.streams and reference.label.length <= LONGEST_DICTIONARY
+        ):
+            return whole
+        return whole._replace(fields=(len(reference.bases),), dictionary=reference.bases)
+
+
+def literal_reduction(dna: Dna) -> Reduction:
+    streams, marked = Streams(), no_symbols()
+    if dna.layout.are_reads:
+        marked = add_other_letters(streams, dna.letters)
+        streams.add(StreamId.BASES, dna.letters, SideInfo(dna.layout.starts))
+    else:
+        add_letters(streams, dna.letters, dna.layout.starts)
+    return Reduction(LITERAL, streams, marked=marked)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,18 +1,33 @@
 """The methods of deduplication by their ids, which stand in archives. DNA goes to the first that it suits."""
 
+from typing import Any
+
 from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.dedup.base import Method, Reducer
+from ctcomp.dedup.base import Expander, Ledger, Method, Reducer
 from ctcomp.dedup.copy_expander import CopyExpander, CopyLedger
 from ctcomp.dedup.copy_finder import CopyFinder
 from ctcomp.dedup.literal import LITERAL, LiteralExpander, LiteralLedger, LiteralReducer
-from ctcomp.dedup.read_graph import GraphExpander, GraphLedger, ReadPlacer
+from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.dedup.reference import Reference
 
-LONG_COPIES, READ_GRAPH = 1, 2
+LONG_COPIES = 1
+
+
+def _assembly_ledger(archive: ArchiveHeader) -> Ledger:
+    from ctcomp.dedup.reads.steps import AssemblyLedger  # only archives of reads wait for it to load
+
+    return AssemblyLedger(archive)
+
+
+def _assembly_expander(reference: Reference | None) -> Expander[Any]:
+    from ctcomp.dedup.reads.steps import AssemblyExpander
+
+    return AssemblyExpander(reference)
+
 
 METHODS = {
     LONG_COPIES: Method(CopyLedger, CopyExpander, CopyFinder),
-    READ_GRAPH: Method(GraphLedger, GraphExpander, ReadPlacer),
+    ASSEMBLY: Method(_assembly_ledger, _assembly_expander),  # its encoder is the look-ahead's
     LITERAL: Method(LiteralLedger, LiteralExpander, LiteralReducer),
 }
 

@@ -1,6 +1,6 @@
 """The stage that gives each block to its format."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 
 from ctcomp.blocks import Block
 from ctcomp.container.block_header import SLACK
@@ -15,16 +15,19 @@ from ctcomp.streams import Symbols
 class Splitter:
     """Takes the blocks of one archive in order."""
 
-    def __init__(self, model: str, is_better_plain: Callable[[Symbols], bool] = lambda _: False) -> None:
+    def __init__(
+        self,
+        model: str,
+        is_better_plain: Callable[[Symbols], bool] = lambda _: False,
+        in_sequence: bool = False,
+    ) -> None:
         self._formats = {key: found for key, found in FORMATS.items() if found.serves(model)}
         self._is_paper, self._is_better_plain = model != "full", is_better_plain
-        self._in_sequence = False  # from then on, a block that stays plain may hold records
+        self.in_sequence = in_sequence  # from then on, a block that stays plain may hold records
 
-    def split(self, blocks: Iterable[Block]) -> Iterator[Block]:
-        for block in blocks:
-            if len(block.text):
-                self._take_apart(block, block.take_text())
-            yield block
+    def split(self, block: Block) -> None:
+        if len(block.text):
+            self._take_apart(block, block.take_text())
 
     def _take_apart(self, block: Block, text: Symbols) -> None:
         block.format, split = self._choose(text)
@@ -32,20 +35,20 @@ class Splitter:
         block.streams.update(split.streams)
         if block.is_counted:
             records, block.residues = split.records, split.residues
-            if block.format in (PLAIN, RANKED) and self._in_sequence:
+            if block.format in (PLAIN, RANKED) and self.in_sequence:
                 outline = (fastq.read(text) or fasta.read_regardless(text))[0]
                 records, block.residues = len(outline.starts), outline.total
             block.records += records
 
     def _choose(self, text: Symbols) -> tuple[int, Split]:
         if self._is_better_plain(text):
-            self._in_sequence = True
+            self.in_sequence = True
             return PLAIN, Plain().split(text)
         for format_id, found in self._formats.items():
             if split := found.split(text):
                 if format_id in (PLAIN, RANKED):
                     return format_id, split
-                self._in_sequence = True
+                self.in_sequence = True
                 if _fits(split, len(text)) and (_has_bases(split) or not self._is_paper):
                     return format_id, split
         raise AssertionError("plain bytes take any text")

@@ -4,9 +4,9 @@ from ctcomp.formats.base import Format
 from ctcomp.formats.fasta import Fasta
 from ctcomp.formats.fastq import Fastq
 from ctcomp.formats.plain import Plain, Ranked
-from ctcomp.formats.textless import Mixed, Zeros
+from ctcomp.formats.textless import Contigs, Mixed, Zeros
 
-PLAIN, FASTA, FASTQ, MIXED, RANKED, ZEROS = range(6)
+PLAIN, FASTA, FASTQ, MIXED, RANKED, ZEROS, CONTIGS = range(7)
 
 FORMATS: dict[int, Format] = {
     FASTQ: Fastq(),
@@ -15,4 +15,5 @@ FORMATS: dict[int, Format] = {
     PLAIN: Plain(),
     MIXED: Mixed(),
     ZEROS: Zeros(),
+    CONTIGS: Contigs(),
 }

@@ -1,19 +1,23 @@
 """Block jobs on a Dask cluster."""
 
 import asyncio
+import io
 import logging
 import pickle
 import platform
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, Generic
+from weakref import WeakKeyDictionary
 
 from ctcomp.display import printable
 from ctcomp.errors import ClusterError, Error
 from ctcomp.jobs.machine import usable_memory
-from ctcomp.jobs.workers import MEMORY_SHARE, MOST_THREADS, Job, Pending, Result, Workers
+from ctcomp.jobs.shared import Shared
+from ctcomp.jobs.workers import MEMORY_SHARE, MOST_THREADS, Job, Pending, Result, Threads, Workers
 from ctcomp.progress import Progress
 from ctcomp.version import __version__
 
@@ -27,7 +31,7 @@ LOCAL_SHARE = 0.25
 
 
 # Text, unlike bytecode, suits any Python, and a scheduler needs no ctcomp to pass it on.
-RUN_JOB = "__import__('ctcomp.jobs.remote', fromlist=['run']).run(job, version)"
+RUN_JOB = "__import__('ctcomp.jobs.remote', fromlist=['run']).run(job, version, names, shared)"
 PACKAGES = {"python": "Python", "distributed": "Dask"}
 
 
@@ -40,7 +44,8 @@ class Cluster(Workers):
                 "a scheduler needs Dask: in ctcomp's folder, pip install '.[cluster]'"
             ) from None
         self._location, self._address = address, printable(address)
-        self._dask = distributed
+        self._dask, self._local = distributed, Threads()
+        self._sent: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()  # the futures of their bytes
         self.memory = MEMORY_SHARE * usable_memory() / LOCAL_SHARE
         # Dask's own reports would bury our one line, and to send large blocks is the point.
         logging.disable()
@@ -93,12 +98,26 @@ class Cluster(Workers):
     def width(self) -> int:
         return max(self._threads(), 1)
 
+    @property
+    def local(self) -> Workers:
+        return self._local
+
     def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]:
-        # The job is part of the task, not scattered data, so it outlives the worker that it was sent to.
+        # Jobs and what they share are tasks, not scattered data, so they outlive the worker that has them.
+        shared: dict[str, Any] = {}
+
+        def name_of(value: object) -> str | None:
+            if not isinstance(value, Shared):
+                return None
+            if value not in self._sent:
+                self._sent[value] = self._client.submit(bytes, pickle.dumps(value), pure=False)
+            shared[name := str(self._sent[value].key)] = self._sent[value]
+            return name
+
         try:
-            future = self._client.submit(
-                eval, RUN_JOB, {"job": pickle.dumps(job), "version": __version__}, pure=False
-            )
+            _Pickler(pickled := io.BytesIO(), name_of).dump(job)
+            given = {"job": pickled.getvalue(), "version": __version__, "shared": list(shared.values())}
+            future = self._client.submit(eval, RUN_JOB, given | {"names": " ".join(shared)}, pure=False)
         except (OSError, RuntimeError, self._dask.client.ClosedClientError):
             raise self._lost() from None
         return _Remote(self, future, progress)
@@ -127,7 +146,17 @@ class Cluster(Workers):
             raise self._mismatch() or ClusterError(f"the cluster failed ({error!r})") from None
 
     def close(self) -> None:
+        self._local.close()
         wait([self._waiters.submit(self._client.close)], POLL_SECONDS)
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, file: io.BytesIO, name_of: Callable[[object], str | None]) -> None:
+        super().__init__(file)
+        self._name_of = name_of
+
+    def persistent_id(self, value: object) -> str | None:
+        return self._name_of(value)
 
 
 def _release(version: object) -> str:

@@ -2,9 +2,15 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from ctcomp.progress import Progress
+
+Result = TypeVar("Result")
 
 _own = threading.local()
 
@@ -31,9 +37,9 @@ class WorkSharing:
                 most -= 1
 
 
-def share(tasks: Sequence[Callable[[], object]]) -> None:
+def share(tasks: Sequence[Callable[[], Result]]) -> list[Result]:
     """Run them all, in any order. The caller works too, and never waits for a thread that has not begun."""
-    outcomes: list[Future[object]] = [Future() for _ in tasks]
+    outcomes: list[Future[Result]] = [Future() for _ in tasks]
     waiting = deque(zip(tasks, outcomes, strict=True))
 
     def work() -> None:
@@ -50,5 +56,14 @@ def share(tasks: Sequence[Callable[[], object]]) -> None:
     if sharing := getattr(_own, "sharing", None):
         sharing.call(work, len(tasks) - 1)
     work()
-    for outcome in outcomes:
-        outcome.result()
+    return [outcome.result() for outcome in outcomes]
+
+
+def share_each(work: Callable[..., Result], progress: Progress, *arguments: Iterable[object]) -> list[Result]:
+    """As `map`. No progress is reported before each call, so that the work can be stopped."""
+
+    def call(*given: object) -> Result:
+        progress(0)
+        return work(*given)
+
+    return share([partial(call, *given) for given in zip(*arguments, strict=True)])

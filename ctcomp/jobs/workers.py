@@ -41,6 +41,11 @@ class Workers(ABC):
     def width(self) -> int:
         """How many jobs can run at once."""
 
+    @property
+    def local(self) -> "Workers":
+        """For work that cannot leave this machine."""
+        return self
+
     @abstractmethod
     def submit(self, job: Job[Result], progress: Progress) -> Pending[Result]: ...
 
@@ -163,6 +168,10 @@ class OrderedJobs(Generic[Result]):
         self._cancelled = False
         forking.busy.add(self)
 
+    @property
+    def is_local(self) -> bool:
+        return self._workers is self._workers.local
+
     def settle(self) -> None:
         for pending, _ in self._queue.copy():
             with suppress(Exception):  # it is raised again in its turn
@@ -177,11 +186,11 @@ class OrderedJobs(Generic[Result]):
         ):
             yield self._queue.popleft()[0].result()
 
-    def submit(self, job: Job[Result], memory: int, weight: int) -> None:
+    def submit(self, job: Job[Result], memory: int, weight: float) -> None:
         """The job's fractions of progress are reported as parts of `weight`."""
         self._queue.append((self._workers.submit(job, self._reporter(weight)), memory))
 
-    def prepare_and_submit(self, prepare: Job[Job[Result]], memory: int, weight: int) -> None:
+    def prepare_and_submit(self, prepare: Job[Job[Result]], memory: int, weight: float) -> None:
         """The job is made in order. It reports on the share of the work that making it has left."""
         report, left = self._reporter(weight), 1.0
 
@@ -200,7 +209,7 @@ class OrderedJobs(Generic[Result]):
         prepare: Callable[[], Job[Half]],
         finish: Callable[[Half], Result],
         memory: int,
-        weight: int,
+        weight: float,
         *,
         waits: bool,
     ) -> None:
@@ -212,7 +221,7 @@ class OrderedJobs(Generic[Result]):
         prepare: Callable[[], Job[Half]],
         relay: Callable[[Half], Job[Result]],
         memory: int,
-        weight: int,
+        weight: float,
         *,
         waits: bool,
     ) -> None:
@@ -238,7 +247,7 @@ class OrderedJobs(Generic[Result]):
         finished.add_done_callback(lambda _: [pending.cancel() for pending in started])
         return finished
 
-    def _reporter(self, weight: int) -> Progress:
+    def _reporter(self, weight: float) -> Progress:
         def report(fraction: float) -> None:
             if self._cancelled:
                 raise CancelledError

@@ -1,18 +1,20 @@
 """Version 1 named no codec. A stream's type, its length and the archive's settings tell which made it."""
 
-from ctcomp.codecs.base import Codec, StreamSpec
+from ctcomp.codecs.base import AdaptiveCodec, Codec, StreamSpec
 from ctcomp.codecs.dna import stripe_count
 from ctcomp.codecs.fields import Fields
 from ctcomp.codecs.score_trees import ScoreTrees
 from ctcomp.codecs.table import CODECS as TODAYS
 from ctcomp.container.block_header import STORED, WORD_SIZE
+from ctcomp.kernel.legacy import placement_model
+from ctcomp.kernel.predictor import Predictor
 from ctcomp.progress import Progress
 from ctcomp.settings.parameters import Settings
 from ctcomp.streams import SideInfo, StreamType, Symbols
 
 PAPER, BASE_GROUPS, DNA, DNA_STRIPES, FIELDS, BYTES = 1, 2, 3, 4, 5, 6
-SCORE_MIXER, PROTEIN, PATTERNS, PLACEMENTS = 8, 9, 10, 11
-MARKED_FIELDS, MARKED_SCORE_TREES = -1, -2  # no archive can name these
+SCORE_MIXER, PROTEIN, PATTERNS = 8, 9, 10
+MARKED_FIELDS, MARKED_SCORE_TREES, PLACEMENTS = -1, -2, -3  # no archive can name these
 MARK = b"\0"  # follows the words of the quicker of two codecs
 
 
@@ -26,7 +28,23 @@ class MarkedScoreTrees(ScoreTrees):
         return super().decode(coded.removesuffix(MARK), spec, side_info, progress)
 
 
-CODECS: dict[int, Codec] = TODAYS | {MARKED_FIELDS: MarkedFields(), MARKED_SCORE_TREES: MarkedScoreTrees()}
+class Placements(AdaptiveCodec):
+    """The list of numbers that places short reads in the graph."""
+
+    types = (StreamType.COLUMNS,)
+
+    def memory(self, spec: StreamSpec) -> int:
+        return placement_model.MODEL_SIZE
+
+    def predictor(self, spec: StreamSpec, side_info: SideInfo) -> Predictor:
+        return placement_model.PlacementPredictor(spec.count)
+
+
+CODECS: dict[int, Codec] = TODAYS | {
+    MARKED_FIELDS: MarkedFields(),
+    MARKED_SCORE_TREES: MarkedScoreTrees(),
+    PLACEMENTS: Placements(),
+}
 
 _MARKED = {StreamType.NAMES: MARKED_FIELDS, StreamType.QUALITIES: MARKED_SCORE_TREES}
 _UNMARKED = {
@@ -35,7 +53,7 @@ _UNMARKED = {
     StreamType.COPIES: PATTERNS,
     StreamType.CHANGES: PATTERNS,
     StreamType.SITE_CHANGES: PATTERNS,
-    StreamType.PLACEMENTS: PLACEMENTS,
+    StreamType.COLUMNS: PLACEMENTS,
     StreamType.FIELDS: FIELDS,
 }
 

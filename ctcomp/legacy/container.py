@@ -19,11 +19,12 @@ from ctcomp.container.sequence import Located
 from ctcomp.container.wire import Source, counted
 from ctcomp.dedup.literal import LITERAL
 from ctcomp.dedup.pages import most_stretches
-from ctcomp.dedup.table import LONG_COPIES, READ_GRAPH
+from ctcomp.dedup.table import LONG_COPIES
 from ctcomp.errors import DamagedError, blame, needs_newer
 from ctcomp.formats.table import FASTQ, MIXED, PLAIN, RANKED
 from ctcomp.kernel.long_copies.window import PAGE_SIZE
 from ctcomp.legacy.codecs import codec_of
+from ctcomp.legacy.read_graph import READ_GRAPH
 from ctcomp.settings.byte_config import ByteConfig
 from ctcomp.settings.dna_config import LONGEST_DICTIONARY, DnaConfig
 from ctcomp.settings.parameters import Settings

@@ -1,6 +1,6 @@
 """The older versions by their numbers."""
 
-from ctcomp.legacy import codecs, container, records
+from ctcomp.legacy import codecs, container, read_graph, records
 from ctcomp.legacy.version import Version
 
 VERSIONS = {
@@ -8,6 +8,7 @@ VERSIONS = {
         container.parse_header,
         container.read_blocks,
         codecs.CODECS,
+        read_graph.METHODS,
         records.may_hide_members,
         records.hides_records,
     )

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ctcomp.blocks import Dna, DnaLayout
+from ctcomp.container.block_header import BlockHeader
 from ctcomp.dedup.base import Expander, Step
 from ctcomp.dedup.reference import Reference
-from ctcomp.dedup.table import METHODS
 from ctcomp.errors import DamagedError, blame
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.pipeline.block_streams import BlockStreams, restore, sequences_of
 from ctcomp.pipeline.stored_blocks import StoredBlock
+from ctcomp.pipeline.versions import version_of
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.streams import StreamId, StreamSource, Symbols
+from ctcomp.transforms.base import Piece
+from ctcomp.transforms.mates import deal
 
 Result = TypeVar("Result")
 Use = Callable[[StreamSource, Dna | None], Result]  # it may travel to a cluster
@@ -29,18 +32,26 @@ class BlockDecoder:
         self, reference: Reference | None, jobs: OrderedJobs[Any], by_original: bool = False
     ) -> None:
         """Progress is in bytes of the archive, or else of the original."""
-        self._jobs, self._by_original = jobs, by_original
-        self.expanders: dict[int, Expander[Any]] = {
-            key: one.expander(reference) for key, one in METHODS.items()
-        }
+        self._reference, self._jobs, self._by_original = reference, jobs, by_original
+        self._expanders: dict[int, Expander[Any]] = {}
 
-    def restore(self, block: StoredBlock, body: bytes) -> None:
-        """The result is a piece with the block's text."""
-        self.submit(block, body, partial(restore, block.header))
+    def expander(self, block: StoredBlock) -> Expander[Any]:
+        if (method := block.header.method) not in self._expanders:
+            self._expanders[method] = (
+                version_of(block.archive.version).methods[method].expander(self._reference)
+            )
+        return self._expanders[method]
+
+    def restore(self, block: StoredBlock, body: bytes, deals: bool = False) -> None:
+        """The result is a piece with the block's text. If it `deals`, that has its mates apart too."""
+        mates = block.archive.mates
+        self.submit(
+            block, body, partial(_dealt, block.header, mates) if deals else partial(restore, block.header)
+        )
 
     def submit(self, block: StoredBlock, body: bytes, use: Use[object] | None) -> None:
         """The result is what `use` makes of it; or None, if it is only what later blocks copy from."""
-        step, expander = block.step, self.expanders[block.header.method]
+        step, expander = block.step, self.expander(block)
         streams, weight = BlockStreams(block.archive, block.header, body), self._weight(block)
 
         def first_job(work: Callable[..., Result], *arguments: object) -> Job[Result]:
@@ -53,6 +64,13 @@ class BlockDecoder:
             known = replace(streams, decoded=half.decoded)
             return partial(_blamed, block.number, _finish, known, step, half.layout, expanded, use)
 
+        def only_job(_progress: Progress) -> Job[object]:
+            with blame(block.number):
+                return partial(_blamed, block.number, _decode_alone, streams, expander.ready(step), use)
+
+        if step.waits and not step.in_order:
+            self._jobs.prepare_and_submit(only_job, block.memory, weight)
+            return
         if not step.in_order:
             self._jobs.submit(first_job(_decode_alone, use), block.memory, weight)
             return
@@ -81,6 +99,10 @@ class _Half(NamedTuple):
     layout: DnaLayout
     reduced: Any
     decoded: dict[StreamId, Symbols]
+
+
+def _dealt(header: BlockHeader, mates: int, source: StreamSource, dna: Dna | None) -> Piece:
+    return deal(restore(header, source, dna), mates)
 
 
 def _blamed(block_number: int, work: Callable[..., Result], *arguments: object) -> Result:

@@ -23,25 +23,16 @@ class CodedBlock(NamedTuple):
     body: bytes
 
 
-def encode_blocks(blocks: list[Block], settings: Settings, progress: Progress) -> list[CodedBlock]:
-    """Those that one chunk has become. Progress is in fractions of them all."""
-    weights = [0 if block.sections else block.size for block in blocks]
-    return [
-        encode_block(block, settings, scaled(progress, weight / sum(weights)))
-        for block, weight in zip(blocks, weights, strict=True)
-    ]
-
-
-def encode_block(block: Block, settings: Settings, progress: Progress) -> CodedBlock:
-    reductions = block.reductions or [Reduction(LITERAL, Streams())]
-    streams = [*block.streams.values(), *(stream for one in reductions for stream in one.streams.values())]
-    for stream in streams:  # before any work
+def encode_block(
+    block: Block, settings: Settings, progress: Progress, coded_before: dict[StreamId, Coded] | None = None
+) -> CodedBlock:
+    reduction = block.reduction or Reduction(LITERAL, Streams())
+    streams = Streams(block.streams | reduction.streams)
+    for stream in streams.values():  # before any work
         selection.check_limits(StreamSpec.of(stream, settings))
-    per_symbol = scaled(progress, 1 / max(sum(len(stream.symbols) for stream in streams), 1))
-    candidates = [(one, encode_streams(one.streams, one, settings, per_symbol)) for one in reductions]
-    reduction, coded = min(candidates, key=lambda candidate: _size(candidate[1]))
-    coded |= encode_streams(block.streams, reduction, settings, per_symbol)
-    stands_alone = reduction.method == LITERAL and block.format != MIXED
+    per_symbol = scaled(progress, 1 / max(sum(streams.counts.values()), 1))
+    coded = encode_streams(streams, reduction, settings, per_symbol) | (coded_before or {})
+    stands_alone = reduction.method == LITERAL and block.format != MIXED and coded_before is None
     if stands_alone and _size(coded) + ENTRY_SIZE * (len(coded) - 1) > block.size:
         stored = _stored(block, reduction, coded, settings)
         return _assembled(replace(block, format=PLAIN), Reduction(LITERAL, Streams()), stored)

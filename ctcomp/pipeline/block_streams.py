@@ -30,7 +30,7 @@ class BlockStreams:
     header: BlockHeader
     body: bytes = b""
     dictionary: Symbols = field(default_factory=no_symbols)
-    decoded: dict[StreamId, Symbols] = field(default_factory=dict)  # those that need no side information
+    decoded: dict[StreamId, Symbols] = field(default_factory=dict)
 
     def source(self, progress: Progress = ignore_progress) -> StreamSource:
         """Progress is in fractions of the block."""
@@ -46,7 +46,8 @@ class BlockStreams:
         if side_info.wanted is not None and not side_info.wanted.any():
             return np.zeros(spec.count, np.uint8)
         symbols = codec.decode(self.header.coded(stream_id, self.body), spec, side_info, progress)
-        if not stream_id.type.has_side_info and side_info.wanted is None:
+        is_asked_again = not stream_id.type.has_side_info or stream_id is StreamId.QUALITIES
+        if is_asked_again and side_info.wanted is None:
             self.decoded[stream_id] = symbols
         return symbols
 

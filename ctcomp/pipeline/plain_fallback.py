@@ -57,12 +57,12 @@ def _sample(text: Symbols) -> Symbols:
 
 def _as_fasta(sample: Symbols, reducers: list[Reducer]) -> Streams:
     """No streams, if it is of another format."""
-    (block,) = Splitter("full").split([Block.of(sample)])
+    Splitter("full").split(block := Block.of(sample))
     if block.format != FASTA:
         return Streams()
     for reducer in reducers:
-        (block,) = reducer.reduce([block], ignore_progress)
-    return Streams(block.streams | block.reductions[0].streams) if block.reductions else block.streams
+        reducer.reduce(block, ignore_progress)
+    return Streams(block.streams | block.reduction.streams) if block.reduction else block.streams
 
 
 def _seams(sizes: dict[StreamId, int]) -> int:

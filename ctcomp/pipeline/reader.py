@@ -43,7 +43,7 @@ def decode_mates(
     with closing(decode_blocks(source, decoding, progress, _require_mates)) as pieces:
         for _, of_archive in groupby(pieces, lambda decoded: id(decoded[0].archive)):
             try:
-                yield from Mates().inverse(watched(of_archive))
+                yield from Mates(2).inverse(watched(of_archive))
             except DamagedError:
                 with blame(last.number) if last else nullcontext():
                     raise
@@ -77,7 +77,7 @@ def decode_blocks(
             last = decoder
             yield from reassembler.pieces(jobs.make_room(block.memory + block.shared_memory))
             reassembler.expect(block)
-            decoder.restore(block, body)
+            decoder.restore(block, body, check is _require_mates)
         yield from reassembler.pieces(jobs.drain())
     finally:
         jobs.cancel()

@@ -22,6 +22,9 @@ class Reassembler:
     def pieces(self, results: Iterable[Piece]) -> Iterator[tuple[StoredBlock, Piece]]:
         """Each with the last block that it is made from."""
         for result in results:
+            if not self._expected[0].header.size:  # contigs
+                self._expected.popleft()
+                continue
             self._pieces.append(result)
             del result  # or it would stay in memory while the next is decoded
             if len(self._pieces) > self._expected[0].header.sections:

@@ -9,10 +9,10 @@ from ctcomp.container.archive_header import ArchiveHeader, Envelope, read_envelo
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.sequence import Located
 from ctcomp.container.wire import Source
-from ctcomp.dedup.base import Step
-from ctcomp.dedup.table import METHODS
+from ctcomp.dedup.base import Ledger, Step
+from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.errors import DamagedError, LimitError, blame, needs_newer
-from ctcomp.formats.table import FORMATS, MIXED
+from ctcomp.formats.table import CONTIGS, FORMATS, MIXED
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.versions import version_of
 
@@ -35,7 +35,7 @@ class Admission:
 
     def __init__(self, archive: ArchiveHeader) -> None:
         self.archive, self.sections_due = archive, 0
-        self._ledgers = {key: method.ledger(archive) for key, method in METHODS.items()}
+        self._methods, self._ledgers = version_of(archive.version).methods, dict[int, Ledger]()
         self._shared: dict[int, int] = {}
         self._mixed_memory = self._mixed_size = 0
 
@@ -43,10 +43,18 @@ class Admission:
         header, is_section = located.header, self.sections_due > 0
         if header.format not in FORMATS:
             raise needs_newer(f"block format {header.format}")
-        if header.method not in METHODS:
+        if header.method not in self._methods:
             raise needs_newer(f"deduplication {header.method}")
         if header.method if header.format == MIXED else header.sections:
             raise DamagedError("its header is malformed")
+        if (not header.size or header.format == CONTIGS) and (
+            (header.size, header.format, header.method) != (0, CONTIGS, ASSEMBLY)
+            or is_section
+            or header.records
+        ):
+            raise DamagedError("its size is past the limit")
+        if header.method not in self._ledgers:
+            self._ledgers[header.method] = self._methods[header.method].ledger(self.archive)
         step = self._ledgers[header.method].admit(header)
         self._shared[header.method] = step.shared_memory
         try:

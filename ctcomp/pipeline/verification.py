@@ -3,7 +3,8 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from hashlib import sha256
+from typing import NamedTuple
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_header import parse_block_header
@@ -16,8 +17,17 @@ from ctcomp.pipeline.block_encoder import CodedBlock
 from ctcomp.pipeline.reassembly import Reassembler
 from ctcomp.pipeline.stored_blocks import Admission
 from ctcomp.progress import Progress
+from ctcomp.streams import StreamId
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.cutting import Chunk
+
+
+class _Input(NamedTuple):
+    """A chunk, whose text would take too much memory while the look-ahead fills."""
+
+    size: int
+    digest: bytes
+    side_data: dict[StreamId, bytes]
 
 
 class Verifier:
@@ -29,11 +39,12 @@ class Verifier:
         self._jobs: OrderedJobs[Piece] = OrderedJobs(workers, progress)
         self._admission, self._reassembler = Admission(archive), Reassembler()
         self._decoder = BlockDecoder(reference, self._jobs, by_original=True)
-        self._inputs: deque[Chunk] = deque()
+        self._inputs: deque[_Input] = deque()
         self._blocks: deque[CodedBlock] = deque()
+        self._digest, self._restored = sha256(), 0  # of the first of the inputs, so far
 
     def expect(self, chunk: Chunk) -> None:
-        self._inputs.append(replace(chunk))  # the stages take the text out of theirs
+        self._inputs.append(_Input(len(chunk.text), sha256(chunk.text).digest(), chunk.side_data))
 
     def check(self, coded: CodedBlock) -> Iterator[CodedBlock]:
         """Take the next block, and give those that have passed."""
@@ -57,11 +68,21 @@ class Verifier:
 
     def _passed(self, results: Iterable[Piece]) -> Iterator[CodedBlock]:
         for _, piece in self._reassembler.pieces(results):
+            self._digest.update(piece.text)
+            self._restored += len(piece.text)
+            if self._restored < self._inputs[0].size:
+                continue
             given = self._inputs.popleft()
-            if given.text != piece.text or not given.side_data.items() <= piece.side_data.items():
+            if (
+                given.digest != self._digest.digest()
+                or not given.side_data.items() <= piece.side_data.items()
+            ):
                 raise DamagedError
-            for _ in range(1 + self._blocks[0].header.sections):
-                yield self._blocks.popleft()
+            while self._restored:
+                yield (block := self._blocks.popleft())
+                yield from (self._blocks.popleft() for _ in range(block.header.sections))
+                self._restored -= block.header.size
+            self._digest = sha256()
 
 
 @contextmanager

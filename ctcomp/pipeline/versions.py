@@ -2,10 +2,11 @@
 
 from ctcomp.codecs.table import CODECS
 from ctcomp.container import archive_header, sequence
+from ctcomp.dedup.table import METHODS
 from ctcomp.errors import needs_newer
 from ctcomp.legacy.version import Version
 
-TODAYS = Version(archive_header.parse_header, sequence.read_blocks, CODECS)
+TODAYS = Version(archive_header.parse_header, sequence.read_blocks, CODECS, METHODS)
 
 
 def version_of(number: int) -> Version:

@@ -1,22 +1,33 @@
 """Writes an archive in one pass."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from typing import TYPE_CHECKING
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.sequence import FrameWriter
+from ctcomp.dedup.reads.suitability import assembles
 from ctcomp.dedup.reference import Reference
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.workers import Job, OrderedJobs, Workers
 from ctcomp.pipeline import memory
-from ctcomp.pipeline.block_encoder import CodedBlock, encode_blocks
-from ctcomp.pipeline.encoder import Encoder
+from ctcomp.pipeline.block_encoder import CodedBlock
+from ctcomp.pipeline.encoder import Encoder, encode_blocks
 from ctcomp.progress import Progress, ignore_progress, scaled
 from ctcomp.settings.parameters import Settings
 from ctcomp.transforms.base import Piece
-from ctcomp.transforms.cutting import Chunk, Cutter, early_cuts
+from ctcomp.transforms.cutting import Chunk, Cutter, early_cuts, is_short_reads
+
+if TYPE_CHECKING:
+    from ctcomp.pipeline.held_blocks import HeldBlock
+    from ctcomp.pipeline.look_ahead import LookAhead
+
+    Blocks = list[CodedBlock | HeldBlock]
+
+HOLDING_SHARE = 0.25  # of the work on short reads is done before they enter the look-ahead
+LONGEST_OPENING = 32 << 20
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,12 @@ class Writer:
         self._archive = archive = encoding.header(mates)
         self._cutter = Cutter(settings.block_size, early_cuts(settings))
         self._encoder = Encoder(archive, reference)
-        self._jobs: OrderedJobs[list[CodedBlock]] = OrderedJobs(workers, progress)
+        self._jobs: OrderedJobs[Blocks] = OrderedJobs(workers, progress)
+        self._work_left: deque[float] = deque()  # for each job
+        self._encoding, self._progress = encoding, progress
+        self._look_ahead: LookAhead | None = None
+        self._chunks = 0
+        self._opening: bytearray | None = None  # the first chunk, if it is short reads
         self._verifier = None
         if encoding.verify:
             from ctcomp.pipeline.verification import Verifier  # and with it all of the decoder
@@ -64,32 +80,56 @@ class Writer:
 
     def finish(self) -> None:
         self._submit(self._cutter.finish())
-        self._write_coded(self._jobs.drain())
+        self._take(self._jobs.drain())
+        self._write(self._look_ahead.finish() if self._look_ahead else ())
         for block in self._verifier.finish() if self._verifier else ():
             self._frames.write_block(*block)
         self._frames.finish()
 
     def cancel(self) -> None:
         self._jobs.cancel()
-        if self._verifier:
-            self._verifier.cancel()
+        for stage in filter(None, [self._look_ahead, self._verifier]):
+            stage.cancel()
         # A closed file object may live on, and these hold the window.
-        self._encoder, self._verifier = Encoder(self._archive, None), None
+        self._encoder, self._look_ahead, self._verifier = Encoder(self._archive, None), None, None
 
     def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
             size = len(chunk.text)
             need = memory.to_encode(size, self._archive, self._encoder.longest_dictionary)
-            self._write_coded(self._jobs.make_room(need + self._encoder.memory))
+            held = self._look_ahead.memory if self._look_ahead else 0
+            self._take(self._jobs.make_room(need + self._encoder.memory + held))
             if self._verifier:
                 self._verifier.expect(chunk)
-            self._jobs.prepare_and_submit(partial(self._job_for, self._encoder, chunk), need, size)
+            share = HOLDING_SHARE if assembles(self._archive.settings) and is_short_reads(chunk.text) else 1
+            if not self._chunks and share < 1 and chunk.spans is None and size <= LONGEST_OPENING:
+                self._opening = chunk.text.copy()
+            self._chunks += 1
+            self._work_left.append((1 - share) * size)
+            self._jobs.prepare_and_submit(partial(self._job_for, self._encoder, chunk), need, share * size)
 
-    def _job_for(self, encoder: Encoder, chunk: Chunk, progress: Progress) -> Job[list[CodedBlock]]:
-        blocks = list(encoder.blocks([chunk], scaled(progress, 1 / len(chunk.text))))
+    def _job_for(self, encoder: Encoder, chunk: Chunk, progress: Progress) -> Job["Blocks"]:
+        blocks = list(encoder.blocks(chunk, scaled(progress, 1 / len(chunk.text))))
         return partial(encode_blocks, blocks, self._archive.settings)
 
-    def _write_coded(self, of_chunks: Iterable[list[CodedBlock]]) -> None:
-        for coded in chain.from_iterable(of_chunks):
+    def _take(self, of_chunks: Iterable["Blocks"]) -> None:
+        for blocks in of_chunks:
+            work, coded = self._work_left.popleft(), [one for one in blocks if isinstance(one, CodedBlock)]
+            opening, self._opening = self._opening, None
+            if len(coded) < len(blocks) and not self._look_ahead:
+                from ctcomp.pipeline import look_ahead  # and with it the assembler
+
+                reference, workers = self._encoding.reference, self._encoding.workers
+                self._look_ahead = look_ahead.LookAhead(
+                    self._archive, reference, workers, self._progress, opening
+                )
+            if self._look_ahead:
+                self._write(self._look_ahead.add(blocks, work))
+            else:
+                self._progress(work)
+                self._write(coded)
+
+    def _write(self, blocks: Iterable[CodedBlock]) -> None:
+        for coded in blocks:
             for block in self._verifier.check(coded) if self._verifier else [coded]:
                 self._frames.write_block(*block)

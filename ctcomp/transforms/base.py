@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from ctcomp.blocks import Block
 from ctcomp.errors import Error
@@ -22,11 +23,11 @@ class Piece:
     side_data: Mapping[StreamId, bytes] = field(default_factory=dict)
 
     def __reduce__(self) -> tuple[object, ...]:  # for a cluster; a view cannot be pickled
-        return _piece_of, (self.text.tobytes(), self.side_data)
+        return _piece_of, (type(self), vars(self) | {"text": self.text.tobytes()})
 
 
-def _piece_of(text: bytes, side_data: Mapping[StreamId, bytes]) -> Piece:
-    return Piece(memoryview(text), side_data)
+def _piece_of(kind: type[Piece], fields: dict[str, Any]) -> Piece:
+    return kind(memoryview(fields.pop("text")), **fields)
 
 
 def as_pieces(data: Iterable[bytes | memoryview]) -> Iterator[Piece]:

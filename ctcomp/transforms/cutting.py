@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from ctcomp.blocks import LONG_READ
 from ctcomp.formats.fastq import NEAR_END
+from ctcomp.formats.short_reads import is_short_fasta, is_short_fastq
 from ctcomp.formats.table import FORMATS
 from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.kernel.text.repetition import distinct_share
@@ -111,7 +111,7 @@ def early_cuts(settings: Settings) -> list[EarlyCut]:
     """Where copies reach across blocks, a large block of reads, or of genomes that mostly repeat one
     another, would only take memory and leave cores idle."""
     window, reads = settings.window or 0, settings.choices
-    cuts: list[EarlyCut] = [(reads.short_block, _is_short_reads), (reads.long_block, _is_reads)]
+    cuts: list[EarlyCut] = [(reads.short_block, is_short_reads), (reads.long_block, _is_reads)]
     cuts = [cut for cut in cuts if cut[0] <= window]
     if window >= settings.block_size:
         cuts.append((max(settings.block_size // EARLY_SHARE, EARLIEST_CUT), _is_collection))
@@ -122,10 +122,9 @@ def _is_reads(text: bytearray) -> bool:
     return last_read_end(text, len(text) - len(text) // LEAST_FILL) > 0
 
 
-def _is_short_reads(text: bytearray) -> bool:
-    start = max(len(text) - NEAR_END, 0)
-    reads = text.count(b"\n+", start) or text.count(b"\r+", start)
-    return 2 * LONG_READ * reads >= len(text) - start and last_read_end(text, start) > 0
+def is_short_reads(text: bytearray) -> bool:
+    end = text[-NEAR_END:]
+    return is_short_fastq(end) or is_short_fasta(end)
 
 
 def _is_collection(text: bytearray) -> bool:

@@ -1,28 +1,30 @@
-"""The two files of a pair as one text, whose records come from each by turns; and back."""
+"""The files of a set of mates as one text, whose records come from each by turns; and back."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ctcomp.errors import DamagedError, InputError
 from ctcomp.kernel.text.mates import gather, record_ends
-from ctcomp.streams import StreamId
+from ctcomp.streams import StreamId, Symbols
 from ctcomp.transforms.base import Piece, Transform
 
 Places = NDArray[np.int64]
 LINE_ENDS = b"\n", b"\r"
 LONG_RECORD = 1 << 16
-STEP = 1 << 20  # of text, separated at a time, so that two pipes are fed in step
+STEP = 1 << 20  # of text, separated at a time, so that pipes are fed in step
+LONGEST_DEALT = 16 << 20  # a longer block would take too much memory twice
 
 
 class Records:
     """Of a text that comes in pieces."""
 
-    def __init__(self) -> None:
+    def __init__(self, passed: int = 0) -> None:
         self.text = bytearray()
         self.ends: Places = np.empty(0, np.int64)  # of the whole records that it starts with
-        self.passed = 0  # records that have been taken
+        self.passed = passed  # records that have been taken
         self.is_whole = self.is_stuck = False
         self._next_look = 0
 
@@ -42,7 +44,7 @@ class Records:
         self._next_look = len(self.text) + unfinished if unfinished > LONG_RECORD else 0
 
     def stretches(self, count: int) -> Places:
-        return np.column_stack([np.append(0, self.ends)[:count], self.ends[:count]])
+        return _stretches(self.ends[:count])
 
     def drop(self, count: int) -> None:
         size = int(self.ends[count - 1]) if count else 0
@@ -54,10 +56,33 @@ class Records:
 class MateError(InputError):
     def __init__(self, mate: int, message: str) -> None:
         super().__init__(message)
-        self.mate = mate  # 0 or 1: the file at fault
+        self.mate = mate  # the file at fault, from 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dealt(Piece):
+    """A block's text, with all but its last records dealt into piles by turns, which any worker can do."""
+
+    piles: list[Symbols]
+    count: int
+    first_end: int
+    last_end: int
+
+
+def deal(piece: Piece, mates: int) -> Piece:
+    """On the guess that it starts with a record."""
+    if len(piece.text) > LONGEST_DEALT or not len(ends := record_ends(piece.text, False)[0][:-mates]):
+        return piece
+    piles = _piles(piece.text, ends, mates)
+    return Dealt(
+        piece.text, piece.side_data, piles=piles, count=len(ends), first_end=ends[0], last_end=ends[-1]
+    )
 
 
 class Mates(Transform):
+    def __init__(self, count: int) -> None:
+        self._count = count
+
     def forward(self, *inputs: Iterable[Piece]) -> Iterator[Piece]:
         files = [_MateFile(mate, iter(pieces), len(inputs)) for mate, pieces in enumerate(inputs)]
         while count := min(file.waiting() for file in files):
@@ -67,23 +92,41 @@ class Mates(Transform):
                 file.records.drop(count)
             yield Piece(text.data)
         for file in (file for file in files if len(file.records.ends)):
-            raise file.error("has no mate, as the other file has ended")
-        if files[0].added_line_end:
-            yield Piece(memoryview(b""), {StreamId.ADDED_LINE_END: b""})
+            raise file.error(
+                f"has no mate, as {'the other' if len(files) == 2 else 'another'} file has ended"
+            )
+        if added := bytes(mate for mate, file in enumerate(files) if file.added_line_end):
+            yield Piece(memoryview(b""), {StreamId.ADDED_LINE_END: added.rstrip(b"\0")})
 
     def inverse(self, pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
-        records, added_line_end = Records(), False
+        records, added, mates = Records(), None, self._count
         for piece in pieces:
-            added_line_end = StreamId.ADDED_LINE_END in piece.side_data
-            for start in range(0, len(piece.text), STEP):
-                records.add(piece.text[start : start + STEP])
-                # The last pair waits for the end, as its first read may have to lose a line end.
-                yield _separate(records, len(records.ends) // 2 * 2)
+            added, rest = piece.side_data.get(StreamId.ADDED_LINE_END), piece.text
+            if isinstance(piece, Dealt) and _ends_before(records.text, rest[: piece.first_end]):
+                records.end()
+                yield self._separate(records, len(records.ends))
+                yield from _in_step(self._in_order(piece.piles, records.passed))
+                records, rest = Records(records.passed + piece.count), rest[piece.last_end :]
+            for start in range(0, len(rest), STEP):
+                records.add(rest[start : start + STEP])
+                # The last set waits for the end, as its reads may have to lose a line end.
+                yield self._separate(records, max(len(records.ends) - mates + 1, 0))
         records.end()
-        if len(records.ends) % 2:
+        if (records.passed + len(records.ends)) % mates:
             raise DamagedError("its last read has no mate")
-        first, second = _separate(records, len(records.ends))
-        yield [Piece(first.text[:-1]) if added_line_end else first, second]
+        shortened = b"" if added is None else added or b"\0"
+        last = self._separate(records, len(records.ends))
+        yield [Piece(one.text[:-1]) if mate in shortened else one for mate, one in enumerate(last)]
+
+    def _separate(self, records: Records, count: int) -> list[Piece]:
+        if records.is_stuck:
+            raise DamagedError("it is marked as mates, and holds something else")
+        piles = self._in_order(_piles(records.text, records.ends[:count], self._count), records.passed)
+        records.drop(count)
+        return [Piece(pile.data) for pile in piles]
+
+    def _in_order(self, piles: list[Symbols], passed: int) -> list[Symbols]:
+        return [piles[(mate - passed) % self._count] for mate in range(self._count)]
 
 
 class _MateFile:
@@ -112,9 +155,21 @@ class _MateFile:
         return MateError(self._mate, f"record {self.records.passed + 1:,} {fault}")
 
 
-def _separate(records: Records, count: int) -> list[Piece]:
-    if records.is_stuck:
-        raise DamagedError("it is marked as a pair, and holds something else")
-    texts = [gather([records.text], records.stretches(count)[mate::2].copy()) for mate in (0, 1)]
-    records.drop(count)
-    return [Piece(text.data) for text in texts]
+def _stretches(ends: Places) -> Places:
+    return np.column_stack([np.append(0, ends)[:-1], ends])
+
+
+def _piles(text: bytearray | memoryview, ends: Places, mates: int) -> list[Symbols]:
+    stretches = _stretches(ends)
+    return [gather([text], stretches[mate::mates].copy()) for mate in range(mates)]
+
+
+def _ends_before(held: bytearray, record: memoryview) -> bool:
+    """Whether the held records are whole, if this one follows them."""
+    return not held or len(held) in record_ends(held + record, False)[0]
+
+
+def _in_step(piles: list[Symbols]) -> Iterator[list[Piece]]:
+    steps = -(-sum(map(len, piles)) // STEP)
+    for parts in zip(*(np.array_split(pile, steps) for pile in piles), strict=True):
+        yield [Piece(part.data) for part in parts]

@@ -38,7 +38,6 @@ class Multiplexer:
         else:
             blocks = _mixed(text, found.listing, found.within_name)
         blocks[0].hides_records = found.cuts_read or found.hides_records
-        blocks[-1].is_last = chunk.is_last
         _add_side_data(blocks[0], chunk.side_data)
         return blocks
 

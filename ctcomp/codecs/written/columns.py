@@ -15,7 +15,7 @@ from ctcomp.kernel.text.numbers import pack, unpack
 from ctcomp.kernel.written.lookup import Contexts, Tables
 from ctcomp.kernel.written.pruning import Prior, count_symbols, prune
 from ctcomp.progress import Progress
-from ctcomp.streams import Numbers
+from ctcomp.streams import Numbers, Symbols
 
 MOST_COLUMNS = 128
 LONGEST_NUMBER = 5  # bytes
@@ -32,6 +32,11 @@ def write_columns(parts: PartWriter, columns: Sequence[Numbers], progress: Progr
         elif len(column):
             packed.append(pack(column))
             parts.numbers(len(packed[-1]))
+    write_packed(parts, packed, progress)
+
+
+def write_packed(parts: PartWriter, packed: Sequence[Symbols], progress: Progress) -> None:
+    """The reader must know their sizes, of which none is 0."""
     if not packed:
         progress(1)
         return
@@ -55,17 +60,21 @@ def read_columns(parts: PartReader, count: int, most_numbers: int, progress: Pro
         columns.append(np.broadcast_to(value, length))
     if left < 0 or len(sizes) > MOST_COLUMNS:
         raise DamagedError("its columns of numbers are past their limit")
-    if not sizes:
-        progress(1)
-        return columns
-    lanes, contexts = _contexts([*sizes.values()])
-    fitted = trees.read(parts, _forest(len(sizes)), lanes.size)
-    symbols = lanes.read(parts, Tables(fitted.counts, fitted.table_of), contexts, progress)
-    for column, packed in zip(sizes, np.split(symbols, np.cumsum([*sizes.values()])), strict=False):
+    for column, packed in zip(sizes, read_packed(parts, [*sizes.values()], progress), strict=True):
         length, columns[column] = len(columns[column]), unpack(packed)
         if len(columns[column]) != length:
             raise DamagedError("a column of numbers does not add up")
     return columns
+
+
+def read_packed(parts: PartReader, sizes: list[int], progress: Progress) -> list[Symbols]:
+    if not sizes:
+        progress(1)
+        return []
+    lanes, contexts = _contexts(sizes)
+    fitted = trees.read(parts, _forest(len(sizes)), lanes.size)
+    symbols = lanes.read(parts, Tables(fitted.counts, fitted.table_of), contexts, progress)
+    return np.split(symbols, np.cumsum(sizes))[:-1]
 
 
 def bits_for(column: Numbers) -> float:

@@ -1,4 +1,4 @@
-"""The four codecs, and when each is used. Their work is in modules that are loaded once they are needed."""
+"""The codecs, and when each is used. Their work is in modules that are loaded once they are needed."""
 
 from importlib import import_module
 from typing import cast
@@ -67,3 +67,8 @@ class WrittenNames(Written):
 class WrittenTags(Written):
     types, module = (StreamType.NAMES,), ".tags"
     shortest, memory_per_symbol = 1 << 12, 5
+
+
+class WrittenColumns(Written):
+    types, module = (StreamType.COLUMNS,), ".number_columns"
+    shortest, longest, memory_per_symbol = 1 << 6, LARGEST_BLOCK, 8

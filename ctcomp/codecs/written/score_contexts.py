@@ -10,7 +10,7 @@ from ctcomp.codecs.written.parts import PartReader, PartWriter
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.written import scores as kernel
 from ctcomp.kernel.written.lookup import MEAN_CLASSES, RESTART, Contexts
-from ctcomp.streams import Numbers, Symbols
+from ctcomp.streams import Symbols
 
 Terms = NDArray[np.uint16]
 Edges = NDArray[np.int64]
@@ -153,12 +153,6 @@ class Layout(NamedTuple):
         return Layout(
             levels, tuple(np.cumsum(gaps, dtype=np.int64).tolist()), kmer_length, parts.number(kmer_length)
         )
-
-
-def read_edges(starts: Numbers, count: int) -> Edges:
-    """Of the reads that have any scores."""
-    edges = np.concatenate([[0], starts, [count]]).astype(np.int64)
-    return edges.compress(np.append(True, np.diff(edges) > 0))
 
 
 def kmer_contexts(bases: Symbols, terms: Terms, ahead: int, size: int) -> Terms:

@@ -7,13 +7,13 @@ from ctcomp.codecs.score_trees import ScoreTrees
 from ctcomp.codecs.written import score_fitting, trees
 from ctcomp.codecs.written.lanes import Lanes
 from ctcomp.codecs.written.parts import PartReader, PartWriter
-from ctcomp.codecs.written.score_contexts import Alphabet, Feature, Layout, kmer_contexts, read_edges
+from ctcomp.codecs.written.score_contexts import Alphabet, Feature, Layout, kmer_contexts
 from ctcomp.codecs.written.trees import Forest
 from ctcomp.kernel.machine import IeeeFloats
 from ctcomp.kernel.written.lookup import Tables
 from ctcomp.kernel.written.pruning import Prior, count_symbols
 from ctcomp.progress import Progress, scaled
-from ctcomp.streams import SideInfo, Stream, Symbols
+from ctcomp.streams import SideInfo, Stream, Symbols, read_edges
 
 SAMPLE = 1 << 18
 SLIGHT_LOSS = 1.03

@@ -1,1 +1,1 @@
-"""Short reads as copies from a graph of the bases seen so far. docs/reads.md explains it."""
+"""Short reads: their assembly, and their places on its contigs."""

@@ -1,17 +1,12 @@
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ctcomp.kernel.reads.graph import Graph
+from ctcomp.kernel.reads.seeds import SeedIndex
+from ctcomp.progress import Progress
 
-_Bytes = NDArray[np.uint8]
-_Progress = Callable[[float], object]
+_Plane = NDArray[np.uint64]
+_Longs = NDArray[np.int64]
 
 class Mapper:
-    graph: Graph
-    memory: int
-    def __init__(self, reference: _Bytes, most_cells: int, progress: _Progress) -> None: ...
-    def place(
-        self, bases: _Bytes, starts: NDArray[np.uint32], progress: _Progress
-    ) -> tuple[_Bytes, _Bytes]: ...
+    def __init__(self, index: SeedIndex, size: int, bases: _Plane, grades: _Plane) -> None: ...
+    def match(self, edges: _Longs, progress: Progress) -> _Longs: ...

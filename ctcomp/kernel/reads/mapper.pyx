@@ -1,269 +1,277 @@
-"""Chooses the copies of each read, serialises them, and keeps the index up with the graph."""
+"""Finds the stretches of reads that match the contigs. Gains and costs are in bits, and the encoder's alone."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport llabs
 
-from ctcomp.kernel.base_marks cimport BASE_BITS, OTHER_LETTER
 from ctcomp.kernel.lanes cimport prefetch
-from ctcomp.kernel.long_copies.buffer cimport Buffer, NumberList
-from ctcomp.kernel.long_copies.marks cimport FLIPS
-from ctcomp.kernel.long_copies.text cimport first_place
-from ctcomp.kernel.number_coding cimport size_of
-from ctcomp.kernel.reads.cells cimport (
-    CELL, SPOT_BITS, Cells, after_cell, base_at, further, holds, left_in_cell, walk, word_from,
+from ctcomp.kernel.long_copies.buffer cimport Buffer
+from ctcomp.kernel.long_copies.text cimport (
+    ALL_PLACES, WORD, first_place, first_places, nonzero_places, value_at, word_at,
 )
-from ctcomp.kernel.reads.graph cimport Graph, Piece, Reads, next_read
-from ctcomp.kernel.reads.matching cimport (
-    LENGTH_TOLL, MOST_MATCHES, Match, Matches, Run, extend, match_by_seeds,
+from ctcomp.kernel.reads.planes cimport (
+    Diagonal, Match, Span, bases_on, facing, high_bits, is_same, place_on, through, words_of,
 )
-from ctcomp.kernel.reads.mate_search cimport PROBE, match_near
-from ctcomp.kernel.reads.placements cimport (
-    AFTER_NOVEL, AT_DEAD_END, BY_LENGTH, BY_MATE, ENDING, FARTHEST_MATE, LONGEST_READ, REST_IS_NOVEL, TURNED,
-    WITH_READ,
+from ctcomp.kernel.reads.seeds cimport (
+    LEAD, Coming, Hits, SeedIndex, SeedList, Table, diagonal_of, expect, expected_hits, hash_of, hits_of,
+    list_seeds, next_hit, nothing_coming,
 )
-from ctcomp.kernel.reads.seeds cimport K, Bucket, Kmer, Seeds, bucket_of, insert, refill, sample_kmers
-from ctcomp.kernel.reads.strands cimport Read, Strand, misses, take_read
 
 import numpy as np
 
 cdef enum:
-    MATE_TOLL = 10
-    TURN_TOLL = 2
-    BATCH = 1 << 20  # bases between looks at the room left, and at whether to stop
-    FEWEST_ENTRIES = 1 << 12
-    FULLEST_LOAD = 5  # entries for each bucket
-    DENSEST = 4  # k-mers for each that is indexed
-    DENSE_CELLS = 1 << 21  # the index gets sparser with each doubling of the graph beyond this
+    BASE_GAIN = 2
+    CLIP_COST = 10  # for a match that ends within what is left of its read
+    NEAR_COST = 11  # for a pointer from the mate, or from the match beside it
+    LONGEST_STRETCH = 1024  # a longer read is taken in several
+    SHORTEST_REST = 9
+    SEEDS_PER_STRETCH = 5
+    SEED_SPACING = 8
+    REMEMBERED = 16  # diagonals
+    PROBE = 10  # bases, which are searched for without the index
+    FARTHEST_MATE = 1024
+    LONGEST_INDEL = 32
     # Looking near the mate takes time, so for each parity of read it is done now and then unless it pays.
     FULL_HOPE = 1 << 12
     HOPE_MEMORY = 64
     SELDOM = 16
+    BATCH = 1 << 15  # reads between reports
 
-cdef struct Copy:
-    int start
-    int64_t spot
-    int distance
-    Run run
+cdef int[4] MISMATCH_COSTS = [3, 7, 11, 13]  # by grade
 
-cdef struct Plan:
-    Copy copies[MOST_MATCHES]
-    int count
-    int gain
+cdef struct Candidate:
+    Match match
+    int gain  # before its pointer is paid for; 0 for no match
+    int pointer
+
+cdef struct Search:
+    Span span
+    Candidate best
+    const Candidate* beside  # from which a pointer is cheap, or NULL
+    Diagonal tried[REMEMBERED]
+    int tries
+
+
+cdef inline int net_gain(const Candidate* candidate) noexcept nogil:
+    return candidate.gain - candidate.pointer
+
+
+cdef inline bint are_near(const Match* one, const Match* other) noexcept nogil:
+    cdef int64_t apart = place_on(one.diagonal, one.start) - place_on(other.diagonal, other.start)
+    return llabs(apart) < FARTHEST_MATE
 
 
 cdef class Mapper:
-    cdef readonly Graph graph
-    cdef Seeds seeds
-    cdef object index_memory
-    cdef Read read
-    cdef Kmer kmers[LONGEST_READ]
-    cdef Matches matches
-    cdef Plan plans[2]
+    """For one block of reads."""
+
+    cdef object held  # what the pointers lie in
+    cdef const Table* table
+    cdef const uint64_t* contigs
+    cdef const uint64_t* bases
+    cdef const uint64_t* grades
+    cdef int64_t size
+    cdef int far_cost
     cdef int hope[2]
-    cdef int farthest_mate  # of late
-    cdef int64_t reads_seen
-    cdef Buffer placements, novel
+    cdef Buffer matches
 
-    def __init__(self, reference, int64_t most_cells, progress):
-        """Indexes the reference, reporting no progress now and then so that it can be stopped."""
-        cdef int64_t piece, start, count = 4 * len(reference)
-        self.graph = Graph(reference)
-        self.graph.limit = self.graph.origin + most_cells
+    def __init__(self, SeedIndex index, size, bases, grades):
+        self.held, self.table, self.size = (index, bases, grades), &index.table, size
+        self.contigs, self.bases, self.grades = words_of(index.plane), words_of(bases), words_of(grades)
+        self.far_cost = max(size.bit_length() + 1, NEAR_COST + 1)
         self.hope[0] = self.hope[1] = FULL_HOPE
-        self.make_room(count)
-        for piece in range(0, count, BATCH):
-            with nogil:
-                start = piece
-                while start < min(piece + BATCH, count):
-                    self.index_reference(start, min(count - start, <int64_t>LONGEST_READ))
-                    start += LONGEST_READ - K + 1
-            progress(0)
 
-    @property
-    def memory(self):
-        return len(self.index_memory) + 8 * self.graph.memory.capacity
-
-    cdef make_room(self, int64_t bases):
-        cdef Seeds old = self.seeds
-        cdef int64_t sparsity = DENSEST << min(size_of(self.graph.cells.count // DENSE_CELLS), 2)
-        cdef int64_t entries = old.entries + bases // sparsity
-        if old.buckets and entries <= <int64_t>old.bucket_count * FULLEST_LOAD:
-            return
-        _kept_until_refilled = self.index_memory
-        self.seeds.sparsity = sparsity
-        self.seeds.bucket_count = max(entries + old.entries + entries // 8, FEWEST_ENTRIES) // FULLEST_LOAD
-        self.index_memory = np.zeros((self.seeds.bucket_count + 1) * sizeof(Bucket), np.uint8)
-        cdef size_t address = self.index_memory.ctypes.data
-        self.seeds.buckets = <Bucket*>(address + -address % sizeof(Bucket))
+    def match(self, const int64_t[::1] edges, progress):
+        """Rows of start, stop, origin and step, in the order of the reads. Progress is in reads."""
+        cdef Coming coming = nothing_coming()
+        cdef Search searches[2]
+        cdef Search* own
+        cdef Search* before
+        cdef int64_t read, ahead, count = edges.shape[0] - 1
+        self.matches = Buffer()
+        self.start(&searches[1], Span(0, 0), NULL)
         with nogil:
-            refill(&self.seeds, &self.graph.cells, &old)
+            for read in range(count):
+                ahead = min(read + 3 * LEAD, count - 1)
+                self.look_ahead(&coming, read + 3 * LEAD, Span(edges[ahead], edges[ahead + 1]))
+                own, before = &searches[read & 1], &searches[1 - (read & 1)]
+                self.match_read(own, Span(edges[read], edges[read + 1]), before, read)
+                if read:  # it was held back, as its mate might have moved it
+                    self.add_read(before, edges[read])
+                if (read + 1) % BATCH == 0:
+                    with gil:
+                        progress(BATCH)
+            if count:
+                self.add_read(own, edges[count])
+        progress(count % BATCH)
+        return self.matches.array(np.int64).reshape(-1, 4)
 
-    cdef void index_reference(self, int64_t start, int length) noexcept nogil:
-        cdef uint8_t* bases = self.read.strands[0].marked
-        cdef int i
-        for i in range(length):
-            bases[i] = base_at(&self.graph.cells, 2 * (start + i))
-        cdef Piece whole = Piece(2 * start, 0, 0, length, True)
-        self.index_kmers(bases, 0, length, &whole)
+    cdef void look_ahead(self, Coming* coming, int64_t read, Span span) noexcept nogil:
+        cdef SeedList seeds
+        cdef uint64_t hashed = 0
+        span.stop = min(span.stop, span.start + self.table.sampling.k + WORD - 1)
+        list_seeds(self.bases, self.table.sampling, span, &seeds)
+        if seeds.count:
+            hashed = hash_of(self.bases, self.table.sampling, seeds.at[0])
+        expect(coming, self.table, read, hashed)
+        cdef Hits hits = expected_hits(coming, self.table, read)
+        cdef int64_t hit = next_hit(&hits)
+        if hit >= 0:
+            prefetch(self.contigs + hit // (2 * WORD) - 3)
+            prefetch(self.contigs + hit // (2 * WORD) + 4)
 
-    def place(self, uint8_t[::1] bases, const uint32_t[::1] starts, progress):
-        """Add a block of marked bases, and mark them further. Returns its placements and its novel bases."""
-        cdef Reads reads = Reads(&starts[0], starts.shape[0], 0, bases.shape[0], 0, 0)
-        cdef int64_t stop
-        self.placements, self.novel = Buffer(), Buffer()
-        while reads.stop < reads.count:
-            stop = min(reads.stop + BATCH, reads.count)
-            self.make_room(stop - reads.stop)
-            self.graph.reserve(
-                min(self.graph.cells.count + stop - reads.stop + LONGEST_READ, self.graph.limit)
-            )
-            with nogil:
-                while reads.stop < stop and next_read(&reads):
-                    self.place_read(&bases[reads.start], reads.stop - reads.start)
-            progress(0)
-        return self.placements.array(np.uint8), self.novel.array(np.uint8)
+    cdef inline void start(self, Search* search, Span span, const Candidate* beside) noexcept nogil:
+        search.span, search.tries, search.best.gain, search.best.pointer = span, 0, 0, 0
+        search.beside = beside if beside and beside.gain else NULL
 
-    cdef int place_read(self, uint8_t* bases, int length) except -1 nogil:
-        cdef Py_ssize_t serialised = self.placements.size, added = self.novel.size
-        cdef const uint8_t* given = self.read.strands[0].marked
-        cdef int i, strand
-        take_read(&self.read, bases, length)
-        strand = self.choose_plan()
-        self.serialise(&self.plans[strand], strand)
-        cdef NumberList numbers = NumberList(
-            self.placements.data + serialised, self.placements.data + self.placements.size
-        )
-        cdef NumberList novel = NumberList(self.novel.data + added, self.novel.data + self.novel.size)
-        self.graph.add_read(&numbers, &novel, bases, length)
-        for i in range(length):
-            bases[i] = OTHER_LETTER if given[i] == OTHER_LETTER else bases[i]
-        self.index_news(length)
-        return 0
-
-    cdef int choose_plan(self) noexcept nogil:
-        """Returns the strand on which the read is to be serialised."""
-        cdef const Cells* cells = &self.graph.cells
-        cdef Matches* matches = &self.matches
-        cdef int strand, count, length = self.read.length
-        self.match_mate()
-        if not (matches.count and matches.at[0].stop - matches.at[0].start == length):
-            count = sample_kmers(&self.seeds, self.read.strands[0].marked, length, self.kmers)
-            match_by_seeds(cells, &self.seeds, &self.read, self.kmers, count, matches)
-        strand = matches.count == 1 and matches.at[0].distance >= 0
-        self.make_plan(strand)
-        if matches.count == 1 and self.plans[strand].count and self.plans[strand].copies[0].start == 0:
-            if self.plans[strand].copies[0].run.gain >= matches.at[0].gain:
-                return strand
-        self.make_plan(1 - strand)
-        return self.plans[1].gain - TURN_TOLL > self.plans[0].gain
-
-    cdef void match_mate(self) noexcept nogil:
-        cdef int* hope = &self.hope[self.reads_seen & 1]
-        self.matches.count = 0
-        self.reads_seen += 1
-        if self.read.length < PROBE or not holds(&self.graph.cells, self.graph.anchor):
+    cdef void match_read(self, Search* own, Span span, Search* before, int64_t read) noexcept nogil:
+        """Finds its best match, and perhaps a better one for its mate."""
+        cdef int* hope = &self.hope[read & 1]
+        cdef bint has_mate = hope[0] >= FULL_HOPE // SELDOM or read // 2 % SELDOM == 0
+        span.stop = min(span.stop, span.start + LONGEST_STRETCH)
+        self.start(own, span, &before.best if has_mate else NULL)
+        self.by_seeds(own)
+        if not has_mate or not (own.best.gain or before.best.gain):
             return
-        cdef bint in_full = self.reads_seen // 2 % SELDOM == 0
-        cdef int farthest = FARTHEST_MATE if in_full else min(self.farthest_mate + 2 * CELL, FARTHEST_MATE)
-        if in_full or hope[0] >= FULL_HOPE // SELDOM:
-            self.matches.at[0] = match_near(&self.graph.cells, &self.read, self.graph.anchor, farthest)
-            self.matches.count = self.matches.at[0].gain > MATE_TOLL
-            hope[0] += (FULL_HOPE * self.matches.count - hope[0]) // HOPE_MEMORY
-            if self.matches.count:
-                self.farthest_mate = max(
-                    self.farthest_mate - 1, self.matches.at[0].distance + self.read.length
+        if own.beside and own.best.pointer != NEAR_COST:
+            self.near_mate(own)
+        if own.best.gain and own.best.pointer != NEAR_COST:
+            before.beside, before.tries = &own.best, 0
+            self.near_mate(before)
+        cdef bint found = own.best.gain and before.best.gain and are_near(&own.best.match, &before.best.match)
+        hope[0] += (FULL_HOPE * found - hope[0]) // HOPE_MEMORY
+
+    cdef int add_read(self, const Search* search, int64_t stop) except -1 nogil:
+        cdef int64_t start = search.span.stop
+        self.add_around(search.span, &search.best)
+        while start < stop:
+            self.add_rest(Span(start, min(start + LONGEST_STRETCH, stop)), NULL)
+            start += LONGEST_STRETCH
+        return 0
+
+    cdef int add_around(self, Span span, const Candidate* found) except -1 nogil:
+        if not found.gain:
+            return 0
+        self.add_rest(Span(span.start, found.match.start), found)
+        (<Match*>self.matches.extend(sizeof(Match)))[0] = found.match
+        return self.add_rest(Span(found.match.stop, span.stop), found)
+
+    cdef int add_rest(self, Span span, const Candidate* beside) except -1 nogil:
+        """What lies past an insertion, a deletion, a splice or a contig's end."""
+        cdef Search search
+        if span.stop - span.start < SHORTEST_REST:
+            return 0
+        self.start(&search, span, beside)
+        if beside:
+            self.shifted(&search)
+        self.by_seeds(&search)
+        return self.add_around(span, &search.best)
+
+    cdef inline bint is_settled(self, const Search* search, int tries) noexcept nogil:
+        """The longer it has been searched, the more may be amiss with its best match."""
+        cdef int loss = BASE_GAIN * (search.span.stop - search.span.start) - search.best.gain
+        return search.best.gain and loss <= MISMATCH_COSTS[3] * tries + (search.best.pointer == NEAR_COST) * 30
+
+    cdef void by_seeds(self, Search* search) noexcept nogil:
+        """First by those that are well read and rare, and then by any."""
+        cdef SeedList seeds
+        cdef Hits hits
+        cdef int64_t seed, hit, last = -SEED_SPACING
+        cdef int turn, at, tries = 0, k = self.table.sampling.k
+        cdef bint is_good
+        if self.is_settled(search, 0):
+            return
+        list_seeds(self.bases, self.table.sampling, search.span, &seeds)
+        for turn in range(2):
+            for at in range(seeds.count):
+                seed = seeds.at[at]
+                is_good = not ~high_bits(word_at(self.grades, seed >> 1)) & first_places(k)
+                if not (is_good or turn) or llabs((seed >> 1) - last) < SEED_SPACING * (1 + (tries > 1)):
+                    continue
+                hits = hits_of(self.table, hash_of(self.bases, self.table.sampling, seed))
+                if (is_good and not hits.is_crowded) == turn:
+                    continue
+                last, hit = seed >> 1, next_hit(&hits)
+                tries += hit >= 0
+                while hit >= 0:
+                    self.consider(search, diagonal_of(self.table.sampling, seed, hit))
+                    hit = next_hit(&hits)
+                if tries >= SEEDS_PER_STRETCH or self.is_settled(search, tries):
+                    return
+
+    cdef void near_mate(self, Search* search) noexcept nogil:
+        """On the other strand, from the mate's start on."""
+        cdef const Match* mate = &search.beside.match
+        cdef int64_t start = place_on(mate.diagonal, mate.start), step = mate.diagonal.step
+        cdef int64_t length = search.span.stop - search.span.start
+        cdef Span window = Span(start - FARTHEST_MATE * (step < 0), start + FARTHEST_MATE * (step > 0))
+        cdef int third
+        for third in range(3 if length >= PROBE else 0):
+            self.scan(search, search.span.start + (length - PROBE) * third // 2, window, -step)
+            if search.best.pointer == NEAR_COST and self.is_settled(search, 1):
+                return
+
+    cdef void shifted(self, Search* search) noexcept nogil:
+        """Near the diagonal of the match beside it."""
+        cdef Diagonal diagonal = search.beside.match.diagonal
+        cdef int64_t place, target, length = search.span.stop - search.span.start
+        cdef int third
+        for third in range(3 if length >= PROBE else 0):
+            place = search.span.start + (length - PROBE) * third // 2
+            target = place_on(diagonal, place)
+            self.scan(search, place, Span(target - LONGEST_INDEL, target + LONGEST_INDEL), diagonal.step)
+
+    cdef void scan(self, Search* search, int64_t place, Span window, int64_t step) noexcept nogil:
+        """For the probe at that place of the read, with its first base in the window."""
+        cdef uint64_t probe = word_at(self.bases, place) ^ -<uint64_t>(step < 0), found
+        cdef int64_t at = max(window.start, <int64_t>PROBE), stop = min(window.stop, self.size - PROBE)
+        cdef int base, left = REMEMBERED
+        while at < stop and left:
+            found = first_places(stop - at)
+            for base in range(PROBE):
+                found &= ~nonzero_places(
+                    word_at(self.contigs, at + step * base) ^ (probe >> 2 * base & 3) * ALL_PLACES
                 )
+                if base == PROBE // 2 and not found:
+                    break
+            while found and left:
+                self.consider(search, through(place, at + first_place(found), step))
+                found, left = found & found - 1, left - 1
+            at += WORD
 
-    cdef void make_plan(self, int strand) noexcept nogil:
-        """A link may lead only one way, so a match is followed again from where its copy would start."""
-        cdef const Cells* cells = &self.graph.cells
-        cdef Plan* plan = &self.plans[strand]
-        cdef const Match* match
-        cdef Copy copy
-        cdef int i, gain, overlap, done = 0, length = self.read.length
-        plan.count = plan.gain = 0
-        for i in range(self.matches.count):
-            match = &self.matches.at[self.matches.count - 1 - i if strand else i]
-            copy.start, copy.spot = length - match.stop if strand else match.start, match.entries[strand]
-            copy.distance = match.distance if strand else -1
-            overlap = max(done - copy.start, 0)
-            copy.start, copy.spot = copy.start + overlap, walk(cells, copy.spot, overlap)
-            copy.distance = copy.distance + overlap if 0 <= copy.distance < FARTHEST_MATE - overlap else -1
-            copy.run = extend(cells, &self.read.strands[strand], copy.start, length, copy.spot)
-            gain = copy.run.gain - LENGTH_TOLL * (copy.start > done)
-            gain -= MATE_TOLL if copy.distance >= 0 else size_of(cells.count) + SPOT_BITS + 2
-            if gain > 0:
-                plan.copies[plan.count] = copy
-                plan.count, plan.gain, done = plan.count + 1, plan.gain + gain, copy.run.stop
+    cdef void consider(self, Search* search, Diagonal diagonal) noexcept nogil:
+        cdef int tried
+        for tried in range(min(search.tries, <int>REMEMBERED)):
+            if is_same(search.tried[tried], diagonal):
+                return
+        search.tried[search.tries % REMEMBERED] = diagonal
+        search.tries += 1
+        cdef Candidate found = self.best_stretch(search.span, diagonal)
+        found.pointer = self.far_cost
+        if search.beside and are_near(&found.match, &search.beside.match):
+            found.pointer = NEAR_COST
+        if net_gain(&found) > net_gain(&search.best):
+            search.best = found
 
-    cdef int serialise(self, const Plan* plan, int strand) except -1 nogil:
-        cdef const uint8_t* bases = self.read.strands[strand].marked
-        cdef const Copy* copy
-        cdef int i, end, flags, done = 0
-        for i in range(plan.count):
-            copy = &plan.copies[i]
-            end = AT_DEAD_END if copy.run.dead_end else BY_LENGTH
-            end = WITH_READ if copy.run.stop == self.read.length else end
-            flags = TURNED if strand and not i else 0
-            flags |= BY_MATE if copy.distance >= 0 else 0
-            flags |= AFTER_NOVEL if copy.start > done else 0
-            self.placements.add_number(1 + end * ENDING + flags)
-            if flags & AFTER_NOVEL:
-                self.placements.add_number(copy.start - done)
-                self.add_novel(bases + done, copy.start - done)
-            self.placements.add_number(copy.distance if flags & BY_MATE else copy.spot)
-            if end == BY_LENGTH:
-                self.placements.add_number(copy.run.stop - copy.start - 1)
-            self.list_changes(&self.read.strands[strand], copy)
-            done = copy.run.stop
-        if done < self.read.length:
-            self.placements.add_number(REST_IS_NOVEL)
-            self.add_novel(bases + done, self.read.length - done)
-        return 0
-
-    cdef int add_novel(self, const uint8_t* bases, int count) except -1 nogil:
-        cdef uint8_t* novel = <uint8_t*>self.novel.extend(count)
-        cdef int i
-        for i in range(count):
-            novel[i] = bases[i] & BASE_BITS
-        return 0
-
-    cdef int list_changes(self, const Strand* strand, const Copy* copy) except -1 nogil:
-        cdef const Cells* cells = &self.graph.cells
-        cdef int64_t spot = copy.spot
-        cdef uint64_t word, missed
-        cdef int at, count, start = copy.start, passed_from = start
-        while start < copy.run.stop:
-            word, count = word_from(cells, spot), min(left_in_cell(cells, spot), copy.run.stop - start)
-            missed = misses(strand, start, word, count)
+    cdef Candidate best_stretch(self, Span whole, Diagonal diagonal) noexcept nogil:
+        """The run with the largest sum of gains, which can start only after a mismatch and end before one."""
+        cdef Span span = facing(diagonal, Span(0, self.size))
+        span = Span(max(span.start, whole.start), min(span.stop, whole.stop))
+        cdef Candidate best = Candidate(Match(span.start, span.start, diagonal), 0, 0)
+        cdef int64_t place = span.start, start = span.start, counted = span.start, at
+        cdef int gain = -CLIP_COST * (span.start > whole.start)
+        cdef uint64_t missed
+        while place < span.stop:
+            missed = word_at(self.bases, place) ^ bases_on(self.contigs, diagonal, place)
+            missed = nonzero_places(missed) & first_places(span.stop - place)
             while missed:
-                at, missed = first_place(missed), missed & missed - 1
-                self.placements.add_number(
-                    (start + at - passed_from) * FLIPS + (strand.marked[start + at] ^ word >> 2 * at & 3)
-                )
-                passed_from = start + at + 1
-            start, spot = start + count, after_cell(cells, spot)
-        return self.placements.add_number(0)
-
-    cdef void index_news(self, int length) noexcept nogil:
-        """The k-mers of the last read that may have a base which it brought to the graph."""
-        cdef const Piece* pieces = self.graph.pieces
-        cdef int n, start = length, stop = 0
-        for n in range(self.graph.piece_count):
-            if pieces[n].is_news:
-                start, stop = min(start, pieces[n].start), pieces[n].start + pieces[n].count
-        if stop:
-            self.index_kmers(self.graph.read, max(start - K + 1, 0), min(stop + K - 1, length), pieces)
-
-    cdef void index_kmers(self, const uint8_t* read, int start, int stop, const Piece* piece) noexcept nogil:
-        cdef int64_t spot
-        cdef int i, at, count = sample_kmers(&self.seeds, read + start, stop - start, self.kmers)
-        for i in range(count):
-            prefetch(bucket_of(&self.seeds, self.kmers[i].hashed))
-        for i in range(count):
-            at = start + self.kmers[i].start + (K - 1) * self.kmers[i].turned
-            while at < piece.start:
-                piece -= 1
-            while at >= piece.start + piece.count:
-                piece += 1
-            spot = further(piece.spot, at - piece.start) ^ self.kmers[i].turned
-            insert(&self.seeds, self.kmers[i].hashed, spot)
+                at, missed = place + first_place(missed), missed & missed - 1
+                gain, counted = gain + BASE_GAIN * (at - counted), at + 1
+                if gain - CLIP_COST > best.gain:
+                    best.match.start, best.match.stop, best.gain = start, at, gain - CLIP_COST
+                gain -= MISMATCH_COSTS[value_at(self.grades, at)]
+                if gain < -CLIP_COST:
+                    start, gain = at + 1, -CLIP_COST
+            place += WORD
+        gain += BASE_GAIN * (span.stop - counted) - CLIP_COST * (span.stop < whole.stop)
+        if gain > best.gain:
+            best.match.start, best.match.stop, best.gain = start, span.stop, gain
+        return best

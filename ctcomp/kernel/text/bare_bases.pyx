@@ -1,7 +1,7 @@
 """Takes out of a run of residues all that is not plain A, C, G and T, and puts it back."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ctcomp.kernel.base_marks cimport OTHER_LETTER
 from ctcomp.kernel.text.numbers cimport Numbers
@@ -58,13 +58,18 @@ def count_letters(const uint8_t[::1] text, const uint8_t[::1] letters):
 
 def count_bytes(const uint8_t[::1] text):
     """How often each of the 256 values occurs. (np.bincount would copy the text at eight times its size.)"""
-    counts = np.zeros((4, 256), np.int64)
-    cdef uint64_t[:, ::1] tallies = counts.view(np.uint64)  # four, so that a run does not wait on itself
-    cdef Py_ssize_t i
+    counts = np.zeros((8, 264), np.int64)  # eight, so that a run does not wait on itself; and out of step
+    cdef uint64_t[:, ::1] view = counts.view(np.uint64)
+    cdef uint64_t* tallies = &view[0, 0]
+    cdef const uint8_t* at = &text[0]
+    cdef Py_ssize_t eight, i
     with nogil:
-        for i in range(text.shape[0]):
-            tallies[i & 3, text[i]] += 1
-    return counts.sum(0)
+        for eight in range(text.shape[0] // 8):
+            for i in range(8):
+                tallies[264 * i + at[8 * eight + i]] += 1
+        for i in range(text.shape[0] // 8 * 8, text.shape[0]):
+            tallies[at[i]] += 1
+    return counts.sum(0)[:256]
 
 
 def remove_variant(uint8_t[::1] residues, bytes usual, bytes variant):
@@ -104,6 +109,20 @@ def restore_variant(uint8_t[::1] residues, bytes usual, bytes variant, const uin
                 shift_letters(&residues[start], stop - start, first, count, to)
 
 
+cdef inline bint piece_to_bases(const uint8_t* letters, uint8_t* out) noexcept nogil:
+    """If all are A, C, G or T. By arithmetic, which unlike a table can be done on vectors."""
+    cdef uint8_t bases[PIECE]
+    cdef uint8_t letter, all_are = 1
+    cdef int i
+    for i in range(PIECE):
+        letter = letters[i]
+        all_are &= (letter == c"A") | (letter == c"C") | (letter == c"G") | (letter == c"T")
+        bases[i] = (letter >> 1 ^ letter >> 2) & 3
+    if all_are:
+        memcpy(out, bases, PIECE)
+    return all_are
+
+
 def to_bases(uint8_t[::1] residues, bint keep_places):
     """Turn A, C, G and T into 0 to 3, in place. Other letters are dropped, or become 0 if places are kept.
 
@@ -119,6 +138,9 @@ def to_bases(uint8_t[::1] residues, bint keep_places):
         base_of[<uint8_t>BASE_LETTERS[letter]] = letter
     with nogil:
         while i < residues.shape[0]:
+            if i % PIECE == 0 and i + PIECE <= residues.shape[0] and piece_to_bases(&residues[i], &residues[count]):
+                i, count = i + PIECE, count + PIECE
+                continue
             letter = residues[i]
             if base_of[letter] != NOT_A_BASE:
                 residues[count] = base_of[letter]

@@ -1,7 +1,7 @@
-"""Finds where the records of a file of reads end, and gathers two files' records together or apart.
+"""Finds where the records of a file of reads end, and gathers several files' records together or apart.
 
 A record takes in the blank lines after it, and its end does not depend on which record follows. So the
-records of an interleaved text are those of its two files.
+records of an interleaved text are those of its files.
 """
 
 from libc.stdint cimport int64_t, uint8_t
@@ -85,14 +85,16 @@ def record_ends(const uint8_t[::1] text, bint is_whole):
 
 
 def gather(texts, const int64_t[:, ::1] stretches):
-    """Rows of start and stop, from each of the one or two texts by turns. They must lie within those."""
-    cdef const uint8_t[::1] first = texts[0], second = texts[len(texts) - 1]
-    gathered = np.empty(np.diff(stretches).sum(), np.uint8)
+    """Rows of start and stop, from each of the texts by turns. They must lie within those."""
+    cdef const uint8_t[::1] text
+    cdef const int64_t[::1] ends = np.cumsum(np.diff(stretches), dtype=np.int64)
+    gathered = np.empty(ends[ends.shape[0] - 1] if ends.shape[0] else 0, np.uint8)
     cdef uint8_t[::1] out = gathered
-    cdef int64_t row, start, size, done = 0
-    with nogil:
-        for row in range(stretches.shape[0]):
-            start, size = stretches[row, 0], stretches[row, 1] - stretches[row, 0]
-            memcpy(&out[done], &second[start] if row & 1 else &first[start], size)
-            done += size
+    cdef int64_t row, size, count = len(texts)
+    for row, text in enumerate(texts):
+        with nogil:
+            while row < stretches.shape[0]:
+                size = stretches[row, 1] - stretches[row, 0]
+                memcpy(&out[ends[row] - size], &text[stretches[row, 0]], size)
+                row += count
     return gathered

@@ -12,11 +12,11 @@ from ctcomp.kernel.long_copies.buffer cimport NumberList, next_number, number_li
 from ctcomp.kernel.long_copies.marks cimport FLIPS
 from ctcomp.kernel.long_copies.text cimport ALL_PLACES
 from ctcomp.kernel.long_copies.window cimport Plane
-from ctcomp.kernel.reads.cells cimport (
+from ctcomp.kernel.legacy.cells cimport (
     CELL, NOWHERE, SPOT_BITS, USED, Cell, after_cell, exit_at, further, holds, join, left_in_cell, offset_of,
     vote, walk, word_from,
 )
-from ctcomp.kernel.reads.placements cimport (
+from ctcomp.kernel.legacy.placements cimport (
     AFTER_NOVEL, AT_DEAD_END, BY_LENGTH, BY_MATE, ENDING, FARTHEST_MATE, LEADS, REST_IS_NOVEL, TURNED,
     WITH_READ,
 )

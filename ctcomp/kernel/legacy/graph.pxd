@@ -2,8 +2,8 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from ctcomp.kernel.long_copies.buffer cimport NumberList
 from ctcomp.kernel.long_copies.window cimport Plane
-from ctcomp.kernel.reads.cells cimport Cells
-from ctcomp.kernel.reads.placements cimport LONGEST_READ
+from ctcomp.kernel.legacy.cells cimport Cells
+from ctcomp.kernel.legacy.placements cimport LONGEST_READ
 
 cdef struct Reads:  # a walk over a block's reads
     const uint32_t* starts

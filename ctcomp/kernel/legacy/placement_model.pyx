@@ -8,7 +8,7 @@ from ctcomp.kernel.number_coding cimport (
     SIZES, Estimate, Familiar, Tallies, Tree, Trust, code_bits, code_familiar, code_number, code_size,
     code_third, decide, size_of, start_familiar,
 )
-from ctcomp.kernel.reads.placements cimport (
+from ctcomp.kernel.legacy.placements cimport (
     AFTER_NOVEL, BY_LENGTH, BY_MATE, ENDING, LEADS, REST_IS_NOVEL, TURNED, WITH_READ,
 )
 

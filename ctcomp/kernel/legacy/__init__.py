@@ -1,0 +1,1 @@
+"""The graph of reads, which only version 1 has."""

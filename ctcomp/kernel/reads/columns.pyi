@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+
+COLUMN_LIMIT: int
+
+def join_columns(columns: list[_Bytes]) -> _Bytes: ...
+def split_columns(serialised: _Bytes) -> list[_Bytes]: ...
+
+class ColumnWriter:
+    def serialised(self) -> _Bytes: ...
+
+class ColumnReader:
+    def __init__(self, serialised: _Bytes) -> None: ...
+    def end(self) -> None: ...

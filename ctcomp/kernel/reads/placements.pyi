@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ctcomp.kernel.reads.columns import ColumnReader, ColumnWriter
+
+_Bytes = NDArray[np.uint8]
+_Plane = NDArray[np.uint64]
+_Longs = NDArray[np.int64]
+
+class MatchWriter:
+    def __init__(self, out: ColumnWriter, size: int, frontier: int) -> None: ...
+    def write(self, rows: _Longs, edges: _Longs, horizons: _Longs) -> None: ...
+
+def read_matches(reader: ColumnReader, edges: _Longs, size: int) -> _Longs: ...
+def novel_bases(rows: _Longs, bases: _Bytes) -> _Bytes: ...
+def expand(rows: _Longs, plane: _Plane, novel: _Bytes, count: int) -> _Bytes: ...
