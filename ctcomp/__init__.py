@@ -19,7 +19,7 @@ from ctcomp.version import __version__ as __version__
 if TYPE_CHECKING:
     from ctcomp.api.archive_info import ArchiveInfo, ReferenceInfo
     from ctcomp.api.file_like import compress, decompress, open
-    from ctcomp.api.files import compress_file, compress_tar, decompress_file, verify
+    from ctcomp.api.files import compress_file, compress_tar, decompress_file, find_mates, verify
     from ctcomp.api.parts import (
         MemberInfo,
         RecordInfo,
@@ -53,6 +53,7 @@ __all__ = [
     "compress_tar",
     "decompress",
     "decompress_file",
+    "find_mates",
     "info",
     "list_members",
     "list_records",
@@ -67,7 +68,9 @@ __all__ = [
 # Loaded on first use, so that the command can prepare the process before NumPy starts.
 _HOMES = {
     **dict.fromkeys(["compress", "decompress", "open"], "api.file_like"),
-    **dict.fromkeys(["compress_file", "compress_tar", "decompress_file", "verify"], "api.files"),
+    **dict.fromkeys(
+        ["compress_file", "compress_tar", "decompress_file", "find_mates", "verify"], "api.files"
+    ),
     **dict.fromkeys(["ArchiveInfo", "ReferenceInfo"], "api.archive_info"),
     **dict.fromkeys(["MemberInfo", "RecordInfo", "info", "list_members", "list_records"], "api.parts"),
     **dict.fromkeys(["read_member", "read_reads", "read_region"], "api.parts"),

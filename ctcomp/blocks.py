@@ -60,6 +60,7 @@ class Block:
     reduction: Reduction | None = None
 
     within_name: bool = False  # it starts in the middle of a FASTA name
+    mates: int = 1  # the files whose records it has by turns
     sections: int = 0  # the blocks that follow it, and that its text is reassembled from
     # For `info`. A stage that adds a name to the text takes a record off.
     records: int = 0

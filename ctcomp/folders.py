@@ -46,3 +46,19 @@ def followed(path: str) -> os.stat_result:
 def identity(status: os.stat_result) -> tuple[int, ...]:
     """It differs once a file has been changed or replaced."""
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def regular_files(folder: str, on_error: Callable[[OSError], object] | None = None) -> Iterator[str]:
+    """All below it. No link is followed. A folder that cannot be read may be passed over."""
+    waiting = [folder]
+    while waiting:
+        try:
+            with os.scandir(waiting.pop()) as listing:
+                children = sorted(listing, key=lambda child: os.fsencode(child.name))
+        except OSError as error:
+            if on_error is None:
+                raise
+            on_error(error)
+            continue
+        yield from (child.path for child in children if child.is_file(follow_symlinks=False))
+        waiting += [child.path for child in reversed(children) if child.is_dir(follow_symlinks=False)]

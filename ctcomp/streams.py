@@ -87,6 +87,10 @@ class StreamId(IntEnum):
     CONTINUED_NAME = 30
     ADDED_LINE_END = 31
     SITES = 32
+    RECIPES = 33
+    INDEX_READS = 34
+    INDEX_BASES = 35
+    INDEX_QUALITIES = 36
 
     @property
     def type(self) -> StreamType:
@@ -120,6 +124,10 @@ _TYPES = {
     StreamId.SITE_CHANGES: StreamType.SITE_CHANGES,
     StreamId.PLACEMENTS: StreamType.COLUMNS,
     StreamId.SITES: StreamType.COLUMNS,
+    StreamId.RECIPES: StreamType.NOISE,
+    StreamId.INDEX_READS: StreamType.COLUMNS,
+    StreamId.INDEX_BASES: StreamType.FIELDS,
+    StreamId.INDEX_QUALITIES: StreamType.QUALITIES,
     StreamId.LISTING: StreamType.FIELDS,
     StreamId.TAR_HEADERS: StreamType.FIELDS,
 }

@@ -280,7 +280,7 @@ def join_seeds() -> Iterator[bytes]:
 
 def check_splitters(data: bytes) -> None:
     """Any text comes back from its streams, whole and in blocks, and its outline is that of its records."""
-    blocks = [bytes(chunk.text) for chunk in Cutter(len(data) // 2 + 1).cut_all([data])]
+    blocks = [bytes(chunk.text) for chunk in Cutter(len(data) // 2 + 1).cut_all(as_pieces([data]))]
     assert b"".join(blocks) == data
     for text in filter(None, [data, *blocks]):
         found, streams = split(text, for_paper=len(text) % 4 == 0)
@@ -462,7 +462,7 @@ def check_tars(data: bytes) -> None:
         if text[start + CHECKSUM_BYTES.stop - 2 : start + CHECKSUM_BYTES.stop] == b"\0 ":
             row = memoryview(text)[start : start + ROW]
             row[CHECKSUM_BYTES] = b"%06o\0 " % checksum(bytes(row))
-    for chunk in Cutter(256 + 31 * sum(data[:1])).cut_all([bytes(text)]):
+    for chunk in Cutter(256 + 31 * sum(data[:1])).cut_all(as_pieces([bytes(text)])):
         if (found := classifier.classify(chunk).listing) is None:
             reassembled += chunk.text
             continue
@@ -484,7 +484,7 @@ def check_listings(data: bytes) -> None:
 
 
 def listing_seeds() -> Iterator[bytes]:
-    for chunk, *_ in (Cutter(LARGEST_BLOCK).cut_all([text]) for text in [*TARS, MIXED]):
+    for chunk, *_ in (Cutter(LARGEST_BLOCK).cut_all(as_pieces([text])) for text in [*TARS, MIXED]):
         streams, sections = listing.take_apart(chunk.text, Classifier(thrifty=True).classify(chunk).listing)
         lines = [streams.get(stream_id, b"") for stream_id in (StreamId.LISTING, StreamId.TAR_HEADERS)]
         yield struct.pack(">H", len(chunk.text) - 1) + DIVIDER.join([*lines, *sections])

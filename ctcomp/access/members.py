@@ -1,34 +1,54 @@
 """The members of a tar, and where their bytes lie among the blocks, from the listings in their headers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
-from typing import BinaryIO
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise
+from typing import IO, BinaryIO, NamedTuple, cast
 
 from ctcomp.access.records import Layer, Stretch
 from ctcomp.access.tree import Tree
 from ctcomp.display import printable
-from ctcomp.errors import Advice, InputError, blame
-from ctcomp.formats.table import MIXED
+from ctcomp.errors import Advice, Error, InputError, blame
+from ctcomp.formats.table import MIXED, RECIPES, ZEROS
 from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.stored_blocks import StoredBlock, survey
-from ctcomp.transforms.listing import Listing, check_sections
+from ctcomp.transforms.listing import END, Listing, check_sections, member_starts
 from ctcomp.transforms.tar import Member, Role
+
+
+class Place(NamedTuple):
+    block: StoredBlock
+    start: int
+    end: int
+
+
+class RecipePlace(NamedTuple):
+    block: StoredBlock
+    start: int  # in the text after that block
+    stop: int
+    places_before: int  # of the member's
 
 
 @dataclass(slots=True)
 class Stored:
     member: Member
-    places: list[tuple[StoredBlock, int, int]] = field(default_factory=list)
+    places: list[Place] = field(default_factory=list)
+    recipes: list[RecipePlace] = field(default_factory=list)  # if it is packed
+
+    @property
+    def content_size(self) -> int:
+        return sum(end - start for _, start, end in self.places)
 
     def stretches(self) -> list[Stretch[StoredBlock]]:
-        """Of all its bytes."""
-        name, found = printable(self.member.name), sum(end - start for _, start, end in self.places)
+        """Of all its bytes; or if it is packed, of its content."""
         if self.member.role is Role.SPARSE:
-            raise InputError(f"{name} is stored as a sparse file", advice=Advice.USE_TAR)
-        if found != self.member.size:
-            raise InputError(cut_short(self.member, found))
+            raise InputError(
+                f"{printable(self.member.name)} is stored as a sparse file", advice=Advice.USE_TAR
+            )
+        if self.content_size != self.member.size and self.member.role is not Role.GZIP:
+            raise InputError(cut_short(self.member, self.content_size))
         return [Stretch(*place, Layer.BYTES) for place in self.places]
 
 
@@ -51,7 +71,18 @@ def find_member(file: BinaryIO, name: bytes, decoding: Decoding) -> Stored:
     """As it would be once the tar is unpacked."""
     found, tree = _catalogue(file, decoding)
     target = tree.find(name)
-    return Stored(target.member, found[target.number - 1].places)
+    return replace(found[target.number - 1], member=target.member)
+
+
+def content_sizes(file: IO[bytes], decoding: Decoding) -> Iterator[int]:
+    """Those of the packed members, if the file can seek. It is left where it stands."""
+    if not getattr(file, "seekable", bool)():
+        return
+    place, found = file.tell(), []
+    with suppress(Error):  # decoding comes to it in its turn
+        found = [*_all_members(cast("BinaryIO", file), decoding)]
+    file.seek(place)
+    yield from (stored.content_size for stored in found if stored.member.role is Role.GZIP)
 
 
 def _catalogue(file: BinaryIO, decoding: Decoding) -> tuple[list[Stored], Tree]:
@@ -60,31 +91,43 @@ def _catalogue(file: BinaryIO, decoding: Decoding) -> tuple[list[Stored], Tree]:
     for stored in _all_members(file, decoding):
         if made := tree.add(stored.member):
             is_own = made.number == tree.count
-            found.append(stored if is_own else Stored(made.member, found[made.number - 1].places))
+            found.append(stored if is_own else replace(found[made.number - 1], member=made.member))
     return found, tree
 
 
 def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:
     """Each comes before its places are known."""
-    items, current, is_tar = survey(file), None, False
+    items, current, is_tar, recipes = survey(file), None, False, list[StoredBlock]()
     for block in items:
-        if not isinstance(block, StoredBlock):
-            current = None
+        if not isinstance(block, StoredBlock) or block.header.format == ZEROS:
+            _add_recipes(current, recipes, 0, END)
+            current, recipes = None, []
+        elif block.header.format == RECIPES:
+            recipes.append(block)
         if not isinstance(block, StoredBlock) or block.header.format != MIXED:
             continue
         listing = listing_of(block, decoding)
         sections = [item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)]
         with blame(block.number):
             check_sections(listing, [section.header.size for section in sections])
-        blocks = dict(zip(listing.sections, sections, strict=True))
+        blocks, bounds = dict(zip(listing.sections, sections, strict=True)), pairwise(member_starts(listing))
+        _add_recipes(current, recipes, *next(bounds))
         for run, _, start in listing.places():
             is_tar = is_tar or run.headers > 0
             if run.member:
                 yield (current := Stored(run.member))
+                _add_recipes(current, recipes, *next(bounds))
             if current and run.size:
-                current.places.append((blocks[run.section], start, start + run.size))
+                current.places.append(Place(blocks[run.section], start, start + run.size))
+        recipes = []
+    _add_recipes(current, recipes, 0, END)
     if not is_tar:
         raise InputError(
             "it lists no members: it holds no tar, or is too old to have a listing",
             advice=Advice.COMPRESS_AGAIN,
         )
+
+
+def _add_recipes(stored: Stored | None, blocks: list[StoredBlock], start: int, stop: int) -> None:
+    if stored and stored.member.role is Role.GZIP:
+        stored.recipes += [RecipePlace(block, start, stop, len(stored.places)) for block in blocks]

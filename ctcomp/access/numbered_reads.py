@@ -10,14 +10,14 @@ from ctcomp.access.records import Layer, Stretch
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError
 from ctcomp.formats.table import FASTA, FASTQ, MIXED
+from ctcomp.pipeline.content import decode_content
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import decode
 from ctcomp.pipeline.stored_blocks import StoredBlock, survey
 from ctcomp.progress import ignore_progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms.mates import Records
 
-Text = Generator[bytes, None, None] | Generator[memoryview, None, None]
+Text = Generator[bytes | memoryview, None, None]
 ODD_STREAMS = {StreamId.NOTES, StreamId.CONTINUED_NAME, StreamId.HIGH_BYTES}
 
 
@@ -71,7 +71,7 @@ def _nearest_start(
         is_counted = header.format in (FASTA, FASTQ) and not header.entries.keys() & ODD_STREAMS
         if header.records is None or header.hides_records or not is_counted:
             file.seek(0)
-            return _Start(decode(Source(file), decoding))
+            return _Start(decode_content(Source(file), decoding))
         reached += header.records
         if reached <= skipped:
             passed = reached

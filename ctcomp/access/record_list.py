@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from functools import cache, partial
-from itertools import chain, groupby, islice
+from itertools import chain, islice
 from typing import Any, BinaryIO
 
 from ctcomp.access.members import cut_short, listing_of
@@ -22,11 +22,11 @@ from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import Error, InputError, blame
-from ctcomp.formats.table import CONTIGS, MIXED, ZEROS
+from ctcomp.formats.table import MIXED, ZEROS
 from ctcomp.pipeline.block_decoder import decode_alone
 from ctcomp.pipeline.block_streams import BlockStreams, join, outline_of
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import decode_blocks
+from ctcomp.pipeline.reader import by_archive, decode_blocks
 from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
 from ctcomp.pipeline.versions import version_of
 from ctcomp.progress import ignore_progress
@@ -114,10 +114,10 @@ def _watched(passages: Iterable[Passage[Holder]], decoding: Decoding) -> Iterato
 
 def _decoded_passages(source: Source, decoding: Decoding) -> Iterator[Passage[Text]]:
     """Each of several joined archives may be a tar or not."""
-    with closing(decode_blocks(source, decoding, ignore_progress)) as pieces:
-        for _, of_archive in groupby(pieces, lambda decoded: id(decoded[0].archive)):
+    with closing(decode_blocks(source, decoding, ignore_progress)) as decoded:
+        for _, pieces in by_archive(decoded):
             in_tar = False
-            for passage in passages_in((piece.text for _, piece in of_archive), CHUNK_SIZE):
+            for passage in passages_in(pieces, CHUNK_SIZE):
                 in_tar = in_tar or passage.member is not None
                 yield passage
             yield from [Passage(member=STRAY)] if in_tar else []
@@ -130,7 +130,7 @@ def _passages(source: Source, decoding: Decoding) -> Iterator[Passage[StoredBloc
             yield from [Passage(member=STRAY)] if in_tar else []
             in_tar = False
             continue
-        if block.header.hides_records:
+        if block.header.hides_records or StreamId.INDEX_READS in block.header.entries:
             raise _HiddenRecords
         if block.header.format == MIXED:
             listing = listing_of(block, decoding)
@@ -139,7 +139,7 @@ def _passages(source: Source, decoding: Decoding) -> Iterator[Passage[StoredBloc
                 item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)
             )
             yield from _mixed_passages(source, block, listing, sections, decoding)
-        elif block.header.format not in (ZEROS, CONTIGS):
+        elif block.header.size and block.header.format != ZEROS:
             yield _passage(source, block, before, decoding)
         before = block.header
 

@@ -16,6 +16,7 @@ from ctcomp.formats.base import Outline
 from ctcomp.settings.parameters import LARGEST_BLOCK
 from ctcomp.streams import Symbols, no_symbols
 from ctcomp.transforms import utf16
+from ctcomp.transforms.base import Piece
 from ctcomp.transforms.classifier import Classifier, is_wide
 from ctcomp.transforms.continued_name import whole_lines
 from ctcomp.transforms.cutting import Cutter
@@ -144,10 +145,10 @@ def surviving(records: Iterable[Record[Holder]], tree: Tree) -> Iterator[Record[
             yield record
 
 
-def passages_in(data: Iterable[bytes | memoryview], chunk_size: int) -> Iterator[Passage[Text]]:
+def passages_in(pieces: Iterable[Piece], chunk_size: int) -> Iterator[Passage[Text]]:
     """Of a whole input. Text that is not sequence has no records, whatever its lines start with."""
     classifier, in_sequence = Classifier(thrifty=False), False
-    for chunk in Cutter(chunk_size).cut_all(data):
+    for chunk in (chunk for chunk in Cutter(chunk_size).cut_all(pieces) if chunk.text):
         found, whole = classifier.classify(chunk), np.frombuffer(chunk.text, np.uint8)
         if chunk.closes_tar:
             continue
@@ -203,7 +204,7 @@ def shared_name(name: bytes, members: list[bytes]) -> InputError:
 def read_records(text: bytes | bytearray, member: bytes | None = None) -> list[Record[Text]]:
     """Of all that a tar leaves, or of one member. Residues under no name get an empty one."""
     tree = Tree()
-    found = list(join_passages(passages_in([memoryview(text)], LARGEST_BLOCK), tree, nameless=True))
+    found = list(join_passages(passages_in([Piece(memoryview(text))], LARGEST_BLOCK), tree, nameless=True))
     return in_member(found, tree, member)
 
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.wire import Source
-from ctcomp.formats.table import CONTIGS, FORMATS, ZEROS
+from ctcomp.formats.table import FORMATS, RECIPES, ZEROS
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
 from ctcomp.streams import StreamId
@@ -38,8 +38,12 @@ class Summary:
         self.excess = self.excess or memory.excess(block.archive, header)
         need = memory.with_overhead(block.memory + block.shared_memory, block.archive)
         self.memory_bytes = max(self.memory_bytes, need)
-        if header.format == CONTIGS:
-            self.stream_bytes[FORMATS[CONTIGS].name] += sum(entry.size for entry in header.entries.values())
+        if header.format == RECIPES:
+            self.original_bytes += header.fields[1] - header.fields[0]
+        if not header.size:
+            self.stream_bytes[FORMATS[header.format].name] += sum(
+                entry.size for entry in header.entries.values()
+            )
             return
         self.blocks += 1
         self.formats[FORMATS[header.format].name] += 1

@@ -38,6 +38,8 @@ class ArchiveInfo:
     # Records of FASTQ and of FASTA, and the sum of their lengths. None if only decoding could tell.
     reads: int | None
     bases: int | None
+    mates: int = 1
+    files: tuple[str, ...] = ()  # their names, if those are kept
 
     @staticmethod
     def of(summary: Summary) -> "ArchiveInfo":
@@ -47,6 +49,8 @@ class ArchiveInfo:
         return ArchiveInfo(
             format_version=header.version,
             paired=header.mates > 1,
+            mates=header.mates,
+            files=tuple(printable(file.name) for file in header.files),
             reference=ReferenceInfo(printable(label.name), label.length, label.digest.hex())
             if label
             else None,

@@ -60,11 +60,11 @@ class Bundle:
         )
 
     def first_packed(self) -> str | None:
-        """A file that could be stored as its content."""
+        """A file that shrinks only if it is unpacked."""
         for entry in self._entries.values():
             if stat.S_ISREG(entry.status.st_mode) and packings.content_name(entry.name) != entry.name:
                 with _opened(entry.path) as file:
-                    if can_unpack(packings.packing_of(Source(file))):
+                    if can_unpack(packing := packings.packing_of(Source(file))) and packing != "gzip":
                         return entry.path
         return None
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from ctcomp.api.options import File, path_of
+from ctcomp.container.archive_header import StoredFile
 from ctcomp.errors import ParameterError
 from ctcomp.pipeline.file_objects import write_all
 from ctcomp.pipeline.reference_file import status_of
@@ -27,6 +28,12 @@ class Destination:
         """One program may be reading several, and would wait for what a buffer holds."""
         if hasattr(self.file, "flush"):
             self.file.flush()
+
+    def take_attributes(self, stored: StoredFile) -> None:
+        if self.partial_path:
+            self.end()
+            self.partial_path.chmod(stored.mode)
+            os.utime(self.partial_path, ns=(stored.time, stored.time))
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
 from weakref import WeakKeyDictionary
 
 from ctcomp.api.options import decoding_for, encoding_for, opened, path_of
+from ctcomp.api.outputs import reading
 from ctcomp.errors import ParameterError
 from ctcomp.pipeline.file_objects import ArchiveReader, ArchiveWriter, BufferedArchive, write_all
 from ctcomp.pipeline.reference_file import FileName, References
@@ -45,12 +46,15 @@ def decompress(
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
+    unpack: bool = False,
 ) -> bytes:
     """The original of an archive, or of several joined, which may need several references.
 
-    `memlimit` is in bytes.
+    `memlimit` is in bytes. With `unpack`, packed data comes as its content, which is quicker.
     """
-    with open(io.BytesIO(data), "rb", reference=reference, memlimit=memlimit, threads=threads) as file:
+    with open(
+        io.BytesIO(data), "rb", reference=reference, memlimit=memlimit, threads=threads, unpack=unpack
+    ) as file:
         return file.read()
 
 
@@ -64,6 +68,7 @@ def open(
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
+    unpack: bool = False,
 ) -> BinaryIO: ...
 @overload
 def open(
@@ -75,6 +80,7 @@ def open(
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
+    unpack: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -88,6 +94,7 @@ def open(
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
+    unpack: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -106,6 +113,8 @@ def open(
         raise ParameterError("preset and parameters apply only to writing; an archive holds its own")
     if memlimit is not None and (action != "r" or memlimit <= 0):
         raise ParameterError("memlimit applies only to reading, and must be above 0")
+    if unpack and action != "r":
+        raise ParameterError("unpack applies only to reading; `compress_file` takes it for its input")
     path_of(filename, "read" if action == "r" else "write")
     io.TextIOWrapper(io.BytesIO(), encoding or "ascii", errors, newline)  # refuses before a file is emptied
     with ExitStack() as owned:
@@ -113,7 +122,9 @@ def open(
         if action == "r":
             decoding = owned.enter_context(decoding_for(filename, reference, memlimit, threads))
             archive = owned.enter_context(opened(filename, "rb"))
-            binary = BufferedArchive(ArchiveReader(archive, decoding, owned.pop_all()))
+            binary = BufferedArchive(
+                ArchiveReader(archive, reading(archive, decoding, unpack), owned.pop_all())
+            )
         else:
             chosen = owned.enter_context(encoding_for(filename, preset, parameters, reference, threads))
             archive = owned.enter_context(opened(filename, action + "b"))

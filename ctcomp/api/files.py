@@ -5,18 +5,20 @@ import os
 import warnings
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import BinaryIO
 
 from ctcomp.api.bundle import Bundle
 from ctcomp.api.destinations import Destination, destinations
-from ctcomp.api.inputs import NamedInput, compress_inputs, write_archive
-from ctcomp.api.options import File, decoding_for, encoding_for, opened
-from ctcomp.api.outputs import decompress_to
+from ctcomp.api.inputs import NamedInput, compress_inputs, stored_files, write_archive
+from ctcomp.api.mate_sets import find_sets
+from ctcomp.api.options import File, decoding_for, encoding_for, opened, path_of
+from ctcomp.api.outputs import check_archive, decompress_to, peek_files
 from ctcomp.container.archive_header import MOST_MATES
 from ctcomp.container.wire import Source
 from ctcomp.errors import ParameterError
-from ctcomp.pipeline.reader import decode
+from ctcomp.folders import regular_files
 from ctcomp.pipeline.reference_file import FileName, References, names_of, status_of
 from ctcomp.pipeline.stored_blocks import check_stored_bytes
 from ctcomp.progress import Progress, ignore_progress
@@ -29,6 +31,7 @@ def compress_file(
     destination: File,
     *,
     mates: Sequence[File] = (),
+    keep_names: bool = False,
     unpack: bool = False,
     verify: bool = False,
     overwrite: bool = False,
@@ -41,6 +44,7 @@ def compress_file(
 ) -> None:
     """Compress a file, with its mates if it has any. Each is a name or a binary file.
 
+    With `keep_names`, the archive holds the mates' base names, modes and times.
     With `unpack`, the content of gzip, bzip2, xz and zstd files is stored. With `verify`, each block is
     decoded and compared before it is written. `progress` is called, from any thread, with bytes just done.
     """
@@ -54,12 +58,16 @@ def compress_file(
             (status.st_dev, status.st_ino) if (status := status_of(one)) else id(one) for one in files
         ]
         if len(set(identities)) < len(files):
-            raise ParameterError("a mate is the first file too")
+            raise ParameterError("a mate is the first file too, or another mate")
         names = [str(getattr(file, "name", f"input {number + 1}")) for number, file in enumerate(files)]
         inputs = [
             NamedInput(name, Source(file), unpack, partial(_warn, name))
             for name, file in zip(names, files, strict=True)
         ]
+        if keep_names and mates:
+            encoding = replace(
+                encoding, files=stored_files(inputs, [status_of(path_of(one, "read")) for one in sources])
+            )
         with destinations([destination], files, overwrite) as (output,):
             compress_inputs(inputs, output.write, encoding, progress)
             _read_back(output, verify)
@@ -96,6 +104,7 @@ def decompress_file(
     destination: File,
     *,
     mates: Sequence[File] = (),
+    unpack: bool = False,
     overwrite: bool = False,
     reference: References = None,
     memlimit: int | None = None,
@@ -103,14 +112,25 @@ def decompress_file(
     scheduler: str | None = None,
     progress: Progress = ignore_progress,
 ) -> None:
-    """Restore an archive. `mates` takes the other file of a pair; without it, reads come interleaved."""
-    reference = names_of(reference)
-    with (
-        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
-        _source(archive) as file,
-        destinations(_with_mates(destination, mates), [file, *reference], overwrite) as outputs,
-    ):
-        decompress_to(outputs, Source(file), decoding, progress)
+    """Restore an archive. `mates` takes the other files of a set; without it, their reads come interleaved.
+
+    If the archive holds its files' names, `destination` may be a folder. With `unpack`, packed data comes as
+    its content.
+    """
+    reference, files = names_of(reference), _with_mates(destination, mates)
+    with decoding_for(None, reference, memlimit, threads, scheduler) as decoding, _source(archive) as file:
+        source, folder = Source(file), path_of(destination, "write", "a destination")
+        stored = peek_files(source, unpack) if folder and not mates and folder.is_dir() else []
+        files = [folder / os.fsdecode(one.name) for one in stored] if folder and stored else files
+        with destinations(files, [file, *reference], overwrite) as outputs:
+            decompress_to(outputs, file, source, decoding, unpack, progress)
+            for output, one in zip(outputs, stored, strict=False):
+                output.take_attributes(one)
+
+
+def find_mates(folder: FileName) -> list[list[str]]:
+    """The sets of mates in a folder and below it, as `ctcomp compress -r` finds them."""
+    return list(find_sets(regular_files(os.fspath(folder))).values())
 
 
 def verify(
@@ -127,7 +147,7 @@ def verify(
         decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
         _source(archive) as file,
     ):
-        return sum(map(len, decode(Source(file), decoding, progress)))
+        return check_archive(Source(file), decoding, progress)
 
 
 def _with_mates(first: File, mates: Sequence[File]) -> list[File]:

@@ -1,17 +1,23 @@
 """Inputs on their way into an archive: unpacked if that is asked for, and mates side by side."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
+from pathlib import Path
 
+from ctcomp.container.archive_header import StoredFile
 from ctcomp.container.wire import Source
-from ctcomp.errors import Advice, InputError, about, concerning
+from ctcomp.errors import Advice, InputError, ParameterError, about, concerning
 from ctcomp.jobs.buffering import ReadAhead
+from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.pipeline.writer import Encoding, Writer
-from ctcomp.progress import Progress
+from ctcomp.progress import Progress, ignore_progress
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece, as_pieces, verified
+from ctcomp.transforms.gzip.inflation import inflated_mate
 from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
@@ -42,19 +48,20 @@ class NamedInput:
         with concerning(self.name):
             if self.unpack and self.packing:
                 self.warn(f"holds {self.packing} data, which stays packed")
-            yield from iter(self._content.read, b"")
+            yield from iter(self.content.read, b"")
 
     def as_mate(self) -> Iterator[bytes]:
         with concerning(self.name):
             self.wait()
-            if can_unpack(packing := self.packing):
+            packing = None if self.packing == "gzip" else self.packing
+            if can_unpack(packing):
                 raise InputError(f"is {packing} data", advice=Advice.UNPACK_READS)
             if packing:
                 raise InputError(f"is {packing} data; another program must take the reads out of it")
-            yield from iter(self._content.read, b"")
+            yield from iter(self.content.read, b"")
 
     @property
-    def _content(self) -> Source:
+    def content(self) -> Source:
         return self.unpacked.content if self.unpack else self.source
 
     def _doubt(self, message: str) -> None:
@@ -62,10 +69,27 @@ class NamedInput:
         self.is_doubted = True
 
 
+def stored_files(
+    inputs: Sequence[NamedInput], statuses: Sequence[os.stat_result | None]
+) -> tuple[StoredFile, ...]:
+    files = []
+    for named, status in zip(inputs, statuses, strict=True):
+        if status is None:
+            raise ParameterError("only files that are given by name can keep it")
+        with concerning(named.name):
+            name = packings.content_name(
+                Path(named.name).name, len(named.unpacked.layers) if named.unpack else 0
+            )
+        files.append(StoredFile(os.fsencode(name), status.st_mode & 0o777, status.st_mtime_ns))
+    if len({file.name for file in files}) < len(files):
+        raise ParameterError("mates that keep their names must differ in them")
+    return tuple(files)
+
+
 def compress_inputs(
     inputs: Sequence[NamedInput], output: Write, encoding: Encoding, progress: Progress
 ) -> int:
-    """One file, or mates. Returns the size of the text. Progress is in bytes of the files, packed or not."""
+    """One file, or mates. Returns the size of what is stored. Progress is in bytes of the files."""
 
     def position() -> int:
         return sum(one.source.position for one in inputs)
@@ -73,15 +97,22 @@ def compress_inputs(
     if len(inputs) == 1:
         return write_archive(as_pieces(inputs[0].as_file()), position, output, encoding, progress)
     with ExitStack() as threads:
-        files = [
-            as_pieces(threads.enter_context(closing(ReadAhead(one.as_mate()))).pieces()) for one in inputs
-        ]
+        files = [_mate(one, number, encoding.workers, threads) for number, one in enumerate(inputs)]
         mates = Mates(len(files))
         pieces = verified(mates, *files) if encoding.verify else mates.forward(*files)
         try:
-            return write_archive(pieces, position, output, encoding, progress, len(inputs))
+            size = write_archive(pieces, position, output, encoding, progress, len(inputs))
         except MateError as error:
             raise about(inputs[error.mate].name, error) from None
+    return size if inputs[0].unpack else position()
+
+
+def _mate(named: NamedInput, number: int, workers: Workers, threads: ExitStack) -> Iterator[Piece]:
+    """Each is read and inflated on a thread of its own."""
+    jobs: OrderedJobs[Piece] = OrderedJobs(workers, ignore_progress)
+    threads.callback(jobs.cancel)
+    ahead = ReadAhead(inflated_mate(named.as_mate(), number, jobs), attrgetter("weight"))
+    return threads.enter_context(closing(ahead)).pieces()
 
 
 def write_archive(
@@ -94,7 +125,9 @@ def write_archive(
 ) -> int:
     """`position` tells how much of the files the pieces so far have come from."""
     size = 0
-    writer = Writer(output, encoding, lambda done: progress(done * position() / size), mates)
+    writer: Writer = Writer(
+        output, encoding, lambda done: progress(done * position() / max(writer.text_size, 1)), mates
+    )
     try:
         for piece in pieces:
             size += len(piece.text)

@@ -1,14 +1,26 @@
 """An archive's content on its way into one output, or into one for each mate."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
-from typing import Protocol
+import os
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from itertools import chain
+from operator import attrgetter
+from typing import IO, Protocol
 
-from ctcomp.container.wire import Source
+from ctcomp.container.archive_header import LARGEST_HEADER, MAGIC, ArchiveHeader, StoredFile
+from ctcomp.container.wire import CHECKSUM, Source
+from ctcomp.errors import Error
 from ctcomp.jobs.buffering import WriteBehind
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import decode, decode_mates
-from ctcomp.progress import Progress
+from ctcomp.pipeline.reader import Texts, by_archive, decode, decode_blocks, decode_mates, separated
+from ctcomp.pipeline.stored_blocks import read_header
+from ctcomp.progress import Progress, ignore_progress
+from ctcomp.transforms.base import NO_TEXT, Piece
+from ctcomp.transforms.gzip.deflation import original
+from ctcomp.transforms.packings import content_name
+
+ENVELOPE_START = 12  # bytes that tell its length
 
 
 class Sink(Protocol):
@@ -16,25 +28,78 @@ class Sink(Protocol):
     def end(self) -> None: ...
 
 
-def decompress_to(outputs: Sequence[Sink], source: Source, decoding: Decoding, progress: Progress) -> None:
-    """With one output, mates come interleaved. Progress is in bytes of the archive."""
-    if len(outputs) > 1:
-        return _write_mates(outputs, source, decoding, progress)
-    with closing(decode(source, decoding, progress)) as texts:
-        for text in texts:
-            outputs[0].write(text)
-            del text  # or it would stay in memory while the next is decoded
+def peek_header(source: Source) -> ArchiveHeader | None:
+    """It is left to be read. None on any fault, which decoding will come to."""
+    with suppress(Error):
+        start = Source(source.peek(ENVELOPE_START)[len(MAGIC) :])
+        size = start.number() and min(start.number(), LARGEST_HEADER)
+        return read_header(Source(source.peek(len(MAGIC) + start.position + size + CHECKSUM.size)))[1]
     return None
 
 
-def _write_mates(outputs: Sequence[Sink], source: Source, decoding: Decoding, progress: Progress) -> None:
+def peek_files(source: Source, unpack: bool) -> list[StoredFile]:
+    """Those whose names the archive holds."""
+    files = header.files if (header := peek_header(source)) else ()
+    return [
+        file._replace(name=os.fsencode(content_name(os.fsdecode(file.name), int(unpack)))) for file in files
+    ]
+
+
+def check_archive(source: Source, decoding: Decoding, progress: Progress) -> int:
+    """Decodes all, and rebuilds what was packed. Returns the size."""
+    size = 0
+    with closing(decode_blocks(source, decoding, progress)) as decoded:
+        for archive, pieces in by_archive(decoded):
+            if archive.mates > 1:
+                pieces = chain.from_iterable(separated(pieces, archive.mates, decoding, unpacks=False))
+            size += sum(map(attrgetter("weight"), original(pieces, decoding.new_jobs)))
+    return size
+
+
+def reading(
+    file: IO[bytes], decoding: Decoding, unpack: bool, progress: Progress = ignore_progress
+) -> Callable[[Source], Texts]:
+    """What decodes this file as one text, from where it stands."""
+    if not unpack:
+        return partial(decode, decoding=decoding, progress=progress)
+    from ctcomp.access.members import content_sizes
+    from ctcomp.pipeline.content import decode_content
+
+    return lambda source: decode_content(source, decoding, progress, content_sizes(file, decoding))
+
+
+def decompress_to(
+    outputs: Sequence[Sink],
+    file: IO[bytes],
+    source: Source,
+    decoding: Decoding,
+    unpack: bool,
+    progress: Progress,
+) -> None:
+    """`source` reads `file`. With one output, mates come interleaved. Progress is in bytes of the archive."""
+    if len(outputs) > 1:
+        write_mates(outputs, decode_mates(source, len(outputs), decoding, progress, unpack))
+    else:
+        write_text(outputs[0], reading(file, decoding, unpack, progress)(source))
+
+
+def write_text(output: Sink, texts: Texts) -> None:
+    with closing(texts):
+        for text in texts:
+            output.write(memoryview(text))
+            del text  # or it would stay in memory while the next is decoded
+    output.end()
+
+
+def write_mates(outputs: Sequence[Sink], sets: Generator[list[Piece], None, None]) -> None:
     with ExitStack() as stack:
         writers = [stack.enter_context(closing(WriteBehind(output.write))) for output in outputs]
         for writer in writers:
-            writer.write(memoryview(b""))  # opens a named pipe
-        for pieces in stack.enter_context(closing(decode_mates(source, decoding, progress))):
+            writer.write(NO_TEXT)  # opens a named pipe
+        for pieces in stack.enter_context(closing(sets)):
             for writer, piece in zip(writers, pieces, strict=True):
-                writer.write(piece.text)
+                if piece.text:
+                    writer.write(piece.text)
         for writer, output in zip(writers, outputs, strict=True):
             writer.then(output.end)
         for writer in writers:

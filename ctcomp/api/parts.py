@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 from ctcomp.access.extract import fetch
 from ctcomp.access.locating import Strand, locate
+from ctcomp.access.member_bytes import member_bytes
 from ctcomp.access.members import find_member, members
 from ctcomp.access.numbered_reads import numbered_reads
 from ctcomp.access.record_list import records
@@ -75,8 +76,10 @@ def read_member(
 ) -> bytes:
     """The bytes of one file in a tar."""
     with _opened(archive, reference, memlimit, threads) as (file, decoding):
-        stretches = find_member(file, os.fsencode(name), decoding).stretches()
-        return b"".join(fetch(file, stretches, decoding, ignore_progress))
+        stored = find_member(file, os.fsencode(name), decoding)
+        return b"".join(
+            member_bytes(file, stored, fetch(file, stored.stretches(), decoding, ignore_progress), decoding)
+        )
 
 
 def read_region(

@@ -27,6 +27,7 @@ from ctcomp.cli.files import (
 )
 from ctcomp.cli.messages import Failure, attempt, complain, warning_about
 from ctcomp.cli.progress import progress_bar
+from ctcomp.container.archive_header import MOST_MATES
 from ctcomp.dedup.reference import Reference
 from ctcomp.jobs.choice import start_workers
 from ctcomp.jobs.workers import Workers
@@ -46,7 +47,8 @@ class Batch:
     files: Sequence[str]
     to_stdout: bool = False
     output: Path | None = None
-    mate: str | None = None  # the second file of a pair: read by compress, written by decompress
+    mates: Sequence[str] = ()  # the further files of a set: read by compress, written by decompress
+    recursive: bool = False
     force: bool = False
     keep: bool = False
     remove: bool = False
@@ -66,8 +68,12 @@ class Batch:
             raise click.UsageError("-c and -o exclude each other")
         if self.output and len(self.files) > 1:
             raise click.UsageError("-o takes one input file; -c joins several")
-        if self.mate is not None and len(self.files) > 1:
+        if self.mates and len(self.files) > 1:
             raise click.UsageError("--mate takes one input file")
+        if len(self.mates) >= MOST_MATES:
+            raise click.UsageError(f"--mate can be given at most {MOST_MATES - 1} times")
+        if self.recursive and (self.mates or self.output or not self.files or STANDARD in self.files):
+            raise click.UsageError("-r needs folders or files, and goes with neither -o nor --mate")
         if not self.suffix or "/" in self.suffix:
             raise click.UsageError("-S takes a suffix such as .ctc")
 

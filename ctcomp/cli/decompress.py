@@ -3,71 +3,115 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ctcomp.api.outputs import decompress_to
+from ctcomp.api.outputs import decompress_to, peek_files
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
-from ctcomp.container.archive_header import starts_as_archive
+from ctcomp.cli.recursion import Comparison, Totals, run_on_archives
+from ctcomp.container.archive_header import StoredFile, starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.errors import DamagedError, Error
+from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.stored_blocks import read_header
 from ctcomp.progress import Progress
+from ctcomp.transforms.packings import content_name
 
 
 @click.command()
 @options.files
 @options.destination
+@click.option("--unpack", is_flag=True, help="Write the content of packed data, which is quicker.")
 @options.reference
 @options.memory_limit
 @options.threads
 @options.scheduler
 @options.verbosity
-def decompress(**given: Any) -> None:
+def decompress(unpack: bool, **given: Any) -> None:
     """Restore each FILE.ctc to FILE, and keep the archive.
 
     With no FILE, or with -, standard input goes to standard output. With -c and -f, data that is not an
-    archive passes through unchanged. Without --mate, the reads of a pair come interleaved.
+    archive passes through unchanged. Mates come under the names that -r has kept, or under those given with
+    -o and --mate; else their reads come interleaved.
 
     \b
     Examples:
       ctcomp decompress genome.fa.ctc
-      ctcomp decompress pair.ctc -o R1.fq --mate R2.fq
-      ctcomp decompress -c --ref k12.fa strain.fa.ctc | head
+      ctcomp decompress -r run/
+      ctcomp decompress pair.ctc -o R1.fq.gz --mate R2.fq.gz
+      ctcomp decompress -c --unpack reads.fq.gz.ctc | head
     """
-    decompress_files(Batch(**with_listed(given)))
+    decompress_files(Batch(**with_listed(given)), unpack)
 
 
-def decompress_files(batch: Batch) -> None:
+def decompress_files(batch: Batch, unpack: bool = False) -> None:
     with batch.start() as decoding:
+        task = _Decompression(batch, decoding, unpack, totals := Totals())
+        run_on_archives(batch, task, decoding.workers, one_block_memory, totals)
 
-        def restore(source: Input, progress: Progress) -> None:
-            batch.refuse_terminal(source)
-            reader = Source(source.file)
-            paths = _paths(
-                batch, batch.output_path(source, lambda path: _original_path(path, reader, batch.suffix))
-            )
-            with (
-                batch.destination([source], paths) as outputs,
-                _telling_what_is_sound(outputs),
-                ExitStack() as checks,
-            ):
-                for output in outputs if batch.verifies([source], paths) else ():
+
+@dataclass(frozen=True)
+class _Decompression:
+    batch: Batch
+    decoding: Decoding
+    unpack: bool
+    totals: Totals
+
+    def __call__(self, source: Input, progress: Progress) -> None:
+        batch, reader = self.batch, Source(source.file)
+        batch.refuse_terminal(source)
+        files = self._files(source, reader)
+        is_rerun = batch.recursive and not batch.force
+        left = {path for path, _ in files if path and is_rerun and _is_plain_file(path)}
+        paths = [path for path, _ in files if path not in left]
+        with (
+            batch.destination([source], paths) as outputs,
+            _telling_what_is_sound(outputs),
+            ExitStack() as checks,
+        ):
+            new, sinks = iter(outputs), list[Output | Comparison]()
+            for path, stored in files:
+                if path in left:
+                    sinks.append(Comparison(str(path), Source(checks.enter_context(path.open("rb")))))
+                    continue
+                sinks.append(output := next(new))
+                output.stored = stored
+                if batch.verifies([source], paths):
                     checks.enter_context(output.checked())
-                if batch.force and paths == [None] and not starts_as_archive(reader):
-                    for piece in iter(reader.read, b""):
-                        outputs[0].write(piece)
-                else:
-                    decompress_to(outputs, reader, decoding, progress)
-            if batch.verbose:
-                complain(f"{source.name}: {reader.position:,} -> {sum(one.size for one in outputs):,} bytes")
+            if batch.force and paths == [None] and not starts_as_archive(reader):
+                for piece in iter(reader.read, b""):
+                    outputs[0].write(piece)
+            else:
+                decompress_to(sinks, source.file, reader, self.decoding, self.unpack, progress)
+        self.totals.add(len(files), size := sum(sink.size for sink in sinks), reader.position)
+        if batch.verbose:
+            complain(f"{source.name}: {reader.position:,} -> {size:,} bytes")
 
-        batch.run(restore, decoding.workers, one_block_memory)
+    def _files(self, source: Input, reader: Source) -> list[tuple[Path | None, StoredFile | None]]:
+        batch = self.batch
+        is_named = batch.mates or batch.output or batch.to_stdout
+        if source.path and not is_named and (stored := peek_files(reader, self.unpack)):
+            return [(source.path.with_name(os.fsdecode(file.name)), file) for file in stored]
+        first = batch.output_path(source, partial(self._original_path, reader))
+        return [(path, None) for path in _paths(batch, first)]
+
+    def _original_path(self, reader: Source, path: Path) -> Path:
+        for known in self.batch.suffix, SUFFIX:
+            if path.name.endswith(known) and path.name != known:
+                return path.with_name(content_name(path.name.removesuffix(known), int(self.unpack)))
+        read_header(reader)  # not to be an archive at all is the more useful thing to hear
+        raise Failure(f"{path}: does not end in {self.batch.suffix}, so name the output with -o, or use -c")
+
+
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
 
 
 def one_block_memory(name: str) -> int | None:
@@ -82,24 +126,22 @@ def one_block_memory(name: str) -> int | None:
     return None
 
 
-def _original_path(path: Path, reader: Source, suffix: str) -> Path:
-    for known in suffix, SUFFIX:
-        if path.name.endswith(known) and path.name != known:
-            return path.with_name(path.name.removesuffix(known))
-    read_header(reader)  # not to be an archive at all is the more useful thing to hear
-    raise Failure(f"{path}: does not end in {suffix}, so name the output with -o, or use -c")
-
-
 def _paths(batch: Batch, first: Path | None) -> list[Path | None]:
-    if batch.mate is None:
-        return [first]
-    second = None if batch.mate == STANDARD else Path(batch.mate)
-    places = {os.path.realpath(path or "/dev/stdout") for path in (first, second)}
-    if len(places) == 1 and places != {os.devnull}:
-        raise Failure(f"{batch.mate}: is the first output too; without --mate, the reads come interleaved")
-    if batch.mate.endswith(("/", "/.")):
-        raise Failure(f"{batch.mate}: names a folder, and a file is needed")
-    return [first, second]
+    paths = [first]
+    for mate in batch.mates:
+        path = None if mate == STANDARD else Path(mate)
+        place, taken = _place(path), [_place(other) for other in paths]
+        if place in taken and place != os.devnull:
+            which = "the first" if place == taken[0] else "another"
+            raise Failure(f"{mate}: is {which} output too; without --mate, the reads come interleaved")
+        if mate.endswith(("/", "/.")):
+            raise Failure(f"{mate}: names a folder, and a file is needed")
+        paths.append(path)
+    return paths
+
+
+def _place(path: Path | None) -> str:
+    return os.path.realpath(path or "/dev/stdout")
 
 
 @contextmanager

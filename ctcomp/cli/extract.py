@@ -12,6 +12,7 @@ import click
 
 from ctcomp.access.extract import AnyStretch, fetch, work_of
 from ctcomp.access.locating import Strand, locate
+from ctcomp.access.member_bytes import member_bytes
 from ctcomp.access.members import find_member
 from ctcomp.access.numbered_reads import numbered_reads
 from ctcomp.access.record_list import AnyRecord
@@ -133,8 +134,9 @@ class _Extraction:
     quiet: bool
 
     def write_member(self, name: bytes) -> None:
-        with self._fetched([*find_member(self.source.file, name, self.decoding).stretches()]) as pieces:
-            for piece in pieces:
+        stored = find_member(self.source.file, name, self.decoding)
+        with self._fetched([*stored.stretches()]) as pieces:
+            for piece in member_bytes(self.source.file, stored, pieces, self.decoding):
                 self.output.write(piece)
 
     def write_reads(self, first: int, last: int, member: bytes | None) -> None:

@@ -17,6 +17,7 @@ from typing import BinaryIO
 
 from ctcomp.cli import signals
 from ctcomp.cli.messages import Failure, warning_about
+from ctcomp.container.archive_header import StoredFile
 from ctcomp.container.wire import Source
 from ctcomp.errors import concerning
 from ctcomp.folders import identity
@@ -139,6 +140,7 @@ class Output:
     size: int = 0
     start: bytes = b""
     checksum: int | None = None  # kept only while it is `checked`
+    stored: StoredFile | None = None  # whose mode and time a new file takes
 
     def write(self, data: bytes | memoryview) -> None:
         rest = memoryview(data)
@@ -262,9 +264,9 @@ def _new_file(path: Path, sources: Sequence[Input], sync: bool, partial_files: E
         signals.partial_files.add(partial)
         descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     try:
-        yield Output(str(path), descriptor, partial)
+        yield (output := Output(str(path), descriptor, partial))
         with concerning(path):
-            _take_attributes(descriptor, sources)
+            _take_attributes(descriptor, sources, output.stored)
             if sync:
                 os.fsync(descriptor)
     finally:
@@ -278,14 +280,14 @@ def _discard(partial: Path) -> None:
         partial.unlink()
 
 
-def _take_attributes(descriptor: int, sources: Sequence[Input]) -> None:
+def _take_attributes(descriptor: int, sources: Sequence[Input], stored: StoredFile | None) -> None:
     """Those of the first file, with no right that another lacks; as far as the file system and we may."""
     files = [source.status for source in sources if source.path and source.size is not None]
     if not files:
         with suppress(OSError):
-            os.fchmod(descriptor, NEW_FILE_MODE)
+            os.fchmod(descriptor, stored.mode if stored else NEW_FILE_MODE)
         return
-    status, mode = files[0], reduce(and_, (file.st_mode for file in files), 0o777)
+    status, mode = files[0], stored.mode if stored else reduce(and_, (file.st_mode for file in files), 0o777)
     with suppress(OSError):
         os.fchown(descriptor, status.st_uid, -1)
     try:
@@ -296,7 +298,7 @@ def _take_attributes(descriptor: int, sources: Sequence[Input]) -> None:
     with suppress(OSError):
         os.fchmod(descriptor, mode)
     with suppress(OSError):
-        os.utime(descriptor, ns=(status.st_atime_ns, status.st_mtime_ns))
+        os.utime(descriptor, ns=(status.st_atime_ns, stored.time if stored else status.st_mtime_ns))
 
 
 def _publish_all(made: dict[Path, Path], force: bool) -> None:

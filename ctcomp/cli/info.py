@@ -96,6 +96,7 @@ def _read_whole(source: Input, option: str, rows: Iterator[Row]) -> list[Row]:
 
 def _table(name: str, summary: Summary) -> str:
     settings, label, original = summary.header.settings, summary.header.reference, summary.original_bytes
+    mates = summary.header.mates
     prior = {key: getattr(settings, key) for key in ["depth", "alpha", "g", "beta"]}
     prior |= {"hypotheses": settings.hypotheses} if settings.hypotheses else {}
     rate = f" ({8 * summary.archive_bytes / original:.3f} bits per byte)" if original else ""
@@ -108,7 +109,9 @@ def _table(name: str, summary: Summary) -> str:
         "reference": label and describe(label),
         "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
         "window": settings.window is not None and f"{settings.window:,} bases",
-        "content": ", ".join(summary.formats) + ", a pair of files" * (summary.header.mates > 1),
+        "content": ", ".join(summary.formats)
+        + {1: "", 2: ", a pair of files"}.get(mates, f", {mates} mates"),
+        "files": ", ".join(printable(file.name) for file in summary.header.files),
         "reads" if "fasta" not in summary.formats else "records": summary.reads and f"{summary.reads:,}",
         "residues" if "protein" in summary.stream_bytes else "bases": summary.bases and f"{summary.bases:,}",
         "streams": ", ".join(f"{stream} {size:,}" for stream, size in summary.stream_bytes.most_common()),

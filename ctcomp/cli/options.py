@@ -65,6 +65,7 @@ FILE = click.Path(readable=False, allow_dash=True)
 files = click.argument("files", nargs=-1, type=FILE, metavar="[FILE]...")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each file.")
 force = click.option("-f", "--force", is_flag=True, help="Overwrite files; use a terminal for an archive.")
+recursive = click.option("-r", "--recursive", is_flag=True, help="Do the files in each folder and below it.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no hints.")
 verbosity = together(quiet, click.option("-v", "--verbose", is_flag=True, help="Report on each file."))
 threads = click.option(
@@ -94,7 +95,14 @@ destination = together(
         "-c", "--stdout", "--to-stdout", "to_stdout", is_flag=True, help="Write to standard output."
     ),
     only_once("-o", "--output", type=OutputPath(readable=False, path_type=Path), help="Write to this file."),
-    only_once("--mate", type=FILE, metavar="FILE", help="The second file of a pair of reads."),
+    click.option(
+        "--mate",
+        "mates",
+        type=FILE,
+        multiple=True,
+        help="A further file of a set of mates; up to seven times.",
+    ),
+    recursive,
     click.option("-S", "--suffix", default=".ctc", metavar=".SUF", help="Of archives.  [default: .ctc]"),
     click.option(
         "--files-from",
@@ -144,7 +152,7 @@ compression = together(
     click.option("--block-size", type=Size(), help="Input per block.  [default: by preset and content]"),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
     click.option(
-        "--unpack", is_flag=True, help="Compress the content of gzip, bzip2, xz, lzma and zstd input."
+        "--unpack", is_flag=True, help="Store only the content of gzip, bzip2, xz, lzma and zstd input."
     ),
     click.option("--tar", is_flag=True, help="Put all the files and folders in one archive, as a tar."),
 )

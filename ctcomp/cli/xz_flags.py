@@ -60,8 +60,8 @@ def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
         from ctcomp.cli.decompress import decompress_files
 
         return decompress_files(batch)
-    if batch.mate is not None:
-        raise click.UsageError("--mate is for compressing and decompressing; an archive holds both files")
+    if batch.mates:
+        raise click.UsageError("--mate is for compressing and decompressing; an archive holds all its files")
     if batch.output and not batch.quiet:
         complain(f"{batch.output}: is not written, as -t and -l make no file")
     from ctcomp.cli.info import describe_files

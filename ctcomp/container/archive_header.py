@@ -19,11 +19,13 @@ VERSION = 2
 LARGEST_HEADER = 4 << 20
 LONGEST_REFERENCE = 16 << 30
 LONGEST_REFERENCE_NAME = 60
-REFERENCE_TAG, WINDOW_TAG, MATES_TAG = 1, 2, 3
+REFERENCE_TAG, WINDOW_TAG, MATES_TAG, FILES_TAG = 1, 2, 3, 4
 FIRST_OPTIONAL_TAG = 64  # from here on, fields that a decoder may pass over
 MOST_EXTRAS = 256
-MOST_MATES = 2
+MOST_MATES = 8
 DIGEST_SIZE = 16
+LONGEST_FILE_NAME = 255
+NANOSECONDS, LATEST_TIME = 10**9, 1 << 33  # seconds either side of 1970
 SHIFTS = 64
 DOUBLE = struct.Struct(">d")
 
@@ -37,12 +39,19 @@ class ReferenceLabel:
     digest: bytes  # of its bases
 
 
+class StoredFile(NamedTuple):
+    name: bytes  # without its folder
+    mode: int
+    time: int  # of its last change, in nanoseconds
+
+
 @dataclass(frozen=True)
 class ArchiveHeader:
     settings: Settings
     reference: ReferenceLabel | None = None
     mates: int = 1  # the files whose records its text has, by turns
     version: int = VERSION
+    files: tuple[StoredFile, ...] = ()  # one for each mate, if they are kept
 
     @property
     def reference_length(self) -> int:
@@ -86,9 +95,17 @@ def envelope_for(header: ArchiveHeader) -> Envelope:
         pieces += [number(WINDOW_TAG), counted(_round_number(settings.window))]
     if header.mates > 1:
         pieces += [number(MATES_TAG), counted(number(header.mates))]
+    if header.files:
+        pieces += [number(FILES_TAG), counted(b"".join(map(_file, header.files)))]
     if sum(map(len, pieces)) > LARGEST_HEADER:
         raise ParameterError(f"the tables of g and beta must fit a header of {human_size(LARGEST_HEADER)}")
     return Envelope(VERSION, b"".join(pieces))
+
+
+def _file(file: StoredFile) -> bytes:
+    seconds, fraction = divmod(file.time, NANOSECONDS)
+    seconds = min(max(seconds, -LATEST_TIME), LATEST_TIME) + LATEST_TIME
+    return counted(file.name) + numbers([file.mode, seconds, fraction])
 
 
 def _round_number(value: int) -> bytes:
@@ -132,7 +149,7 @@ def parse_header(data: bytes) -> ArchiveHeader:
     source = Source(data)
     model, block_size = read_model(source), _read_round_number(source)
     dna_config, byte_config = read_config(source, DnaConfig), read_config(source, ByteConfig)
-    label, window, mates = None, None, 1
+    label, window, mates, files = None, None, 1, tuple[StoredFile, ...]()
     for tag, value in read_extras(source):
         if tag == REFERENCE_TAG:
             label = read_label(value)
@@ -140,6 +157,8 @@ def parse_header(data: bytes) -> ArchiveHeader:
             window = _read_round_number(value)
         elif tag == MATES_TAG:
             mates = value.number()
+        elif tag == FILES_TAG:
+            files = tuple(_read_file(value) for _ in range(min(mates, MOST_MATES)))
         else:
             raise needs_newer(f"header field {tag}")
     if not 0 < mates <= MOST_MATES:
@@ -147,7 +166,18 @@ def parse_header(data: bytes) -> ArchiveHeader:
     settings = Settings(
         **model, block_size=block_size, dna_config=dna_config, byte_config=byte_config, window=window
     )
-    return ArchiveHeader(settings, label, mates)
+    if files and len({file.name for file in files}) != mates:
+        raise DamagedError("the names of its files do not fit")
+    return ArchiveHeader(settings, label, mates, files=files)
+
+
+def _read_file(source: Source) -> StoredFile:
+    name, mode, seconds, fraction = source.counted(LONGEST_FILE_NAME), *(source.number() for _ in range(3))
+    if name in (b"", b".", b"..") or b"/" in name or b"\0" in name:
+        raise DamagedError("a file's name is no base name")
+    if mode > 0o777 or seconds > 2 * LATEST_TIME or fraction >= NANOSECONDS:
+        raise DamagedError("a file's mode or time is out of range")
+    return StoredFile(name, mode, (seconds - LATEST_TIME) * NANOSECONDS + fraction)
 
 
 def read_model(source: Source) -> dict[str, Any]:

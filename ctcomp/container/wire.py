@@ -34,6 +34,18 @@ def counted(data: bytes) -> bytes:
     return number(len(data)) + data
 
 
+class Pulled:
+    """Pieces as a file."""
+
+    def __init__(self, pieces: Iterable[bytes | memoryview]) -> None:
+        self._pieces, self._rest = filter(None, pieces), memoryview(b"")
+
+    def read(self, size: int) -> bytes:
+        self._rest = self._rest or memoryview(next(self._pieces, b""))
+        data, self._rest = self._rest[:size].tobytes(), self._rest[size:]
+        return data
+
+
 class Source:
     """Reads exactly what is asked for, from a file or a pipe, and knows how far it has come."""
 

@@ -34,11 +34,11 @@ class Splitter:
         block.dna = split.dna
         block.streams.update(split.streams)
         if block.is_counted:
-            records, block.residues = split.records, split.residues
+            records, residues = split.records, split.residues
             if block.format in (PLAIN, RANKED) and self.in_sequence:
                 outline = (fastq.read(text) or fasta.read_regardless(text))[0]
-                records, block.residues = len(outline.starts), outline.total
-            block.records += records
+                records, residues = len(outline.starts), outline.total
+            block.records, block.residues = block.records + records, block.residues + residues
 
     def _choose(self, text: Symbols) -> tuple[int, Split]:
         if self._is_better_plain(text):

@@ -4,9 +4,9 @@ from ctcomp.formats.base import Format
 from ctcomp.formats.fasta import Fasta
 from ctcomp.formats.fastq import Fastq
 from ctcomp.formats.plain import Plain, Ranked
-from ctcomp.formats.textless import Contigs, Mixed, Zeros
+from ctcomp.formats.textless import Contigs, Mixed, Recipes, Zeros
 
-PLAIN, FASTA, FASTQ, MIXED, RANKED, ZEROS, CONTIGS = range(7)
+PLAIN, FASTA, FASTQ, MIXED, RANKED, ZEROS, CONTIGS, RECIPES = range(8)
 
 FORMATS: dict[int, Format] = {
     FASTQ: Fastq(),
@@ -16,4 +16,5 @@ FORMATS: dict[int, Format] = {
     MIXED: Mixed(),
     ZEROS: Zeros(),
     CONTIGS: Contigs(),
+    RECIPES: Recipes(),
 }

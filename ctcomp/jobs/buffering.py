@@ -8,19 +8,22 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, wait
 from functools import partial
+from typing import Generic, TypeVar
 
 from ctcomp.jobs.workers import InOrder
 
 BYTES_AHEAD = 16 << 20
 PIECES_BEHIND = 16
 
+Item = TypeVar("Item")
 
-class ReadAhead:
+
+class ReadAhead(Generic[Item]):
     """It starts at once. If no thread can start, the pieces are read as they are asked for."""
 
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._changed = pieces, threading.Condition()
-        self._ready: deque[bytes | Exception | None] = deque()
+    def __init__(self, pieces: Iterator[Item], size_of: Callable[[Item], int]) -> None:
+        self._pieces, self._size_of, self._changed = pieces, size_of, threading.Condition()
+        self._ready: deque[Item | Exception | None] = deque()
         self._held, self._closed, self._has_thread = 0, False, True
         try:
             threading.Thread(target=self._read, daemon=True).start()
@@ -30,13 +33,13 @@ class ReadAhead:
     def _read(self) -> None:
         try:
             for piece in self._pieces:
-                if not self._put(piece, len(piece)):
+                if not self._put(piece, self._size_of(piece)):
                     return
             self._put(None, 0)
         except Exception as error:
             self._put(error, 0)
 
-    def _put(self, item: bytes | Exception | None, size: int) -> bool:
+    def _put(self, item: Item | Exception | None, size: int) -> bool:
         with self._changed:
             self._changed.wait_for(lambda: self._held < BYTES_AHEAD or self._closed)
             self._ready.append(item)
@@ -44,15 +47,15 @@ class ReadAhead:
             self._changed.notify()
         return not self._closed
 
-    def pieces(self) -> Generator[bytes, None, None]:
+    def pieces(self) -> Generator[Item, None, None]:
         yield from iter(self._take, None) if self._has_thread else self._pieces
 
-    def _take(self) -> bytes | None:
+    def _take(self) -> Item | None:
         with self._changed:
             self._changed.wait_for(self._ready.__len__)
             if isinstance(item := self._ready.popleft(), Exception):
                 raise item
-            self._held -= len(item or b"")
+            self._held -= 0 if item is None else self._size_of(item)
             self._changed.notify()
         return item
 

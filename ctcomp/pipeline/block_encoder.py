@@ -10,7 +10,7 @@ from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.selection import Coded
 from ctcomp.container.block_header import ENTRY_SIZE, SLACK, STORED, BlockHeader
 from ctcomp.dedup.literal import LITERAL, LiteralStep
-from ctcomp.formats.table import FORMATS, MIXED, PLAIN
+from ctcomp.formats.table import FORMATS, MIXED, PLAIN, RECIPES
 from ctcomp.progress import Progress, ignore_progress, scaled
 from ctcomp.settings.parameters import Settings
 from ctcomp.streams import StreamId, Streams, StreamType
@@ -32,7 +32,9 @@ def encode_block(
         selection.check_limits(StreamSpec.of(stream, settings))
     per_symbol = scaled(progress, 1 / max(sum(streams.counts.values()), 1))
     coded = encode_streams(streams, reduction, settings, per_symbol) | (coded_before or {})
-    stands_alone = reduction.method == LITERAL and block.format != MIXED and coded_before is None
+    stands_alone = (
+        reduction.method == LITERAL and block.format not in (MIXED, RECIPES) and coded_before is None
+    )
     if stands_alone and _size(coded) + ENTRY_SIZE * (len(coded) - 1) > block.size:
         stored = _stored(block, reduction, coded, settings)
         return _assembled(replace(block, format=PLAIN), Reduction(LITERAL, Streams()), stored)
@@ -47,7 +49,7 @@ def encode_streams(
         side_info = stream.side_info
         if stream.type is StreamType.BASES:
             side_info = replace(side_info, dictionary=reduction.dictionary)
-        elif stream.type is StreamType.QUALITIES:
+        elif stream_id is StreamId.QUALITIES:
             side_info = replace(side_info, bases=reduction.marked)
         coded[stream_id] = selection.encode(replace(stream, side_info=side_info), settings, progress)
     return coded
@@ -68,7 +70,7 @@ def _stored(
     joined, _ = block_transforms.inverse(lambda size: found.join(source, dna, size), source, block.size)
     content = Streams()
     content.add(StreamId.CONTENT, joined.text)
-    kept = {*SIDE_DATA, *(transform.stream for transform in block_transforms.BLOCK_TRANSFORMS)}
+    kept = {*SIDE_DATA, *block_transforms.STREAMS}
     stored = selection.encode_by(STORED, content[StreamId.CONTENT], settings, ignore_progress)
     return {stream_id: coded[stream_id] for stream_id in coded.keys() & kept} | {StreamId.CONTENT: stored}
 

@@ -12,7 +12,7 @@ from ctcomp.errors import Advice, LimitError
 from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.stored_blocks import StoredBlock
-from ctcomp.progress import Progress
+from ctcomp.progress import Progress, ignore_progress
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,9 @@ class Decoding:
         """A queue that runs no more blocks at once than the limit allows."""
         shared = memory.INTERPRETER + sum(len(reference.packed) for reference in self.references)
         return OrderedJobs(self.workers, progress, self.memory_limit - shared if self.memory_limit else inf)
+
+    def new_jobs(self) -> "OrderedJobs[Any]":
+        return self.jobs(ignore_progress)
 
     def check_work(self, block: StoredBlock) -> None:
         """Before its body is decoded."""

@@ -28,7 +28,7 @@ class Encoder:
     """The stages that keep a state from one chunk to the next."""
 
     def __init__(self, archive: ArchiveHeader, reference: Reference | None) -> None:
-        self._settings, self._multiplexer = archive.settings, Multiplexer()
+        self._settings, self._multiplexer = archive.settings, Multiplexer(archive.mates)
         self._splitter = Splitter(archive.settings.model, partial(plain_is_smaller, archive))
         self._reducers = reducers_for(archive, reference)
 
@@ -58,7 +58,7 @@ def encode_blocks(
     """Those that one chunk has become. Progress is in fractions of them all."""
     weights = [0 if block.sections else block.size for block in blocks]
     return [
-        encode_or_hold(block, settings, scaled(progress, weight / sum(weights)))
+        encode_or_hold(block, settings, scaled(progress, weight / max(sum(weights), 1)))
         for block, weight in zip(blocks, weights, strict=True)
     ]
 

@@ -2,7 +2,7 @@
 
 import io
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING
 
@@ -10,8 +10,7 @@ from ctcomp.container.wire import Source
 from ctcomp.errors import Error
 from ctcomp.jobs import forking
 from ctcomp.jobs.workers import may_wait
-from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import decode
+from ctcomp.pipeline.reader import Texts
 from ctcomp.pipeline.writer import Writer
 from ctcomp.transforms.base import Piece
 
@@ -25,13 +24,13 @@ _unfinished: dict[Writer, ExitStack] = {}
 class ArchiveReader(io.RawIOBase):
     """Seeking works by decoding, from the start if it goes back past the current block."""
 
-    def __init__(self, file: IO[bytes], decoding: Decoding, owned: ExitStack) -> None:
-        self._file, self._decoding, self._owned = file, decoding, owned
+    def __init__(self, file: IO[bytes], decode: Callable[[Source], Texts], owned: ExitStack) -> None:
+        self._file, self._decode, self._owned = file, decode, owned
         self._origin = file.tell() if getattr(file, "seekable", bool)() else None
         self._start()
 
     def _start(self) -> None:
-        self._blocks: Generator[memoryview, None, None] = decode(Source(self._file), self._decoding)
+        self._blocks = self._decode(Source(self._file))
         self._block = memoryview(b"")
         self._block_start = self._position = 0
         self._failure: BaseException | None = None
@@ -44,7 +43,7 @@ class ArchiveReader(io.RawIOBase):
             self._block_start += len(self._block)
             self._block = memoryview(b"")
             try:
-                self._block = next(self._blocks)
+                self._block = memoryview(next(self._blocks))
             except StopIteration:
                 self._position = self._block_start
                 break

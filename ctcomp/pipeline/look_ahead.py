@@ -1,6 +1,7 @@
 """Holds blocks back, from the first that has short reads, until there are enough to assemble."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from ctcomp.pipeline.block_encoder import CodedBlock
 from ctcomp.pipeline.encoder import encode_alone, encode_or_hold
 from ctcomp.pipeline.held_blocks import HeldBlock
 from ctcomp.progress import Progress
-from ctcomp.settings.parameters import Settings
+from ctcomp.transforms import table as block_transforms
 from ctcomp.transforms.cutting import best_cut
 
 BYTES_PER_BASE = 2  # of the window, or of the reference if that is longer, since each assembly indexes it
@@ -34,7 +35,7 @@ class LookAhead:
         opening: bytearray | None,
     ) -> None:
         """`opening` is the text of the first block that will be added, if the archive starts with that."""
-        self._settings, self._opening = archive.settings, opening
+        self._archive, self._opening = archive, opening
         self._encoder, self._progress = ReadEncoder(archive, reference, workers, progress), progress
         self._limit = BYTES_PER_BASE * max(archive.settings.window or 0, archive.reference_length)
         self._tries_literals = archive.settings.choices.thorough
@@ -66,9 +67,14 @@ class LookAhead:
         blocks, work = self._blocks, self._work
         self._blocks, self.memory, self._work = [], 0, 0
         opening, self._opening = self._opening, None
-        if opening and _needs_head(blocks):
-            head, blocks[0] = self._encoder.here(partial(_split_off_head, opening, self._settings), 0)
-            yield head
+        first = next(
+            at for at, block in enumerate(blocks) if isinstance(block, HeldBlock) or block.header.size
+        )
+        if opening and _needs_head(blocks[first:]):
+            split = partial(_split_off_head, opening, self._archive)
+            head, blocks[first] = self._encoder.here(split, 0)
+            yield from (block for block in [*blocks[:first], head] if isinstance(block, CodedBlock))
+            del blocks[:first]
         held = _held(blocks)
         shared, coded = self._encoder.encode(held, work, is_last)
         if self._tries_literals and is_last and len(held) == 1:  # the model weights many earlier reads
@@ -92,18 +98,19 @@ def _needs_head(blocks: list[CodedBlock | HeldBlock]) -> bool:
 
 
 def _split_off_head(
-    text: bytearray, settings: Settings, progress: Progress
-) -> tuple[CodedBlock, CodedBlock | HeldBlock]:
-    cut = best_cut(text[:HEAD])
-    head, rest = (Block.of(np.asarray(part)) for part in (text[:cut], text[cut:]))
+    text: bytearray, archive: ArchiveHeader, progress: Progress
+) -> list[CodedBlock | HeldBlock]:
+    cut, settings = best_cut(text[:HEAD]), archive.settings
+    parts = (replace(Block.of(np.asarray(part)), mates=archive.mates) for part in (text[:cut], text[cut:]))
+    head, rest = block_transforms.forward(parts)
     Splitter(settings.model, in_sequence=True).split(head)
-    return encode_alone(head, settings, progress), encode_or_hold(rest, settings, progress)
+    return [encode_alone(head, settings, progress), encode_or_hold(rest, settings, progress)]
 
 
 def _memory(block: CodedBlock | HeldBlock) -> int:
     """A coded block counts at its text's size, since its own may follow zstd's version."""
     if isinstance(block, CodedBlock):
-        return block.header.size
+        return block.header.size or len(block.body)
     return block.memory + PLACEMENT_SIZE * len(block.reads.layout.starts)
 
 

@@ -4,12 +4,14 @@ from ctcomp.codecs import selection
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_header import STORED, BlockHeader
+from ctcomp.container.recipes import USUAL_STRETCH
 from ctcomp.dedup.base import Step
 from ctcomp.dedup.reference import PLACES_PER_BYTE
 from ctcomp.formats.table import FORMATS
 from ctcomp.pipeline.block_streams import codec_for
 from ctcomp.settings.dna_config import LONGEST_DICTIONARY
 from ctcomp.streams import StreamId, StreamType
+from ctcomp.transforms.gzip.backlog import JOB_MEMORY, JOB_MEMORY_PER_BYTE
 from ctcomp.transforms.listing import most_runs
 from ctcomp.transforms.tar import ROW
 
@@ -37,6 +39,10 @@ def excess(archive: ArchiveHeader, header: BlockHeader) -> str | None:
     """What a block costs, if that is more than would be written."""
     codecs = (codec_for(archive, header, stream_id) for stream_id in header.entries)
     return next(filter(None, (codec.excess(spec) for codec, spec in codecs)), None)
+
+
+def to_deflate(content_size: int) -> int:
+    return JOB_MEMORY + JOB_MEMORY_PER_BYTE * min(content_size, USUAL_STRETCH)
 
 
 def of_listing(header: BlockHeader) -> int:

@@ -1,68 +1,96 @@
 """Decodes an archive in one pass. Nothing comes out that has not passed its checksum."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, nullcontext
-from itertools import groupby
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import groupby, zip_longest
+from operator import attrgetter, itemgetter
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.wire import Source
 from ctcomp.dedup.reference import reference_for
-from ctcomp.errors import DamagedError, Error, InputError, blame
+from ctcomp.errors import Error, InputError, blame
 from ctcomp.jobs.workers import OrderedJobs
 from ctcomp.pipeline.block_decoder import BlockDecoder
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reassembly import Reassembler
 from ctcomp.pipeline.stored_blocks import StoredBlock, scan
 from ctcomp.progress import Progress, ignore_progress
-from ctcomp.transforms.base import Piece
+from ctcomp.transforms.base import NO_TEXT, Piece
+from ctcomp.transforms.gzip.deflation import Deflation, original, without_recipes
 from ctcomp.transforms.mates import Mates
+
+Texts = Generator[bytes | memoryview, None, None]
+Decoded = tuple[StoredBlock, Piece]
 
 
 def decode(
     source: Source, decoding: Decoding, progress: Progress = ignore_progress
 ) -> Generator[memoryview, None, None]:
-    """The original, block by block. Progress is in bytes of the archive."""
-    with closing(decode_blocks(source, decoding, progress)) as pieces:
-        yield from map(lambda decoded: decoded[1].text, pieces)  # noqa: C417  # a loop would hold each text
+    """The original; of mates, their content by turns. Progress is in bytes of the archive."""
+    with closing(decode_blocks(source, decoding, progress)) as decoded:
+        for archive, pieces in by_archive(decoded):
+            pieces = pieces if archive.mates > 1 else original(pieces, decoding.new_jobs)
+            yield from filter(None, map(attrgetter("text"), pieces))  # a loop would hold each text
+
+
+def by_archive(decoded: Iterable[Decoded]) -> Iterator[tuple[ArchiveHeader, Iterator[Piece]]]:
+    for key, group in groupby(decoded, lambda one: _Identity(one[0].archive)):
+        yield key.archive, map(itemgetter(1), group)
+
+
+@dataclass(frozen=True, eq=False)
+class _Identity:
+    archive: ArchiveHeader
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and self.archive is other.archive
 
 
 def decode_mates(
-    source: Source, decoding: Decoding, progress: Progress
+    source: Source, mates: int, decoding: Decoding, progress: Progress, unpacks: bool = False
 ) -> Generator[list[Piece], None, None]:
     """A piece of each file at a time. Joined archives give joined files."""
-    last: StoredBlock | None = None  # that has been decoded, while a fault would be the transform's
+    with closing(decode_blocks(source, decoding, progress, mates)) as decoded:
+        for _, pieces in by_archive(decoded):
+            yield from separated(pieces, mates, decoding, unpacks)
 
-    def watched(decoded: Iterable[tuple[StoredBlock, Piece]]) -> Iterator[Piece]:
-        nonlocal last
-        for block, piece in decoded:
-            last = block
+
+def separated(
+    pieces: Iterable[Piece], mates: int, decoding: Decoding, unpacks: bool
+) -> Iterator[list[Piece]]:
+    def watched() -> Iterator[Piece]:
+        for piece in without_recipes(pieces, decoding.warn) if unpacks else pieces:
+            for deflation in deflations:
+                deflation.expect(piece.recipes)
             yield piece
-            last = None
-        last = block
 
-    with closing(decode_blocks(source, decoding, progress, _require_mates)) as pieces:
-        for _, of_archive in groupby(pieces, lambda decoded: id(decoded[0].archive)):
-            try:
-                yield from Mates(2).inverse(watched(of_archive))
-            except DamagedError:
-                with blame(last.number) if last else nullcontext():
-                    raise
+    with ExitStack() as jobs:
+        deflations = [
+            jobs.enter_context(closing(Deflation(mate, decoding.new_jobs()))) for mate in range(mates)
+        ]
+        for contents in Mates(mates).inverse(watched()):
+            yield from _side_by_side(map(Deflation.feed, deflations, contents))
+        yield from _side_by_side(map(Deflation.finish, deflations))
 
 
-def _require_mates(archive: ArchiveHeader) -> None:
+def _side_by_side(files: Iterable[Iterator[Piece]]) -> Iterator[list[Piece]]:
+    return map(list, zip_longest(*files, fillvalue=Piece(NO_TEXT)))
+
+
+def require_mates(archive: ArchiveHeader, mates: int) -> None:
     if archive.mates == 1:
         raise InputError("it was not made of mates, so it holds one file")
+    if archive.mates != mates:
+        raise InputError(f"it holds {archive.mates} mates, and each needs an output; {mates} are named")
 
 
 def decode_blocks(
-    source: Source,
-    decoding: Decoding,
-    progress: Progress,
-    check: Callable[[ArchiveHeader], None] = lambda _: None,
-) -> Generator[tuple[StoredBlock, Piece], None, None]:
-    """Each piece with its last block. `check` sees each header before any text of its archive comes."""
+    source: Source, decoding: Decoding, progress: Progress, mates: int = 1
+) -> Generator[Decoded, None, None]:
+    """The text, each piece with its last block. Given several `mates`, it is to be separated into so many."""
     jobs: OrderedJobs[Piece] = decoding.jobs(progress)
-    blocks, last, reassembler = _read_blocks(source, decoding, jobs, check), None, Reassembler()
+    blocks, last, reassembler = _read_blocks(source, decoding, jobs, mates), None, Reassembler()
     try:
         while True:
             try:
@@ -77,18 +105,19 @@ def decode_blocks(
             last = decoder
             yield from reassembler.pieces(jobs.make_room(block.memory + block.shared_memory))
             reassembler.expect(block)
-            decoder.restore(block, body, check is _require_mates)
+            decoder.restore(block, body, deals=mates > 1)
         yield from reassembler.pieces(jobs.drain())
     finally:
         jobs.cancel()
 
 
 def _read_blocks(
-    source: Source, decoding: Decoding, jobs: OrderedJobs[Piece], check: Callable[[ArchiveHeader], None]
+    source: Source, decoding: Decoding, jobs: OrderedJobs[Piece], mates: int
 ) -> Iterator[tuple[BlockDecoder, StoredBlock, bytes]]:
     for item in scan(source, first_only=decoding.first_only):
         if isinstance(item, ArchiveHeader):
-            check(item)
+            if mates > 1:
+                require_mates(item, mates)
             decoder = BlockDecoder(reference_for(item, decoding.references), jobs)
             continue
         decoding.check_work(item)

@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 
+from ctcomp.container.recipes import read_recipes
 from ctcomp.errors import blame
-from ctcomp.formats.table import MIXED
+from ctcomp.formats.table import MIXED, RECIPES
 from ctcomp.pipeline.block_streams import check_text
 from ctcomp.pipeline.stored_blocks import StoredBlock
+from ctcomp.streams import StreamId
 from ctcomp.transforms import multiplex
-from ctcomp.transforms.base import Piece
+from ctcomp.transforms.base import NO_TEXT, Piece
 
 
 class Reassembler:
@@ -22,8 +24,9 @@ class Reassembler:
     def pieces(self, results: Iterable[Piece]) -> Iterator[tuple[StoredBlock, Piece]]:
         """Each with the last block that it is made from."""
         for result in results:
-            if not self._expected[0].header.size:  # contigs
-                self._expected.popleft()
+            if not self._expected[0].header.size:
+                block = self._expected.popleft()
+                yield from [(block, with_recipes(block, result))] if block.header.format == RECIPES else []
                 continue
             self._pieces.append(result)
             del result  # or it would stay in memory while the next is decoded
@@ -39,3 +42,8 @@ class Reassembler:
             piece = multiplex.inverse(first, sections, block.header.size)
             check_text(block.header, piece.text)
         return piece
+
+
+def with_recipes(block: StoredBlock, result: Piece) -> Piece:
+    with blame(block.number):
+        return Piece(NO_TEXT, recipes=read_recipes(result.side_data[StreamId.RECIPES]))

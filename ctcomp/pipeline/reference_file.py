@@ -15,6 +15,7 @@ from ctcomp.dedup.reference import Reference, ReferenceBuilder
 from ctcomp.display import printable
 from ctcomp.errors import InputError, ParameterError
 from ctcomp.pipeline.content import as_python_warning, content_of
+from ctcomp.transforms.base import as_pieces
 from ctcomp.transforms.continued_name import whole_lines
 from ctcomp.transforms.cutting import Cutter
 from ctcomp.transforms.reading import add_piece, read_piece
@@ -61,7 +62,7 @@ def read_reference(file: IO[bytes], file_name: str, warn: Warn, writes: bool = F
 
     builder = ReferenceBuilder()
     older = OlderReading(builder)
-    for chunk in Cutter(PIECE_SIZE, knows_tar=False).cut_all(content_of(Source(file), warn)):
+    for chunk in Cutter(PIECE_SIZE, knows_tar=False).cut_all(as_pieces(content_of(Source(file), warn))):
         if not writes:
             older.follow(chunk)
         add_piece(builder, *read_piece(whole_lines(np.asarray(chunk.take_text()), chunk.within_name)))

@@ -10,11 +10,15 @@ from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.sequence import Located
 from ctcomp.container.wire import Source
 from ctcomp.dedup.base import Ledger, Step
+from ctcomp.dedup.literal import LITERAL, LiteralStep
 from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.errors import DamagedError, LimitError, blame, needs_newer
-from ctcomp.formats.table import CONTIGS, FORMATS, MIXED
+from ctcomp.formats.table import CONTIGS, FORMATS, MIXED, RECIPES
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.versions import version_of
+from ctcomp.streams import StreamId
+
+TEXTLESS = {CONTIGS: ASSEMBLY, RECIPES: LITERAL}  # each format with its method
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Admission:
         self.archive, self.sections_due = archive, 0
         self._methods, self._ledgers = version_of(archive.version).methods, dict[int, Ledger]()
         self._shared: dict[int, int] = {}
-        self._mixed_memory = self._mixed_size = 0
+        self._mixed_memory = self._mixed_size = self._for_recipes = 0
 
     def admit(self, located: Located, number: int) -> StoredBlock:
         header, is_section = located.header, self.sections_due > 0
@@ -47,16 +51,11 @@ class Admission:
             raise needs_newer(f"deduplication {header.method}")
         if header.method if header.format == MIXED else header.sections:
             raise DamagedError("its header is malformed")
-        if (not header.size or header.format == CONTIGS) and (
-            (header.size, header.format, header.method) != (0, CONTIGS, ASSEMBLY)
-            or is_section
-            or header.records
+        if (not header.size or header.format in TEXTLESS) and (
+            header.size or TEXTLESS.get(header.format) != header.method or is_section or header.records
         ):
             raise DamagedError("its size is past the limit")
-        if header.method not in self._ledgers:
-            self._ledgers[header.method] = self._methods[header.method].ledger(self.archive)
-        step = self._ledgers[header.method].admit(header)
-        self._shared[header.method] = step.shared_memory
+        step = self._step(header)
         try:
             need = memory.to_decode(self.archive, header, step)
         except LimitError as error:  # its advice is for those who compress
@@ -70,7 +69,20 @@ class Admission:
         else:
             self.sections_due, self._mixed_size = header.sections, header.size
             self._mixed_memory = memory.of_listing(header)
-        return StoredBlock(number, self.archive, *located, step, need, sum(self._shared.values()), is_section)
+        shared = sum(self._shared.values()) + self._for_recipes
+        return StoredBlock(number, self.archive, *located, step, need, shared, is_section)
+
+    def _step(self, header: BlockHeader) -> Step:
+        if header.format == RECIPES:
+            if len(header.fields) != 2 or header.entries.keys() != {StreamId.RECIPES}:
+                raise DamagedError("its header is malformed")
+            self._for_recipes = max(self._for_recipes, memory.to_deflate(header.fields[0]))
+            return LiteralStep()
+        if header.method not in self._ledgers:
+            self._ledgers[header.method] = self._methods[header.method].ledger(self.archive)
+        step = self._ledgers[header.method].admit(header)
+        self._shared[header.method] = step.shared_memory
+        return step
 
     def admit_all(self, blocks: Iterator[Located], number: int) -> Iterator[StoredBlock]:
         for located in blocks:

@@ -1,13 +1,16 @@
 """Decodes blocks as they are made, in a window of its own, and compares them with the input."""
 
+import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
+from itertools import chain
 from typing import NamedTuple
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_header import parse_block_header
+from ctcomp.container.recipes import MEMBERS
 from ctcomp.container.sequence import Located
 from ctcomp.dedup.reference import Reference
 from ctcomp.errors import DamagedError, Error
@@ -16,10 +19,11 @@ from ctcomp.pipeline.block_decoder import BlockDecoder
 from ctcomp.pipeline.block_encoder import CodedBlock
 from ctcomp.pipeline.reassembly import Reassembler
 from ctcomp.pipeline.stored_blocks import Admission
-from ctcomp.progress import Progress
+from ctcomp.progress import Progress, ignore_progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.cutting import Chunk
+from ctcomp.transforms.gzip.deflation import Deflation
 
 
 class _Input(NamedTuple):
@@ -41,10 +45,19 @@ class Verifier:
         self._decoder = BlockDecoder(reference, self._jobs, by_original=True)
         self._inputs: deque[_Input] = deque()
         self._blocks: deque[CodedBlock] = deque()
+        # The recipes of mates are only tried as they are made.
+        layers = (MEMBERS, 0) if archive.mates == 1 else ()
+        self._deflations = [Deflation(layer, OrderedJobs(workers, ignore_progress)) for layer in layers]
+        self._checksum = self._restored_checksum = 0
         self._digest, self._restored = sha256(), 0  # of the first of the inputs, so far
 
+    def given(self, piece: Piece) -> None:
+        """Of the input, before any of it is inflated."""
+        self._checksum = zlib.crc32(piece.text, self._checksum)
+
     def expect(self, chunk: Chunk) -> None:
-        self._inputs.append(_Input(len(chunk.text), sha256(chunk.text).digest(), chunk.side_data))
+        if chunk.text:
+            self._inputs.append(_Input(len(chunk.text), sha256(chunk.text).digest(), chunk.side_data))
 
     def check(self, coded: CodedBlock) -> Iterator[CodedBlock]:
         """Take the next block, and give those that have passed."""
@@ -62,15 +75,29 @@ class Verifier:
     def finish(self) -> Iterator[CodedBlock]:
         with _as_failure():
             yield from self._passed(self._jobs.drain())
+            for done, deflation in enumerate(self._deflations, 1):
+                self._deflate(deflation.finish(), done)
+            if self._restored_checksum != self._checksum:
+                raise DamagedError
+            yield from self._blocks
 
     def cancel(self) -> None:
         self._jobs.cancel()
+        for deflation in self._deflations:
+            deflation.close()
+
+    def _deflate(self, pieces: Iterable[Piece], layers_done: int = 0) -> None:
+        for deflation in self._deflations[layers_done:]:
+            pieces = chain.from_iterable(map(deflation.feed, pieces))
+        for piece in pieces:
+            self._restored_checksum = zlib.crc32(piece.text, self._restored_checksum)
 
     def _passed(self, results: Iterable[Piece]) -> Iterator[CodedBlock]:
         for _, piece in self._reassembler.pieces(results):
+            self._deflate([piece])
             self._digest.update(piece.text)
             self._restored += len(piece.text)
-            if self._restored < self._inputs[0].size:
+            if not piece.text or self._restored < self._inputs[0].size:
                 continue
             given = self._inputs.popleft()
             if (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ctcomp.container.archive_header import ArchiveHeader
+from ctcomp.container.archive_header import ArchiveHeader, StoredFile
 from ctcomp.container.sequence import FrameWriter
 from ctcomp.dedup.reads.suitability import assembles
 from ctcomp.dedup.reference import Reference
@@ -19,6 +19,7 @@ from ctcomp.progress import Progress, ignore_progress, scaled
 from ctcomp.settings.parameters import Settings
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.cutting import Chunk, Cutter, early_cuts, is_short_reads
+from ctcomp.transforms.gzip.inflation import InputInflation
 
 if TYPE_CHECKING:
     from ctcomp.pipeline.held_blocks import HeldBlock
@@ -38,13 +39,16 @@ class Encoding:
     workers: Workers
     reference: Reference | None = None
     verify: bool = False  # each block is decoded and compared with its input before it is written
+    files: tuple[StoredFile, ...] = ()  # the mates, if their names are to be kept
 
     def __post_init__(self) -> None:
         if self.reference and self.settings.model != "full":
             raise ParameterError("a reference needs the full model, since only that has copy intervals")
 
     def header(self, mates: int = 1) -> ArchiveHeader:
-        return ArchiveHeader(self.settings, self.reference.label if self.reference else None, mates)
+        return ArchiveHeader(
+            self.settings, self.reference.label if self.reference else None, mates, files=self.files
+        )
 
 
 class Writer:
@@ -61,6 +65,8 @@ class Writer:
         progress = scaled(progress, 1 / 2) if encoding.verify else progress
         self._archive = archive = encoding.header(mates)
         self._cutter = Cutter(settings.block_size, early_cuts(settings))
+        self._inflation = InputInflation(workers) if mates == 1 else None  # mates come with their recipes
+        self.text_size = 0  # so far; progress is in its bytes
         self._encoder = Encoder(archive, reference)
         self._jobs: OrderedJobs[Blocks] = OrderedJobs(workers, progress)
         self._work_left: deque[float] = deque()  # for each job
@@ -76,9 +82,17 @@ class Writer:
         self._frames = FrameWriter(output, archive)
 
     def write(self, piece: Piece) -> None:
-        self._submit(self._cutter.feed(piece))
+        if self._verifier:
+            self._verifier.given(piece)
+        self._cut(self._inflation.feed(piece.text.cast("B")) if self._inflation else [piece])
+
+    def _cut(self, pieces: Iterable[Piece]) -> None:
+        for piece in pieces:
+            self.text_size += len(piece.text)
+            self._submit(self._cutter.feed(piece))
 
     def finish(self) -> None:
+        self._cut(self._inflation.finish() if self._inflation else ())
         self._submit(self._cutter.finish())
         self._take(self._jobs.drain())
         self._write(self._look_ahead.finish() if self._look_ahead else ())
@@ -88,7 +102,7 @@ class Writer:
 
     def cancel(self) -> None:
         self._jobs.cancel()
-        for stage in filter(None, [self._look_ahead, self._verifier]):
+        for stage in filter(None, [self._inflation, self._look_ahead, self._verifier]):
             stage.cancel()
         # A closed file object may live on, and these hold the window.
         self._encoder, self._look_ahead, self._verifier = Encoder(self._archive, None), None, None
@@ -102,14 +116,20 @@ class Writer:
             if self._verifier:
                 self._verifier.expect(chunk)
             share = HOLDING_SHARE if assembles(self._archive.settings) and is_short_reads(chunk.text) else 1
-            if not self._chunks and share < 1 and chunk.spans is None and size <= LONGEST_OPENING:
+            if (
+                not self._chunks
+                and share < 1
+                and chunk.spans is None
+                and not chunk.side_data
+                and size <= LONGEST_OPENING
+            ):
                 self._opening = chunk.text.copy()
             self._chunks += 1
             self._work_left.append((1 - share) * size)
             self._jobs.prepare_and_submit(partial(self._job_for, self._encoder, chunk), need, share * size)
 
     def _job_for(self, encoder: Encoder, chunk: Chunk, progress: Progress) -> Job["Blocks"]:
-        blocks = list(encoder.blocks(chunk, scaled(progress, 1 / len(chunk.text))))
+        blocks = list(encoder.blocks(chunk, scaled(progress, 1 / max(len(chunk.text), 1))))
         return partial(encode_blocks, blocks, self._archive.settings)
 
     def _take(self, of_chunks: Iterable["Blocks"]) -> None:

@@ -3,16 +3,18 @@
 import zlib
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ctcomp.blocks import Block
+from ctcomp.container.recipes import Recipe
 from ctcomp.errors import Error
 from ctcomp.streams import StreamId, StreamSource, Symbols
 
 # The streams that are still needed once a block's own text is back.
-SIDE_DATA = StreamId.LISTING, StreamId.TAR_HEADERS, StreamId.ADDED_LINE_END
+SIDE_DATA = StreamId.LISTING, StreamId.TAR_HEADERS, StreamId.ADDED_LINE_END, StreamId.RECIPES
+NO_TEXT = memoryview(b"")
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,11 @@ class Piece:
 
     text: memoryview
     side_data: Mapping[StreamId, bytes] = field(default_factory=dict)
+    recipes: Sequence[Recipe] = ()  # for this text or for later text
+
+    @property
+    def weight(self) -> int:
+        return len(self.text) + sum(len(recipe.instructions) for recipe in self.recipes)
 
     def __reduce__(self) -> tuple[object, ...]:  # for a cluster; a view cannot be pickled
         return _piece_of, (type(self), vars(self) | {"text": self.text.tobytes()})
@@ -70,6 +77,7 @@ def verified(transform: Transform, *inputs: Iterable[Piece]) -> Iterator[Piece]:
 
 class BlockTransform(ABC):
     stream: StreamId  # what it needs to be undone; a block without that was left alone
+    further_streams: tuple[StreamId, ...] = ()
 
     @abstractmethod
     def forward(self, block: Block) -> None:

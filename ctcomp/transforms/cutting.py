@@ -5,8 +5,10 @@ A cut anywhere is lossless. A good one keeps a name or a read in one piece, for 
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from operator import itemgetter
 
+from ctcomp.container.recipes import Recipe
 from ctcomp.formats.fastq import NEAR_END
 from ctcomp.formats.short_reads import is_short_fasta, is_short_fastq
 from ctcomp.formats.table import FORMATS
@@ -14,7 +16,7 @@ from ctcomp.kernel.text.reads import last_read_end
 from ctcomp.kernel.text.repetition import distinct_share
 from ctcomp.settings.parameters import Settings
 from ctcomp.streams import StreamId
-from ctcomp.transforms.base import Piece, as_pieces
+from ctcomp.transforms.base import Piece
 from ctcomp.transforms.continued_name import ends_within_name
 from ctcomp.transforms.tar import Span, Walker
 
@@ -23,6 +25,8 @@ EARLIEST_CUT = 32 << 20
 EARLY_SHARE = 8  # repetitive DNA is cut at 1/this of a block
 LONG_RECORD = 8192  # bytes; shorter ones are mostly left to the model, which does need large blocks
 REPETITIVE = 0.25  # the share of distinct k-mers below which DNA is cut early
+
+FEWEST_HELD_RECIPES = 16 << 20  # bytes; once they are above this and a block's size, all that is held is cut
 
 EarlyCut = tuple[int, Callable[[bytearray], bool]]  # a chunk is cut at this size if it passes this test
 
@@ -35,6 +39,7 @@ class Chunk:
     side_data: dict[StreamId, bytes] = field(default_factory=dict)
     is_last: bool = False  # but for the zeros that close a tar
     closes_tar: bool = False  # it is those zeros
+    recipes: list[Recipe] = field(default_factory=list)  # that start in it; it may have nothing else
 
     def take_text(self) -> bytearray:
         text, self.text = self.text, bytearray()
@@ -63,10 +68,18 @@ class Cutter:
         self._passed = 0  # of those stops, by the chunk at hand
         self._held, self._within_name = bytearray(), within_name
         self._side_data: dict[StreamId, bytes] = {}
+        self._recipes: list[Recipe] = []
+        self._recipe_room = self._most_recipes = max(block_size, FEWEST_HELD_RECIPES)
         self._walker, self._knows_tar, self._find_cut = Walker(), knows_tar, find_cut
 
     def feed(self, piece: Piece) -> Iterator[Chunk]:
         rest = piece.text.cast("B")
+        if piece.recipes and self._recipe_room < 0:
+            yield self._cut(len(self._held))
+            self._passed = 0
+        self._recipes += (recipe._replace(offset=len(self._held) + recipe.offset) for recipe in piece.recipes)
+        self._recipe_room -= sum(len(recipe.instructions) for recipe in piece.recipes)
+        self._walker.expect(piece.recipes)
         while len(rest) > (room := self._stops[self._passed][0] - len(self._held)):
             self._hold(rest[:room])
             rest = rest[room:]
@@ -81,13 +94,13 @@ class Cutter:
 
     def finish(self) -> Iterator[Chunk]:
         closing = min(self._walker.closing_zeros, len(self._held))
-        if len(self._held) > closing:
+        if len(self._held) > closing or self._recipes:
             yield self._cut(len(self._held) - closing, is_last=True)
         if closing:
             yield Chunk(self._held, closes_tar=True)
 
-    def cut_all(self, data: Iterable[bytes | memoryview]) -> Iterator[Chunk]:
-        for piece in as_pieces(data):
+    def cut_all(self, pieces: Iterable[Piece]) -> Iterator[Chunk]:
+        for piece in pieces:
             yield from self.feed(piece)
         yield from self.finish()
 
@@ -103,6 +116,9 @@ class Cutter:
         )
         self._held, self._side_data = chunk.text[cut:], {}
         del chunk.text[cut:]
+        chunk.recipes = list(takewhile(lambda recipe: recipe.offset <= cut or is_last, self._recipes))
+        self._recipes = [one._replace(offset=one.offset - cut) for one in self._recipes[len(chunk.recipes) :]]
+        self._recipe_room = self._most_recipes
         self._within_name = ends_within_name(chunk.text, 0, self._within_name)
         return chunk
 

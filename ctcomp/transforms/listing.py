@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from ctcomp.container.recipes import MEMBERS, Recipe
 from ctcomp.errors import DamagedError
 from ctcomp.streams import StreamId
 from ctcomp.transforms import tar_headers
@@ -12,6 +13,7 @@ from ctcomp.transforms.tar import ROW, STRAY, Member, Role
 
 OPENING, CLOSING = b">\n", b"\n"
 BYTES_PER_RUN, SPARE_RUNS = 64, 16
+END = 1 << 62
 
 _RUN = re.compile(
     rb"(\d{1,10}) ([0-2])([01])([01]) (\d{1,10}) (\d{1,10})(?: ([%b]) (\d{1,18}) ([^\t]*)\t(.*))?"
@@ -54,6 +56,17 @@ class Listing(NamedTuple):
             start = filled[run.section] + len(OPENING) * run.opened
             yield run, place, start
             place, filled[run.section] = place + run.headers + run.size, start + run.size + run.closed
+
+
+def member_starts(listing: Listing) -> list[int]:
+    """In the text. The first is for a member that goes on from the block before, and the last is past all."""
+    return [0, *(place + run.headers for run, place, _ in listing.places() if run.member), END]
+
+
+def member_recipes(recipes: Sequence[Recipe], start: int, stop: int) -> list[Recipe]:
+    """Those that lie between two members' starts. They then follow each other."""
+    own = (one for one in recipes if one.layer == MEMBERS and one.packed_size and start <= one.offset < stop)
+    return [recipe._replace(offset=0) for recipe in own]
 
 
 def most_runs(size: int) -> int:

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ctcomp.container.recipes import Recipe
 from ctcomp.errors import DamagedError, InputError
 from ctcomp.kernel.text.mates import gather, record_ends
 from ctcomp.streams import StreamId, Symbols
-from ctcomp.transforms.base import Piece, Transform
+from ctcomp.transforms.base import NO_TEXT, Piece, Transform
 
 Places = NDArray[np.int64]
 LINE_ENDS = b"\n", b"\r"
 LONG_RECORD = 1 << 16
 STEP = 1 << 20  # of text, separated at a time, so that pipes are fed in step
+MOST_RECIPES = 64  # that wait for a record to end
 LONGEST_DEALT = 16 << 20  # a longer block would take too much memory twice
 
 
@@ -90,18 +92,19 @@ class Mates(Transform):
             text = gather([file.records.text for file in files], stretches)
             for file in files:
                 file.records.drop(count)
-            yield Piece(text.data)
+            yield Piece(text.data, recipes=_recipes_of(files))
         for file in (file for file in files if len(file.records.ends)):
             raise file.error(
                 f"has no mate, as {'the other' if len(files) == 2 else 'another'} file has ended"
             )
-        if added := bytes(mate for mate, file in enumerate(files) if file.added_line_end):
-            yield Piece(memoryview(b""), {StreamId.ADDED_LINE_END: added.rstrip(b"\0")})
+        added = bytes(mate for mate, file in enumerate(files) if file.added_line_end)
+        side_data = {StreamId.ADDED_LINE_END: added.rstrip(b"\0")} if added else {}
+        yield Piece(NO_TEXT, side_data, _recipes_of(files))
 
     def inverse(self, pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
         records, added, mates = Records(), None, self._count
         for piece in pieces:
-            added, rest = piece.side_data.get(StreamId.ADDED_LINE_END), piece.text
+            added, rest = piece.side_data.get(StreamId.ADDED_LINE_END, added), piece.text
             if isinstance(piece, Dealt) and _ends_before(records.text, rest[: piece.first_end]):
                 records.end()
                 yield self._separate(records, len(records.ends))
@@ -113,14 +116,14 @@ class Mates(Transform):
                 yield self._separate(records, max(len(records.ends) - mates + 1, 0))
         records.end()
         if (records.passed + len(records.ends)) % mates:
-            raise DamagedError("its last read has no mate")
+            raise DamagedError("the archive is damaged (its last read has no mate)")
         shortened = b"" if added is None else added or b"\0"
         last = self._separate(records, len(records.ends))
         yield [Piece(one.text[:-1]) if mate in shortened else one for mate, one in enumerate(last)]
 
     def _separate(self, records: Records, count: int) -> list[Piece]:
         if records.is_stuck:
-            raise DamagedError("it is marked as mates, and holds something else")
+            raise DamagedError("the archive is damaged (it is marked as mates, and holds something else)")
         piles = self._in_order(_piles(records.text, records.ends[:count], self._count), records.passed)
         records.drop(count)
         return [Piece(pile.data) for pile in piles]
@@ -132,7 +135,7 @@ class Mates(Transform):
 class _MateFile:
     def __init__(self, mate: int, pieces: Iterator[Piece], mates: int) -> None:
         self._mate, self._pieces, self._is_last = mate, pieces, mate == mates - 1
-        self.records = Records()
+        self.records, self.recipes = Records(), list[Recipe]()
         self.added_line_end = False  # or its last line would run into the next file's record
 
     def waiting(self) -> int:
@@ -141,6 +144,9 @@ class _MateFile:
         while not (len(records.ends) or records.is_whole or records.is_stuck):
             if piece := next(self._pieces, None):
                 records.add(piece.text)
+                self.recipes += piece.recipes
+                if len(self.recipes) > MOST_RECIPES + len(records.text) // STEP:
+                    raise self.error("is followed by much that is no gzip data")
                 continue
             if not self._is_last and records.text and not records.text.endswith(LINE_ENDS):
                 self.added_line_end = True
@@ -153,6 +159,13 @@ class _MateFile:
 
     def error(self, fault: str) -> MateError:
         return MateError(self._mate, f"record {self.records.passed + 1:,} {fault}")
+
+
+def _recipes_of(files: list[_MateFile]) -> list[Recipe]:
+    recipes = [recipe for file in files for recipe in file.recipes]
+    for file in files:
+        file.recipes.clear()
+    return recipes
 
 
 def _stretches(ends: Places) -> Places:

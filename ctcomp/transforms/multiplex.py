@@ -9,9 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ctcomp.blocks import Block
-from ctcomp.formats.table import MIXED, ZEROS
-from ctcomp.streams import Stream, StreamId, no_symbols
+from ctcomp.blocks import Block, Reduction
+from ctcomp.container.block_header import LARGEST_SHARED
+from ctcomp.container.recipes import LONGEST_PACKED, RECIPE_OVERHEAD, Recipe, serialise
+from ctcomp.dedup.literal import LITERAL
+from ctcomp.formats.table import MIXED, RECIPES, ZEROS
+from ctcomp.streams import Stream, StreamId, Streams, no_symbols
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.classifier import Classifier
 from ctcomp.transforms.cutting import Chunk
@@ -21,12 +24,13 @@ from ctcomp.transforms.listing import Listing, Section, reassemble, take_apart
 class Multiplexer:
     """Takes the chunks of one archive in order."""
 
-    def __init__(self) -> None:
-        self._classifier = Classifier(thrifty=True)
+    def __init__(self, mates: int) -> None:
+        self._classifier, self._mates = Classifier(thrifty=True), mates
 
     def forward(self, chunks: Iterable[Chunk]) -> Iterator[Block]:
         for chunk in chunks:
-            yield from self._blocks(chunk)
+            yield from _recipe_blocks(chunk.recipes)
+            yield from self._blocks(chunk) if chunk.text else ()
 
     def _blocks(self, chunk: Chunk) -> list[Block]:
         found, text = self._classifier.classify(chunk), chunk.take_text()
@@ -34,12 +38,24 @@ class Multiplexer:
             blocks = [Block(len(text), zlib.crc32(text), no_symbols(), ZEROS)]
         elif found.listing is None:
             blocks = [Block.of(np.asarray(text))]
-            blocks[0].within_name = found.within_name
+            blocks[0].within_name, blocks[0].mates = found.within_name, self._mates
         else:
             blocks = _mixed(text, found.listing, found.within_name)
         blocks[0].hides_records = found.cuts_read or found.hides_records
         _add_side_data(blocks[0], chunk.side_data)
         return blocks
+
+
+def _recipe_blocks(recipes: list[Recipe]) -> Iterator[Block]:
+    start = size = 0
+    for number, recipe in enumerate(recipes):
+        size += len(recipe.instructions) + RECIPE_OVERHEAD
+        if size >= LARGEST_SHARED - LONGEST_PACKED - RECIPE_OVERHEAD or number == len(recipes) - 1:
+            own, start, size = recipes[start : number + 1], number + 1, 0
+            sizes = sum(recipe.size for recipe in own), sum(recipe.packed_size for recipe in own)
+            block = Block(0, 0, no_symbols(), RECIPES, reduction=Reduction(LITERAL, Streams(), fields=sizes))
+            _add_side_data(block, {StreamId.RECIPES: serialise(own)})
+            yield block
 
 
 def _mixed(text: bytearray, listing: Listing, within_name: bool) -> list[Block]:

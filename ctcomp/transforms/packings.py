@@ -7,9 +7,10 @@ from contextlib import suppress
 from ctcomp.container.wire import Source
 
 LONGEST_MAGIC = 16
+GZIP_MAGIC = b"\x1f\x8b\x08"
 
 _MAGICS = {
-    "gzip": rb"\x1f\x8b\x08",
+    "gzip": GZIP_MAGIC,
     "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
     "xz": rb"\xfd7zXZ\0",
     # It has no magic: these are the usual properties or an unknown size, and the range coder's first byte.
@@ -23,10 +24,10 @@ _MAGICS = {
     "CRAM": rb"CRAM[\x01-\x04]",
 }
 # Their readers and indexes need the blocks of gzip that they come in, so their content is of no use alone.
-_WITHIN_GZIP = {b"BAM\1": "BAM", b"BCF\2": "BCF", b"BCF\4": "BCF", b"CSI\1": "CSI", b"TBI\1": "tabix"}
-_WITHIN_GZIP[b"PBI\1"] = "PacBio index"
-NEED_THEIR_GZIP = frozenset(_WITHIN_GZIP.values())
-_GZIP_START = 1024  # holds the header, the first code tables and some content
+WITHIN_GZIP = {b"BAM\1": "BAM", b"BCF\2": "BCF", b"BCF\4": "BCF", b"CSI\1": "CSI", b"TBI\1": "tabix"}
+WITHIN_GZIP[b"PBI\1"] = "PacBio index"
+NEED_THEIR_GZIP = frozenset(WITHIN_GZIP.values())
+GZIP_START = 1024  # holds the header, the first code tables and some content
 
 _SUFFIXES = {
     "gzip": ".gz .gzip .bgz .bgzf .bgzip",
@@ -63,8 +64,8 @@ def packing_of(source: Source) -> str | None:
     packing = next((name for name in _MAGICS if starts_as(name, source.peek(LONGEST_MAGIC))), None)
     if packing == "gzip":
         with suppress(zlib.error):  # whoever unpacks it will say so
-            start = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(source.peek(_GZIP_START), 4)
-            return _WITHIN_GZIP.get(start, packing)
+            start = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(source.peek(GZIP_START), 4)
+            return WITHIN_GZIP.get(start, packing)
     return None if packing == "lzma" and not _is_lzma(source.peek(LONGEST_MAGIC)) else packing
 
 

@@ -7,9 +7,11 @@ from ctcomp.formats.base import Joined
 from ctcomp.streams import StreamSource, Symbols
 from ctcomp.transforms.base import BlockTransform
 from ctcomp.transforms.continued_name import ContinuedName
+from ctcomp.transforms.index_reads import IndexReads
 from ctcomp.transforms.utf16 import Utf16
 
-BLOCK_TRANSFORMS: list[BlockTransform] = [ContinuedName(), Utf16()]
+BLOCK_TRANSFORMS: list[BlockTransform] = [ContinuedName(), Utf16(), IndexReads()]
+STREAMS = {stream for one in BLOCK_TRANSFORMS for stream in (one.stream, *one.further_streams)}
 
 
 def forward(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -8,10 +8,12 @@ import re
 import struct
 import zlib
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
+
+from ctcomp.container.recipes import MEMBERS, Recipe
 
 ROW = 512
 FIELDS = struct.Struct("100s8s8s8s12s12s8s1s100s8s32s32s8s8s167s")
@@ -35,6 +37,7 @@ class Role(Enum):
     """The values stand in archives."""
 
     FILE = b"f"
+    GZIP = b"g"  # a file that is stored as its content; its size is that of its packed bytes
     SPARSE = b"z"  # a file that is stored without its holes
     HARD_LINK = b"h"
     SYMBOLIC_LINK = b"s"
@@ -116,17 +119,46 @@ class Walker:
         self._steps = self._walk()
         self._next = next(self._steps)
         self._gathered = bytearray()
+        self._due: deque[tuple[int, Recipe]] = deque()
+        self._passing = 0  # bytes of content, which the tar's sizes do not count
+
+    @property
+    def wanted(self) -> int:
+        """The bytes up to its next decision. 0 if this is no tar."""
+        return abs(self._next)
+
+    def expect(self, recipes: Iterable[Recipe]) -> None:
+        """For the text that is fed next, some of which then stands for the packed bytes of a member."""
+        self._due += ((self._position + one.offset, one) for one in recipes if one.layer == MEMBERS)
+        self._substitute()
 
     def feed(self, data: memoryview) -> None:
         while data and self._next:
-            some = data[: abs(self._next)]
+            until_due = self._due[0][0] - self._position if self._due else len(data)
+            some = data[: min(self._passing or self.wanted, until_due)]
             data, self._position = data[len(some) :], self._position + len(some)
-            if self._next > 0:
-                self._gathered += some
-            self._next -= len(some) if self._next > 0 else -len(some)
-            if not self._next:
-                self._next = self._steps.send(bytes(self._gathered))
-                self._gathered.clear()
+            if self._passing:
+                self._passing -= len(some)
+            else:
+                self._gathered += some if self._next > 0 else b""
+                self._advance(len(some))
+            self._substitute()
+
+    def _advance(self, size: int) -> None:
+        self._next -= size if self._next > 0 else -size
+        if not self._next:
+            self._next = self._steps.send(bytes(self._gathered))
+            self._gathered.clear()
+
+    def _substitute(self) -> None:
+        while self._due and self._due[0][0] <= self._position:
+            recipe = self._due.popleft()[1]
+            self._passing += recipe.size
+            if self._spans and 0 < recipe.packed_size <= -self._next:
+                span = self._spans[-1]
+                span.stop += recipe.size - recipe.packed_size
+                span.member = span.member and span.member._replace(role=Role.GZIP)
+                self._advance(recipe.packed_size)
 
     @property
     def last_border(self) -> int:
@@ -192,6 +224,26 @@ class Walker:
             self._spans[-1].stop = self._position
         else:
             self._spans.append(Span(start, self._position, STRAY))
+
+
+def entries_in(rows: bytes) -> list[bytes]:
+    """The headers of each entry, in rows that have no member's content. Other rows are left out."""
+    entries, start, at = [], None, 0
+    while at + ROW <= len(rows):
+        row, at = rows[at : at + ROW], at + ROW
+        if not is_header(row):
+            start = None
+            continue
+        fields, start = FIELDS.unpack(row), at - ROW if start is None else start
+        if fields[TYPE] in (*_LONG_NAMES, *_PAX):
+            at += -(-(_number(fields[SIZE]) or 0) // ROW) * ROW
+            continue
+        goes_on = fields[TYPE] == b"S" and row[SPARSE_GOES_ON]
+        while goes_on and at + ROW <= len(rows):
+            goes_on, at = rows[at + SPARSE_ROW_GOES_ON], at + ROW
+        entries.append(rows[start:at])
+        start = None
+    return entries
 
 
 def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes]) -> tuple[Member, int]:

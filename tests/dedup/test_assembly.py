@@ -20,6 +20,7 @@ from ctcomp.pipeline import look_ahead
 from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.settings.encoder_choices import EncoderChoices
 from ctcomp.streams import StreamId
+from ctcomp.transforms.base import as_pieces
 from ctcomp.transforms.cutting import Cutter, early_cuts
 
 GENOME = random_bases(20_000)
@@ -227,7 +228,7 @@ def test_reads_are_cut_early_and_genomes_are_not():
     def sizes(text):
         reads = EncoderChoices(short_block=100_000, long_block=300_000)
         cutter = Cutter(1 << 20, early_cuts(replace(forging.DEFAULT, choices=reads)))
-        return [len(chunk.text) for chunk in cutter.cut_all([text])]
+        return [len(chunk.text) for chunk in cutter.cut_all(as_pieces([text]))]
 
     assert 99_000 < max(sizes(PAIRS)) <= 100_000
     assert 290_000 < max(sizes(as_reads([GENOME[:2000]] * 200))) <= 300_000

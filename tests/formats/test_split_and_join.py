@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from ctcomp.formats.table import FASTA, FASTQ, PLAIN
 from ctcomp.streams import StreamId, StreamSource
+from ctcomp.transforms.base import as_pieces
 from ctcomp.transforms.cutting import Cutter
 
 seeded = settings(derandomize=True, deadline=None, max_examples=400, database=None)
@@ -91,14 +92,14 @@ def test_mutated_records_cut_anywhere(text, cuts):
 @given(mutated(), st.integers(1, 200), st.integers(1, 300))
 def test_cuts_lose_nothing_and_do_not_depend_on_the_pieces(text, block_size, piece):
     pieces = [text[at : at + piece] for at in range(0, len(text), piece)]
-    chunks = list(Cutter(block_size).cut_all(pieces))
-    assert chunks == list(Cutter(block_size).cut_all([text]))
+    chunks = list(Cutter(block_size).cut_all(as_pieces(pieces)))
+    assert chunks == list(Cutter(block_size).cut_all(as_pieces([text])))
     assert b"".join(chunk.text for chunk in chunks) == text
     assert all(0 < len(chunk.text) <= block_size for chunk in chunks)
 
 
 def test_reads_are_not_cut_in_two():
-    chunks = list(Cutter(1000).cut_all([samples.fastq(100)]))
+    chunks = list(Cutter(1000).cut_all(as_pieces([samples.fastq(100)])))
     assert all(chunk.text.startswith(b"@run7") and chunk.text.count(b"\n") % 4 == 0 for chunk in chunks)
 
 

@@ -1,0 +1,106 @@
+"""`ctcomp compress -r`: each file, or set of mates, where it lies."""
+
+import os
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ctcomp.api.inputs import NamedInput
+from ctcomp.api.mate_sets import SET_MARK, find_sets
+from ctcomp.api.outputs import decompress_to, peek_files
+from ctcomp.cli.compression import Compression
+from ctcomp.cli.files import Input, open_input
+from ctcomp.cli.messages import attempt
+from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals
+from ctcomp.container.wire import Source
+from ctcomp.errors import InputError
+from ctcomp.pipeline.decoding import Decoding
+from ctcomp.progress import Progress, ignore_progress
+from ctcomp.transforms.packings import content_name
+
+
+class _Set(NamedTuple):
+    archive: Path
+    files: list[str | None]  # None for one that is in the archive, and has been removed
+
+    @property
+    def present(self) -> list[str]:
+        return [name for name in self.files if name]
+
+
+def compress_folders(compression: Compression, decoding: Decoding) -> None:
+    batch, totals = compression.batch, Totals()
+    archives, files = found_files(batch, totals)
+    sets = {one.present[0]: one for one in _sets(compression, archives, files)}
+    beside = dict.fromkeys(name for one in sets.values() for name in one.present[1:])
+
+    def need(name: str) -> int | None:
+        needs = [compression.need(file) for file in (sets[name].present if name in sets else [name])]
+        return None if None in needs else sum(filter(None, needs))
+
+    task, names = _Task(compression, decoding, sets, totals), [name for name in files if name not in beside]
+    run_with_totals(batch, names, task, decoding.workers, need, totals, list(beside))
+
+
+def _sets(compression: Compression, archives: list[str], files: list[str]) -> list[_Set]:
+    """Those that an earlier run has made, and then new ones."""
+    suffix, layers, sets = compression.batch.suffix, int(compression.unpack), []
+    free = {Path(content_name(name, layers)): name for name in files}
+    for archive in map(Path, archives):
+        if archive.name.endswith(SET_MARK + suffix):
+            with suppress(OSError), archive.open("rb") as file:  # new files will then find it in their way
+                stored = [archive.with_name(os.fsdecode(one.name)) for one in peek_files(Source(file), False)]
+                sets.append(_Set(archive, [free.pop(path, None) for path in stored]))
+    apart = set(map(Path, archives))
+    unclaimed = [name for path, name in free.items() if Path(f"{path}{suffix}") not in apart]
+    for shared, mates in find_sets(unclaimed).items():
+        name = content_name(shared.removesuffix(SET_MARK), layers) + SET_MARK + suffix
+        sets += [] if Path(name) in apart else [_Set(Path(name), [*mates])]
+    return [one for one in sets if one.present]
+
+
+@dataclass(frozen=True)
+class _Task:
+    compression: Compression
+    decoding: Decoding
+    sets: dict[str, _Set]  # by the first file that is there
+    totals: Totals
+
+    def __call__(self, source: Input, progress: Progress) -> None:
+        if not (own := self.sets.get(source.name)):
+            return self._do(source, None, progress)
+        was_there = os.path.lexists(own.archive)
+        try:
+            self._do(source, own, progress)
+        except InputError:  # they only look like mates
+            if was_there:
+                raise
+            for name in own.present:
+                if not attempt(partial(self._do_alone, name, progress)):
+                    self.totals.fail()
+        return None
+
+    def _do_alone(self, name: str, progress: Progress) -> None:
+        with open_input(name) as source:
+            self._do(source, None, progress)
+
+    def _do(self, source: Input, own: _Set | None, progress: Progress) -> None:
+        with ExitStack() as files:
+            sources, inputs = self.compression.opened(source, own.present[1:] if own else [], files)
+            own = own or _Set(self.compression.archive_path(inputs[0], Path(source.name)), [source.name])
+            if own.archive.is_file() and (None in own.files or not self.compression.batch.force):
+                sizes = self._compare(sources, inputs, own)
+                progress(sum(one.size or 0 for one in sources))
+            else:
+                sizes = self.compression.compress(sources, inputs, own.archive, progress)
+        self.totals.add(len(sources), *sizes)
+
+    def _compare(self, sources: list[Input], inputs: list[NamedInput], own: _Set) -> tuple[int, int]:
+        contents = {one.name: one.content for one in inputs}
+        sinks = [Comparison(name or "", contents[name] if name else None) for name in own.files]
+        with self.compression.batch.destination(sources, []), open_input(str(own.archive)) as archive:
+            decompress_to(sinks, archive.file, Source(archive.file), self.decoding, False, ignore_progress)
+            os.fsync(archive.file.fileno())
+        return sum(sink.size for sink in sinks if sink.content), archive.size or 0

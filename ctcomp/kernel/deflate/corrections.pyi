@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ctcomp.kernel.deflate.tokens import Stretch
+
+class Corrections:
+    def __init__(self, stretch: Stretch, habits: tuple[int, ...]) -> None: ...
+    def encode(self, slips: int | None = None) -> tuple[float, NDArray[np.uint32] | None]: ...
+    def decode(self, words: NDArray[np.uint32]) -> None: ...

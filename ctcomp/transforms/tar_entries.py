@@ -1,0 +1,135 @@
+"""A decoded tar, entry by entry; and a tar again, of some of those or with its members unpacked."""
+
+import io
+import os
+import tarfile
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from ctcomp.container.recipes import Recipe
+from ctcomp.errors import DamagedError, InputError
+from ctcomp.streams import StreamId
+from ctcomp.transforms import packings
+from ctcomp.transforms.base import NO_TEXT, Piece
+from ctcomp.transforms.listing import member_recipes, member_starts, read_listing
+from ctcomp.transforms.tar import ROW, STRAY, Member, Role, entries_in
+
+MOST_HELD = 1 << 30  # of a member's content, while its size is not known
+
+
+class Start(NamedTuple):
+    """Of a member. Pieces of its content follow."""
+
+    member: Member
+    padding: bytes  # of the content before
+    rows: bytes  # the headers of any folders and the like, and then its own
+
+
+def entries(pieces: Iterable[Piece]) -> Iterator[Start | Piece]:
+    """Text that is no member's content comes as it is, or before a stray member."""
+    between, padding, recipes = bytearray(), 0, list[Recipe]()
+    for piece in pieces:
+        recipes += piece.recipes
+        if StreamId.LISTING not in piece.side_data:
+            if piece.text:
+                yield from (_start(STRAY, between, padding), piece)
+            del piece  # or it would stay in memory while the next is decoded
+            continue
+        listing = read_listing(piece.side_data[StreamId.LISTING], len(piece.text))
+        own = (member_recipes(recipes, start, stop) for start, stop in pairwise(member_starts(listing)))
+        yield Piece(NO_TEXT, recipes=next(own))
+        for run, place, _ in listing.places():
+            padding = padding if between else -(listing.phase + place) % ROW
+            between += piece.text[place : place + run.headers]
+            if run.member:
+                yield _start(run.member, between, padding)
+            yield Piece(
+                piece.text[place + run.headers :][: run.size], recipes=next(own) if run.member else ()
+            )
+        recipes = []
+    yield _start(STRAY, between, padding)
+
+
+def _start(member: Member, between: bytearray, padding: int) -> Start:
+    start = Start(member, bytes(between[:padding]), bytes(between[padding:]))
+    between.clear()
+    return start
+
+
+class TarWriter:
+    def __init__(self) -> None:
+        self._size = 0
+        self._is_altered = False  # the last member, so that its padding no longer fits
+        self._renamed: dict[bytes, bytes] = {}
+
+    def as_it_was(self, start: Start) -> bytes:
+        if start.member.role is Role.HARD_LINK and (target := self._renamed.get(start.member.target)):
+            *others, own = entries_in(start.rows) or [b""]
+            return self.headers([*others, _changed(own, linkname=os.fsdecode(target))])
+        if not self._is_altered:
+            return bytes(self.content(memoryview(start.padding + start.rows)))
+        # A packed member's filler may make an empty row, which would end the tar.
+        headers = entries_in(start.rows)
+        return self.headers(headers if headers or start.member is not STRAY else [start.rows])
+
+    def unpacked(self, start: Start, size: int) -> bytes:
+        """A packed member's headers, for its content."""
+        *others, own = entries_in(start.rows) or [b""]
+        name = packings.content_name(os.fsdecode(start.member.name))
+        self._renamed[start.member.name] = os.fsencode(name)
+        data, self._is_altered = self.headers([*others, _changed(own, name=name, size=size)]), True
+        return data
+
+    def headers(self, headers: list[bytes]) -> bytes:
+        self._is_altered = False
+        return bytes(self.content(memoryview(b"".join([bytes(-self._size % ROW), *headers]))))
+
+    def content(self, data: memoryview) -> memoryview:
+        self._size += len(data)
+        return data
+
+    def end(self) -> bytes:
+        return self.headers([bytes(2 * ROW)]) + bytes(-self._size % tarfile.RECORDSIZE)
+
+
+def _changed(headers: bytes, **fields: object) -> bytes:
+    try:
+        with tarfile.open(fileobj=io.BytesIO(headers), mode="r:") as tar:
+            info = tar.next()
+    except (tarfile.TarError, ValueError):
+        info = None
+    if info is None:
+        raise DamagedError("the archive is damaged (a tar header does not fit the listing)")
+    info.pax_headers = {
+        key: info.pax_headers[key] for key in info.pax_headers if key not in ("path", "linkpath", "size")
+    }
+    for name, value in fields.items():
+        setattr(info, name, value)
+    return info.tobuf(tarfile.PAX_FORMAT)
+
+
+def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iterator[bytes | memoryview]:
+    """Any other text stays as it is.
+
+    `sizes` has those of the packed members' content. Where it has none, a member waits in memory.
+    """
+    writer, waiting, held = TarWriter(), None, bytearray()
+    for entry in entries(pieces):
+        if isinstance(entry, Piece) and not waiting:
+            yield writer.content(entry.text)
+        elif isinstance(entry, Piece):
+            held += entry.text
+            if len(held) > MOST_HELD:
+                raise InputError("to unpack so large a member needs the archive as a file, not a pipe")
+        else:
+            if waiting:
+                yield from (writer.unpacked(waiting, len(held)), writer.content(memoryview(held)))
+            waiting, held = None, bytearray()
+            if entry.member.role is not Role.GZIP:
+                yield writer.as_it_was(entry)
+            elif (size := next(sizes, None)) is None:
+                waiting = entry
+            else:
+                yield writer.unpacked(entry, size)
+        del entry  # or it would stay in memory while the next is decoded
