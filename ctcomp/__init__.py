@@ -17,7 +17,9 @@ from ctcomp.errors import (
 from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ctcomp.access.salvage.losses import Losses
     from ctcomp.api.archive_info import ArchiveInfo, ReferenceInfo
+    from ctcomp.api.damage import assess, repair, salvage
     from ctcomp.api.file_like import compress, decompress, open
     from ctcomp.api.files import compress_file, compress_tar, decompress_file, find_mates, verify
     from ctcomp.api.parts import (
@@ -40,6 +42,7 @@ __all__ = [
     "Error",
     "InputError",
     "LimitError",
+    "Losses",
     "MemberInfo",
     "NotAnArchiveError",
     "ParameterError",
@@ -48,6 +51,7 @@ __all__ = [
     "ReferenceInfo",
     "UnsupportedError",
     "WrongReferenceError",
+    "assess",
     "compress",
     "compress_file",
     "compress_tar",
@@ -61,6 +65,8 @@ __all__ = [
     "read_member",
     "read_reads",
     "read_region",
+    "repair",
+    "salvage",
     "segment",
     "verify",
 ]
@@ -74,6 +80,8 @@ _HOMES = {
     **dict.fromkeys(["ArchiveInfo", "ReferenceInfo"], "api.archive_info"),
     **dict.fromkeys(["MemberInfo", "RecordInfo", "info", "list_members", "list_records"], "api.parts"),
     **dict.fromkeys(["read_member", "read_reads", "read_region"], "api.parts"),
+    **dict.fromkeys(["assess", "repair", "salvage"], "api.damage"),
+    "Losses": "access.salvage.losses",
     "Parameters": "settings.parameters",
     "segment": "segments.change_patterns",
 }

@@ -19,6 +19,7 @@ class Advice(Enum):
     USE_TAR = "`tarfile` on `ctcomp.open` restores it"
     KEEP_PACKED = "without `unpack`, it is kept exactly"
     UNPACK_READS = "`unpack` takes the reads out of it"
+    KEEP_GOING = "`salvage` writes what is sound"
     COMPRESS_AGAIN = "to decompress and compress it again mends that"
 
 

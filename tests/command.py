@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import ctcomp
+from ctcomp.cli.messages import REPAIR_ADVICE
 
 HANG = 120  # seconds; only a hang takes so long
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(ctcomp.__file__).parents[1])}
@@ -44,12 +45,12 @@ def output_of(*arguments, **options):
 
 
 def complaint_of(*arguments, **options):
-    """The one line of a run that fails with no output, less its prefix."""
+    """The one line of a run that fails with no output, less its prefix and the advice on damage."""
     done = run(*arguments, **options)
     assert (done.returncode, done.stdout or b"") == (1, b"")
     (line,) = done.stderr.decode().splitlines()
     assert line.startswith("ctcomp: ")
-    return line.removeprefix("ctcomp: ")
+    return line.removeprefix("ctcomp: ").removesuffix(REPAIR_ADVICE)
 
 
 @contextmanager

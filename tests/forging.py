@@ -81,12 +81,17 @@ def seal(fields, frames=(), version=VERSION):
     archive, checksum, blocks, places = envelope.to_bytes(), envelope.checksum, 0, []
     for header, body, *frame_type in frames:
         data = header if isinstance(header, bytes) else header.to_bytes(_block_size(fields))
-        frame = Frame(*frame_type or [FrameType.BLOCK], blocks, data, len(body), zlib.crc32(body))
+        frame = Frame(
+            len(archive), *frame_type or [FrameType.BLOCK], blocks, data, len(body), zlib.crc32(body)
+        )
         places = [len(archive)] if frame.type == FrameType.INDEX else places
         archive, blocks = archive + frame.to_bytes() + body, blocks + (frame.type == FrameType.BLOCK)
         checksum = zlib.crc32(CHECKSUM.pack(frame.checksum), checksum)
     places = places and [len(archive), *places]
-    return archive + Frame(FrameType.END, blocks, CHECKSUM.pack(checksum) + numbers(places)).to_bytes()
+    return (
+        archive
+        + Frame(len(archive), FrameType.END, blocks, CHECKSUM.pack(checksum) + numbers(places)).to_bytes()
+    )
 
 
 def _block_size(fields):

@@ -198,7 +198,7 @@ def small_tar() -> bytes:
 def check_index(data: bytes) -> None:
     """As the entries of a sound archive's index, and as its last bytes."""
     archive = small_tar()
-    frames = [*forging.blocks_of(archive), (b"", data, FrameType.INDEX)]
+    frames = [*forging.blocks_of(archive), (forging.fields_of(archive), data, FrameType.INDEX)]
     read_in_every_way(forging.seal(forging.fields_of(archive), frames))
     read_index(io.BytesIO(archive[: forging.block_ends(archive)[-1]] + data))
 
@@ -210,7 +210,8 @@ def index_seeds() -> Iterator[bytes]:
         number(step) + block.header.for_index(2500) for step, block in zip(steps, blocks, strict=True)
     )
     indexed = forging.seal(
-        forging.fields_of(archive), [*forging.blocks_of(archive), (b"", entries, FrameType.INDEX)]
+        forging.fields_of(archive),
+        [*forging.blocks_of(archive), (forging.fields_of(archive), entries, FrameType.INDEX)],
     )
     yield from [entries, indexed[forging.block_ends(archive)[-1] :]]
 

@@ -128,7 +128,7 @@ def test_they_hold_every_kind_of_stream_and_step():
         blocks = stored_blocks(archive_of(name))
         streams.update(stream_id for block in blocks for stream_id in block.header.entries)
         held += [traits, *(traits | traits_of_block(block) for block in blocks)]
-    assert streams == set(StreamId) - {StreamId.WRAPPINGS, StreamId.SITES}  # which no release wrote
+    assert streams == {one for one in StreamId if one < StreamId.SITES} - {StreamId.WRAPPINGS}
     assert [kind for kind in KINDS if not any(traits >= set(kind.split()) for traits in held)] == []
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ctcomp.access.records import Layer, Stretch, Text
 from ctcomp.blocks import Dna, DnaLayout
+from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.dedup.base import Found, Rows, Step
 from ctcomp.dedup.reference import reference_for
@@ -22,7 +23,8 @@ from ctcomp.jobs.workers import OrderedJobs
 from ctcomp.pipeline.block_decoder import BlockDecoder
 from ctcomp.pipeline.block_streams import BlockStreams, join, sequences_of
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.stored_blocks import StoredBlock, load, survey
+from ctcomp.pipeline.remains import sound_survey
+from ctcomp.pipeline.stored_blocks import StoredBlock, load
 from ctcomp.progress import Progress
 from ctcomp.streams import StreamId, StreamSource, no_symbols
 
@@ -103,10 +105,10 @@ def _archives(file: BinaryIO, wanted: Collection[int]) -> list[dict[int, StoredB
     """For each joined archive that has wanted blocks: those, and all before that others may copy from."""
     archives: list[dict[int, StoredBlock]] = []
     last = max(wanted)
-    for item in survey(file):
-        if not isinstance(item, StoredBlock):
+    for item in sound_survey(file, lambda _: None):  # whoever found the blocks has said so
+        if isinstance(item, ArchiveHeader):
             archives.append({})
-        elif item.number in wanted or item.step.in_order:
+        elif isinstance(item, StoredBlock) and (item.number in wanted or item.step.in_order):
             archives[-1][item.number] = item
             if item.number == last:
                 break
@@ -201,7 +203,7 @@ def _cut(
 
 def _need_whole(header: BlockHeader, stretches: list[Stretch[StoredBlock]]) -> bool:
     return StreamId.GAPS in header.entries or any(
-        stretch.layer is not Layer.RESIDUES for stretch in stretches
+        stretch.layer is not Layer.RESIDUES or stretch.holder.follows_gap for stretch in stretches
     )
 
 

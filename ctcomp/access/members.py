@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import IO, BinaryIO, NamedTuple, cast
 
 from ctcomp.access.records import Layer, Stretch
@@ -13,7 +13,8 @@ from ctcomp.errors import Advice, Error, InputError, blame
 from ctcomp.formats.table import MIXED, RECIPES, ZEROS
 from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.stored_blocks import StoredBlock, survey
+from ctcomp.pipeline.remains import Gap, sound_survey, with_sections
+from ctcomp.pipeline.stored_blocks import StoredBlock
 from ctcomp.transforms.listing import END, Listing, check_sections, member_starts
 from ctcomp.transforms.tar import Member, Role
 
@@ -36,6 +37,7 @@ class Stored:
     member: Member
     places: list[Place] = field(default_factory=list)
     recipes: list[RecipePlace] = field(default_factory=list)  # if it is packed
+    gap: Gap | None = None  # that may have had more of it
 
     @property
     def content_size(self) -> int:
@@ -47,6 +49,8 @@ class Stored:
             raise InputError(
                 f"{printable(self.member.name)} is stored as a sparse file", advice=Advice.USE_TAR
             )
+        if self.gap and (self.content_size < self.member.size or self.member.role is Role.GZIP):
+            raise self.gap.error()
         if self.content_size != self.member.size and self.member.role is not Role.GZIP:
             raise InputError(cut_short(self.member, self.content_size))
         return [Stretch(*place, Layer.BYTES) for place in self.places]
@@ -97,8 +101,10 @@ def _catalogue(file: BinaryIO, decoding: Decoding) -> tuple[list[Stored], Tree]:
 
 def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:
     """Each comes before its places are known."""
-    items, current, is_tar, recipes = survey(file), None, False, list[StoredBlock]()
-    for block in items:
+    current, is_tar, recipes = None, False, list[StoredBlock]()
+    for block, sections in with_sections(sound_survey(file, decoding.warn_of_damage)):
+        if current and isinstance(block, Gap):
+            current.gap = block
         if not isinstance(block, StoredBlock) or block.header.format == ZEROS:
             _add_recipes(current, recipes, 0, END)
             current, recipes = None, []
@@ -107,18 +113,21 @@ def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:
         if not isinstance(block, StoredBlock) or block.header.format != MIXED:
             continue
         listing = listing_of(block, decoding)
-        sections = [item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)]
         with blame(block.number):
-            check_sections(listing, [section.header.size for section in sections])
-        blocks, bounds = dict(zip(listing.sections, sections, strict=True)), pairwise(member_starts(listing))
+            if len(sections) == block.header.sections:
+                check_sections(listing, [section.header.size for section in sections.values()])
+        blocks = {section: sections.get(block.number + 1 + at) for at, section in enumerate(listing.sections)}
+        bounds = pairwise(member_starts(listing))
         _add_recipes(current, recipes, *next(bounds))
         for run, _, start in listing.places():
             is_tar = is_tar or run.headers > 0
             if run.member:
                 yield (current := Stored(run.member))
                 _add_recipes(current, recipes, *next(bounds))
-            if current and run.size:
-                current.places.append(Place(blocks[run.section], start, start + run.size))
+            if current and run.size and (holder := blocks[run.section]):
+                current.places.append(Place(holder, start, start + run.size))
+            elif current and run.size:
+                current.gap = Gap(block.number + 1 + listing.sections.index(run.section))
         recipes = []
     _add_recipes(current, recipes, 0, END)
     if not is_tar:

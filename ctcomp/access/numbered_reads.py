@@ -12,7 +12,8 @@ from ctcomp.errors import Advice, InputError
 from ctcomp.formats.table import FASTA, FASTQ, MIXED
 from ctcomp.pipeline.content import decode_content
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.stored_blocks import StoredBlock, survey
+from ctcomp.pipeline.remains import Gap, sound_survey
+from ctcomp.pipeline.stored_blocks import StoredBlock
 from ctcomp.progress import ignore_progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms.mates import Records
@@ -33,8 +34,11 @@ def numbered_reads(
     """Their text as it was given. They count from 1; of mates, a number stands for one read of each file."""
     if not 1 <= first <= last:
         raise InputError(f"reads count from 1, and the last must not come before the first: {first}-{last}")
-    blocks = [block for block in survey(file) if isinstance(block, StoredBlock) and block.header.size]
-    mates = {block.archive.mates for block in blocks} or {1}
+    items = list(sound_survey(file, decoding.warn_of_damage)) if member is None else []
+    blocks = [
+        one for one in items if isinstance(one, Gap) or (isinstance(one, StoredBlock) and one.header.size)
+    ]
+    mates = {block.archive.mates for block in blocks if isinstance(block, StoredBlock)} or {1}
     if len(mates) > 1:
         raise InputError("it joins archives of mates and of single files, so its reads have no one numbering")
     per_number = mates.pop()
@@ -58,33 +62,34 @@ def numbered_reads(
 
 
 def _nearest_start(
-    file: BinaryIO, blocks: list[StoredBlock], skipped: int, stop: int, decoding: Decoding
+    file: BinaryIO, blocks: list[StoredBlock | Gap], skipped: int, stop: int, decoding: Decoding
 ) -> _Start:
-    mixed = (block for block in blocks if block.header.format == MIXED)
+    mixed = (block for block in blocks if isinstance(block, StoredBlock) and block.header.format == MIXED)
     if any(run.member for block in mixed for run in listing_of(block, decoding).runs):
         raise InputError(
             "it holds a tar, whose files each number their own reads", advice=Advice.CHOOSE_MEMBER
         )
-    wanted, passed, reached = [], 0, 0
+    wanted, reached, gap = list[StoredBlock](), 0, None
     for block in blocks:
+        if isinstance(block, Gap):
+            gap = block
+            continue
         header = block.header
         is_counted = header.format in (FASTA, FASTQ) and not header.entries.keys() & ODD_STREAMS
         if header.records is None or header.hides_records or not is_counted:
             file.seek(0)
             return _Start(decode_content(Source(file), decoding))
-        reached += header.records
-        if reached <= skipped:
-            passed = reached
-            continue
-        wanted.append(block)
+        if gap and (block.origin or not 0 < header.reads_before <= skipped):
+            raise gap.error()
+        gap, reached = None, (header.reads_before if gap else reached) + header.records
+        wanted += [block] if reached > skipped else []
         if reached >= stop + (header.format == FASTA):  # whose last record may go on in the next block
             break
-    text = fetch(
-        file,
-        [Stretch(block, 0, block.header.size, Layer.BYTES) for block in wanted],
-        decoding,
-        ignore_progress,
-    )
+    if gap:
+        raise gap.error()
+    passed = reached - sum(block.header.records or 0 for block in wanted)
+    stretches = [Stretch(block, 0, block.header.size, Layer.BYTES) for block in wanted]
+    text = fetch(file, stretches, decoding, ignore_progress)
     return _Start(text, passed, bool(passed and wanted) and wanted[0].header.format == FASTA)
 
 

@@ -21,13 +21,14 @@ from ctcomp.access.tree import Tree
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
-from ctcomp.errors import Error, InputError, blame
+from ctcomp.errors import DamagedError, Error, InputError, blame
 from ctcomp.formats.table import MIXED, ZEROS
 from ctcomp.pipeline.block_decoder import decode_alone
 from ctcomp.pipeline.block_streams import BlockStreams, join, outline_of
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reader import by_archive, decode_blocks
-from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
+from ctcomp.pipeline.remains import Gap, Item, sound_scan, sound_survey, with_sections
+from ctcomp.pipeline.stored_blocks import StoredBlock
 from ctcomp.pipeline.versions import version_of
 from ctcomp.progress import ignore_progress
 from ctcomp.streams import SideInfo, StreamId, StreamSource, Symbols
@@ -64,7 +65,7 @@ def all_records(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[AnyR
     """Those of replaced members too. Where the outlines fail, the archive is decoded and its text is read."""
     given = 0
     try:
-        for record in join_passages(_watched(_passages(Source(file), decoding), decoding), tree):
+        for record in join_passages(_watched(_passages(file, decoding), decoding), tree):
             given += 1
             yield record
         return
@@ -83,7 +84,7 @@ def _whole_tree(file: BinaryIO, decoding: Decoding) -> Tree:
     """Up to any fault, which the listing of records comes to in its turn. Leaves the file as it was."""
     tree, place, may_hide = Tree(), file.tell(), False
     with suppress(Error):
-        for block in survey(file):
+        for block in sound_survey(file, lambda _: None):
             if not isinstance(block, StoredBlock) or block.is_section:
                 continue
             if block.header.format != MIXED:
@@ -106,6 +107,7 @@ def _watched(passages: Iterable[Passage[Holder]], decoding: Decoding) -> Iterato
     """Warns of a member that is cut short, since its last record is too."""
     member, size = STRAY, 0
     for passage in chain(passages, [Passage[Holder](member=STRAY)]):
+        member = STRAY if passage.gap and not passage.size else member
         if passage.member and member.role is Role.FILE and size < member.size:
             decoding.warn(cut_short(member, size))
         member, size = (passage.member, passage.size) if passage.member else (member, size + passage.size)
@@ -123,25 +125,56 @@ def _decoded_passages(source: Source, decoding: Decoding) -> Iterator[Passage[Te
             yield from [Passage(member=STRAY)] if in_tar else []
 
 
-def _passages(source: Source, decoding: Decoding) -> Iterator[Passage[StoredBlock]]:
-    items, before, in_tar = scan(source), None, False
-    for block in items:
-        if not isinstance(block, StoredBlock):
+def _passages(file: BinaryIO, decoding: Decoding) -> Iterator[Passage[StoredBlock]]:
+    source, before, in_tar = Source(file), None, False
+    wholes: dict[int, Passage[StoredBlock]] = {}
+
+    def outlined(items: Iterable[Item]) -> Iterator[Item]:
+        """While the source stands at each block's body."""
+        nonlocal before
+        others: set[int] = set()  # sections that have no records
+        for block in items:
+            if isinstance(block, StoredBlock):
+                header = block.header
+                if header.hides_records or StreamId.INDEX_READS in header.entries:
+                    raise _HiddenRecords
+                if header.format == MIXED:
+                    listings[block.number] = listing = listing_of(block, decoding)
+                    others = {block.number + 1} if Section.OTHER in listing.sections else set()
+                elif header.size and header.format != ZEROS and block.number not in others:
+                    wholes[block.number] = _passage_or_gap(source, block, before, decoding)
+                before = before if block.is_section else header
+            yield block
+
+    listings: dict[int, Listing] = {}
+    for block, sections in with_sections(outlined(sound_scan(file, source, decoding.warn_of_damage))):
+        if isinstance(block, Gap):
+            yield Passage(gap=block)
+        elif not isinstance(block, StoredBlock):
             yield from [Passage(member=STRAY)] if in_tar else []
             in_tar = False
-            continue
-        if block.header.hides_records or StreamId.INDEX_READS in block.header.entries:
-            raise _HiddenRecords
-        if block.header.format == MIXED:
-            listing = listing_of(block, decoding)
+        elif listing := listings.pop(block.number, None):
             in_tar = in_tar or any(run.member for run in listing.runs)
-            sections = (
-                item for item in islice(items, block.header.sections) if isinstance(item, StoredBlock)
-            )
-            yield from _mixed_passages(source, block, listing, sections, decoding)
-        elif block.header.size and block.header.format != ZEROS:
-            yield _passage(source, block, before, decoding)
-        before = block.header
+            with blame(block.number):
+                if len(sections) == block.header.sections:
+                    check_sections(listing, [section.header.size for section in sections.values()])
+            numbered = enumerate(listing.sections, block.number + 1)
+            own: dict[Section, Passage[StoredBlock]] = {
+                one: wholes.pop(at, Passage(gap=Gap(at))) for at, one in numbered if one is not Section.OTHER
+            }
+            yield from _mixed_passages(listing, own)
+        elif (passage := wholes.pop(block.number, None)) and not block.is_section:
+            yield passage
+
+
+def _passage_or_gap(
+    source: Source, block: StoredBlock, before: BlockHeader | None, decoding: Decoding
+) -> Passage[StoredBlock]:
+    try:
+        return _passage(source, block, before, decoding)
+    except DamagedError as error:
+        decoding.warn_of_damage(error)
+        return Passage(gap=Gap(block.number))
 
 
 def _passage(
@@ -174,24 +207,17 @@ def _passage(
 
 
 def _mixed_passages(
-    source: Source, mixed: StoredBlock, listing: Listing, sections: Iterator[StoredBlock], decoding: Decoding
+    listing: Listing, wholes: dict[Section, Passage[StoredBlock]]
 ) -> Iterator[Passage[StoredBlock]]:
-    wholes: dict[Section, Passage[StoredBlock]] = {}
-    sizes, listed = [], iter(listing.sections)
-    for block in sections:
-        sizes.append(block.header.size)
-        if (section := next(listed, Section.OTHER)) is not Section.OTHER:
-            wholes[section] = _passage(source, block, mixed.header, decoding)
-    with blame(mixed.number):
-        check_sections(listing, sizes)
     for section, whole in wholes.items():
         count = sum(run.records + run.opened for run in listing.runs if run.section is section)
-        if count != len(whole.rows) or whole.are_reads != (section is Section.FASTQ):
+        if not whole.gap and (count != len(whole.rows) or whole.are_reads != (section is Section.FASTQ)):
             raise _HiddenRecords
     taken: dict[Section, int] = {}
     for run in listing.runs:
-        if run.section not in wholes:
-            yield from [Passage(member=run.member, size=run.size)] if run.size or run.member else []
+        if run.section not in wholes or wholes[run.section].gap:
+            gap = wholes[run.section].gap if run.section in wholes else None
+            yield from [Passage(member=run.member, size=run.size, gap=gap)] if run.size or run.member else []
             continue
         whole, is_first, start = wholes[run.section], run.section not in taken, taken.get(run.section, 0)
         taken[run.section] = stop = start + run.opened + run.records

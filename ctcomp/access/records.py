@@ -13,6 +13,7 @@ from ctcomp.display import human_size, printable
 from ctcomp.errors import Advice, InputError
 from ctcomp.formats import fasta, fastq
 from ctcomp.formats.base import Outline
+from ctcomp.pipeline.remains import Gap
 from ctcomp.settings.parameters import LARGEST_BLOCK
 from ctcomp.streams import Symbols, no_symbols
 from ctcomp.transforms import utf16
@@ -53,12 +54,15 @@ class Record(Generic[Holder]):
     member_number: int = 0  # as the tree counts them; 0 outside any file
     is_read: bool = False
     stretches: list[Stretch[Holder]] = field(default_factory=list)
+    gap: Gap | None = None  # that may have had more of it
 
     @property
     def length(self) -> int:
         return sum(stretch.end - stretch.start for stretch in self.stretches)
 
     def between(self, start: int, end: int) -> Iterator[Stretch[Holder]]:
+        if self.gap and end > self.length:
+            raise self.gap.error()
         for stretch in self.stretches:
             size = stretch.end - stretch.start
             if max(start, 0) < min(end, size):
@@ -78,6 +82,7 @@ class Passage(Generic[Holder]):
     within_name: bool = False
     are_reads: bool = False
     size: int = 0  # in bytes, if it is of a tar
+    gap: Gap | None = None  # in its place
 
     @staticmethod
     def outlined(holder: Holder, outline: Outline, within_name: bool) -> "Passage[Holder]":
@@ -113,8 +118,11 @@ def join_passages(
     member, number = None, 0
     for passage in passages:
         if current and (passage.member or passage.are_reads or not passage.carried_over):
+            current.gap = None if passage.member else passage.gap
             yield current
             current = None
+        if passage.gap and passage.size == 0:  # which may have had other members
+            member, number = None, 0
         if passage.member:
             member, number = passage.member, 0 if tree.add(passage.member) is None else tree.count
         if not passage.carried_over:

@@ -7,9 +7,11 @@ from typing import BinaryIO
 
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.wire import Source
+from ctcomp.errors import DamagedError
 from ctcomp.formats.table import FORMATS, RECIPES, ZEROS
 from ctcomp.pipeline import memory
-from ctcomp.pipeline.stored_blocks import StoredBlock, scan, survey
+from ctcomp.pipeline.remains import sound_survey
+from ctcomp.pipeline.stored_blocks import StoredBlock, scan
 from ctcomp.streams import StreamId
 
 LABELS = {StreamId.TAR_HEADERS: "frames"}  # programs know it by this key
@@ -29,6 +31,7 @@ class Summary:
     reads: int | None = 0
     bases: int | None = 0
     excess: str | None = None  # the cost of a block that is past today's limits on work
+    damage: DamagedError | None = None  # that was found on the way; the totals are then those of what is left
 
     def add(self, block: StoredBlock) -> None:
         header = block.header
@@ -59,14 +62,16 @@ def _sum(total: int | None, more: int | None) -> int | None:
 
 def summarise(file: BinaryIO, first_only: bool = False) -> Summary:
     source, is_whole_file = Source(file), file.seekable() and not (file.tell() or first_only)
-    items = survey(file) if is_whole_file else scan(source, first_only=first_only)
+    faults: list[DamagedError] = []
+    items = sound_survey(file, faults.append) if is_whole_file else scan(source, first_only=first_only)
     header = next(items)
     assert isinstance(header, ArchiveHeader)
     summary = Summary(header)
     for item in items:
         if isinstance(item, StoredBlock):
             summary.add(item)
-        else:
+        elif isinstance(item, ArchiveHeader):
             summary.archives += 1
+    summary.damage = next(iter(faults), None)
     summary.archive_bytes = file.seek(0, io.SEEK_END) if is_whole_file else source.position
     return summary

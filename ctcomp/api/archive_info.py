@@ -1,8 +1,9 @@
 """The facts of an archive, as `ctcomp info --json` names them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ctcomp.access.summary import Summary
+from ctcomp.container.archive_header import PARITY_UNIT
 from ctcomp.display import printable
 
 
@@ -39,7 +40,8 @@ class ArchiveInfo:
     reads: int | None
     bases: int | None
     mates: int = 1
-    files: tuple[str, ...] = ()  # their names, if those are kept
+    files: list[str] = field(default_factory=list, hash=False)  # their names, if those are kept
+    parity: float = 0  # in per cent
 
     @staticmethod
     def of(summary: Summary) -> "ArchiveInfo":
@@ -50,7 +52,8 @@ class ArchiveInfo:
             format_version=header.version,
             paired=header.mates > 1,
             mates=header.mates,
-            files=tuple(printable(file.name) for file in header.files),
+            parity=100 * header.parity / PARITY_UNIT,
+            files=[printable(file.name) for file in header.files],
             reference=ReferenceInfo(printable(label.name), label.length, label.digest.hex())
             if label
             else None,

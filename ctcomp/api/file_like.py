@@ -24,6 +24,7 @@ def compress(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
+    parity: float | None = None,
     reference: References = None,
     threads: int | None = None,
 ) -> bytes:
@@ -31,10 +32,17 @@ def compress(
 
     `preset` is a level from 0 to 9, and overrides the level of `parameters`. `reference` names a FASTA
     file. `threads` defaults to the cores that the process may use, and does not change the result.
+    `parity` adds so many per cent, from which `repair` can mend damage.
     """
     archive = io.BytesIO()
     with open(
-        archive, "wb", preset=preset, parameters=parameters, reference=reference, threads=threads
+        archive,
+        "wb",
+        preset=preset,
+        parameters=parameters,
+        parity=parity,
+        reference=reference,
+        threads=threads,
     ) as file:
         file.write(data)
     return archive.getvalue()
@@ -65,6 +73,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
+    parity: float | None = None,
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
@@ -77,6 +86,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
+    parity: float | None = None,
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
@@ -91,6 +101,7 @@ def open(
     *,
     preset: int | None = None,
     parameters: Parameters | None = None,
+    parity: float | None = None,
     reference: References = None,
     memlimit: int | None = None,
     threads: int | None = None,
@@ -109,7 +120,7 @@ def open(
         raise ParameterError(f"the mode must be r, w, x or a, then b or t, not {mode!r}")
     if not as_text and (encoding, errors, newline) != (None, None, None):
         raise ParameterError("encoding, errors and newline apply only in text mode")
-    if action == "r" and (preset, parameters) != (None, None):
+    if action == "r" and (preset, parameters, parity) != (None, None, None):
         raise ParameterError("preset and parameters apply only to writing; an archive holds its own")
     if memlimit is not None and (action != "r" or memlimit <= 0):
         raise ParameterError("memlimit applies only to reading, and must be above 0")
@@ -126,7 +137,9 @@ def open(
                 ArchiveReader(archive, reading(archive, decoding, unpack), owned.pop_all())
             )
         else:
-            chosen = owned.enter_context(encoding_for(filename, preset, parameters, reference, threads))
+            chosen = owned.enter_context(
+                encoding_for(filename, preset, parameters, reference, threads, parity=parity)
+            )
             archive = owned.enter_context(opened(filename, action + "b"))
             binary = ArchiveWriter(Writer(partial(write_all, archive), chosen), archive, owned.pop_all())
     file = cast(BinaryIO, binary)

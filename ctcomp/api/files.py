@@ -1,21 +1,18 @@
 """Whole files, as the command takes them: packed input, mates and tars."""
 
-import io
 import os
 import warnings
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from typing import BinaryIO
 
 from ctcomp.api.bundle import Bundle
 from ctcomp.api.destinations import Destination, destinations
 from ctcomp.api.inputs import NamedInput, compress_inputs, stored_files, write_archive
 from ctcomp.api.mate_sets import find_sets
-from ctcomp.api.options import File, decoding_for, encoding_for, opened, path_of
+from ctcomp.api.options import File, decoding_for, encoding_for, path_of, source_file, with_mates
 from ctcomp.api.outputs import check_archive, decompress_to, peek_files
-from ctcomp.container.archive_header import MOST_MATES
 from ctcomp.container.wire import Source
 from ctcomp.errors import ParameterError
 from ctcomp.folders import regular_files
@@ -34,6 +31,7 @@ def compress_file(
     keep_names: bool = False,
     unpack: bool = False,
     verify: bool = False,
+    parity: float | None = None,
     overwrite: bool = False,
     preset: int | None = None,
     parameters: Parameters | None = None,
@@ -44,16 +42,16 @@ def compress_file(
 ) -> None:
     """Compress a file, with its mates if it has any. Each is a name or a binary file.
 
-    With `keep_names`, the archive holds the mates' base names, modes and times.
+    `parity` is in per cent. With `keep_names`, the archive holds the mates' base names, modes and times.
     With `unpack`, the content of gzip, bzip2, xz and zstd files is stored. With `verify`, each block is
     decoded and compared before it is written. `progress` is called, from any thread, with bytes just done.
     """
-    sources = _with_mates(source, mates)
+    sources = with_mates(source, mates)
     with ExitStack() as owned:
         encoding = owned.enter_context(
-            encoding_for(destination, preset, parameters, reference, threads, scheduler, verify)
+            encoding_for(destination, preset, parameters, reference, threads, scheduler, verify, parity)
         )
-        files = [owned.enter_context(_source(one)) for one in sources]
+        files = [owned.enter_context(source_file(one)) for one in sources]
         identities = [
             (status.st_dev, status.st_ino) if (status := status_of(one)) else id(one) for one in files
         ]
@@ -79,6 +77,7 @@ def compress_tar(
     *,
     unpack: bool = False,
     verify: bool = False,
+    parity: float | None = None,
     overwrite: bool = False,
     preset: int | None = None,
     parameters: Parameters | None = None,
@@ -92,7 +91,9 @@ def compress_tar(
         raise ParameterError("a tar needs files or folders")
     bundle = Bundle(names, unpack, status_of(destination), partial(warnings.warn, stacklevel=2))
     with (
-        encoding_for(destination, preset, parameters, reference, threads, scheduler, verify) as encoding,
+        encoding_for(
+            destination, preset, parameters, reference, threads, scheduler, verify, parity
+        ) as encoding,
         destinations([destination], [], overwrite) as (output,),
     ):
         write_archive(as_pieces(bundle), lambda: bundle.position, output.write, encoding, progress)
@@ -117,8 +118,11 @@ def decompress_file(
     If the archive holds its files' names, `destination` may be a folder. With `unpack`, packed data comes as
     its content.
     """
-    reference, files = names_of(reference), _with_mates(destination, mates)
-    with decoding_for(None, reference, memlimit, threads, scheduler) as decoding, _source(archive) as file:
+    reference, files = names_of(reference), with_mates(destination, mates)
+    with (
+        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
+        source_file(archive) as file,
+    ):
         source, folder = Source(file), path_of(destination, "write", "a destination")
         stored = peek_files(source, unpack) if folder and not mates and folder.is_dir() else []
         files = [folder / os.fsdecode(one.name) for one in stored] if folder and stored else files
@@ -145,22 +149,9 @@ def verify(
     """Decode an archive and check it, as `ctcomp test` does. Returns the size of the original."""
     with (
         decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
-        _source(archive) as file,
+        source_file(archive) as file,
     ):
         return check_archive(Source(file), decoding, progress)
-
-
-def _with_mates(first: File, mates: Sequence[File]) -> list[File]:
-    if isinstance(mates, str | bytes) or not isinstance(mates, Sequence):
-        raise TypeError("mates must be a list of names or binary files")
-    if len(mates) >= MOST_MATES:
-        raise ParameterError(f"an archive holds at most {MOST_MATES} mates")
-    return [first, *mates]
-
-
-def _source(file: File) -> AbstractContextManager[BinaryIO]:
-    """Bytes are the content, as for `info`, and no name."""
-    return opened(io.BytesIO(file) if isinstance(file, bytes) else file, "rb")
 
 
 def _warn(name: str, message: str) -> None:

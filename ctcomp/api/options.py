@@ -2,12 +2,13 @@
 
 import io
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, BinaryIO, cast
 
+from ctcomp.container.archive_header import MOST_MATES, MOST_PARITY, PARITY_UNIT
 from ctcomp.errors import ParameterError
 from ctcomp.jobs.choice import start_workers
 from ctcomp.kernel.simd import chosen_form
@@ -28,6 +29,7 @@ def encoding_for(
     threads: int | None,
     scheduler: str | None = None,
     verify: bool = False,
+    parity: float | None = None,
 ) -> Iterator[Encoding]:
     """It refuses what it can before any file is emptied."""
     chosen = parameters or Parameters()
@@ -35,7 +37,7 @@ def encoding_for(
     loaded = next(iter(load_references(reference, archive, writes=True)), None)
     chosen_form()
     with closing(start_workers(threads, scheduler)) as workers:
-        yield Encoding(settings, workers, loaded, verify)
+        yield Encoding(settings, workers, loaded, verify, parity=parity_of(parity))
 
 
 @contextmanager
@@ -70,3 +72,22 @@ def opened(file: File, mode: str) -> Iterator[BinaryIO]:
             yield cast(BinaryIO, own)
     else:
         yield cast(BinaryIO, file)
+
+
+def with_mates(first: File, mates: Sequence[File]) -> list[File]:
+    if isinstance(mates, str | bytes) or not isinstance(mates, Sequence):
+        raise TypeError("mates must be a list of names or binary files")
+    if len(mates) >= MOST_MATES:
+        raise ParameterError(f"an archive holds at most {MOST_MATES} mates")
+    return [first, *mates]
+
+
+def source_file(file: File) -> AbstractContextManager[BinaryIO]:
+    """Bytes are the content, as for `info`, and no name."""
+    return opened(io.BytesIO(file) if isinstance(file, bytes) else file, "rb")
+
+
+def parity_of(percent: float | None) -> int:
+    if percent and not 0.1 <= percent <= 100 * MOST_PARITY / PARITY_UNIT:
+        raise ParameterError(f"parity must be 0, or from 0.1 to {100 * MOST_PARITY // PARITY_UNIT} per cent")
+    return round((percent or 0) * PARITY_UNIT / 100)

@@ -47,8 +47,10 @@ class RecordInfo:
 
 def info(archive: Archive) -> ArchiveInfo:
     """What `ctcomp info` tells, without decoding. `archive` is a path, bytes or a binary file."""
-    with _opened(archive) as (file, _):
-        return ArchiveInfo.of(summarise(file))
+    with _opened(archive) as (file, decoding):
+        if (summary := summarise(file)).damage:
+            decoding.warn_of_damage(summary.damage)
+        return ArchiveInfo.of(summary)
 
 
 def list_members(archive: Archive) -> list[MemberInfo]:

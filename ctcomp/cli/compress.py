@@ -1,12 +1,14 @@
 """`ctcomp compress`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import click
 
 from ctcomp.api.inputs import write_archive
+from ctcomp.api.options import parity_of
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, with_listed
 from ctcomp.cli.compression import Compression, conclude, refuse_terminal
@@ -48,25 +50,26 @@ def compress(**given: Any) -> None:
     compress_files(**with_listed(given))
 
 
-def compress_files(*, tar: bool, unpack: bool, **given: Any) -> None:
+def compress_files(*, tar: bool, unpack: bool, parity: float | None, **given: Any) -> None:
     chosen = {field.name: given.pop(field.name) for field in fields(Parameters)}
     settings = resolve(Parameters(**{name: value for name, value in chosen.items() if value is not None}))
+    encoding = partial(_encoding, settings, parity_of(parity))
     if len(set(given["references"])) > 1:
         raise click.UsageError("an archive is made with one --ref; join the files to use several")
     if tar:
         del given["recursive"]  # as it is anyway
-        _compress_tar(given.pop("files"), Batch(files=[], **given), settings, unpack)
+        _compress_tar(given.pop("files"), Batch(files=[], **given), encoding, unpack)
     else:
-        _compress_each(Batch(**given), settings, unpack)
+        _compress_each(Batch(**given), encoding, unpack)
 
 
-def _compress_each(batch: Batch, settings: Settings, unpack: bool) -> None:
+def _compress_each(batch: Batch, encoding_on: Callable[[Decoding], Encoding], unpack: bool) -> None:
     if batch.mates and not (batch.output or batch.to_stdout or STANDARD in batch.names):
         raise click.UsageError("--mate needs -o or -c, as the archive is neither file's alone")
     if batch.recursive and batch.to_stdout:
         raise click.UsageError("-r writes each archive beside its files; --tar makes one of them all")
     with batch.start(writes=True) as shared:
-        compression = Compression(batch, _encoding(settings, shared), unpack)
+        compression = Compression(batch, encoding_on(shared), unpack)
         if batch.recursive:
             from ctcomp.cli.compress_folders import compress_folders
 
@@ -75,7 +78,9 @@ def _compress_each(batch: Batch, settings: Settings, unpack: bool) -> None:
             batch.run(compression, shared.workers, compression.need, batch.mates, FOLDER_HINT)
 
 
-def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack: bool) -> None:
+def _compress_tar(
+    paths: Sequence[str], batch: Batch, encoding_on: Callable[[Decoding], Encoding], unpack: bool
+) -> None:
     if not paths or not (batch.output or batch.to_stdout):
         raise click.UsageError("--tar needs files or folders, and -o or -c")
     if batch.mates or (batch.remove and not batch.keep):
@@ -95,11 +100,11 @@ def _compress_tar(paths: Sequence[str], batch: Batch, settings: Settings, unpack
         progress_bar(label, bundle.size, batch.quiet) as progress,
         batch.destination([], [path]) as (output,),
     ):
-        encoding = replace(_encoding(settings, shared), verify=bool(batch.verify))
+        encoding = replace(encoding_on(shared), verify=bool(batch.verify))
         refuse_terminal(output, batch)
         size = write_archive(as_pieces(bundle), lambda: bundle.position, output.write, encoding, progress)
         conclude(label, size, output, batch, encoding.verify)
 
 
-def _encoding(settings: Settings, shared: Decoding) -> Encoding:
-    return Encoding(settings, shared.workers, next(iter(shared.references), None))
+def _encoding(settings: Settings, parity: int, shared: Decoding) -> Encoding:
+    return Encoding(settings, shared.workers, next(iter(shared.references), None), parity=parity)

@@ -3,20 +3,20 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ctcomp.api.outputs import decompress_to, peek_files
+from ctcomp.api.outputs import decompress_to, peek_files, write_mates
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain
 from ctcomp.cli.recursion import Comparison, Totals, run_on_archives
-from ctcomp.container.archive_header import StoredFile, starts_as_archive
+from ctcomp.container.archive_header import StoredFile, envelope_for, starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.errors import DamagedError, Error
 from ctcomp.pipeline.decoding import Decoding
@@ -29,12 +29,13 @@ from ctcomp.transforms.packings import content_name
 @options.files
 @options.destination
 @click.option("--unpack", is_flag=True, help="Write the content of packed data, which is quicker.")
+@click.option("--keep-going", is_flag=True, help="Of a damaged archive, write all that is sound.")
 @options.reference
 @options.memory_limit
 @options.threads
 @options.scheduler
 @options.verbosity
-def decompress(unpack: bool, **given: Any) -> None:
+def decompress(unpack: bool, keep_going: bool, **given: Any) -> None:
     """Restore each FILE.ctc to FILE, and keep the archive.
 
     With no FILE, or with -, standard input goes to standard output. With -c and -f, data that is not an
@@ -48,13 +49,15 @@ def decompress(unpack: bool, **given: Any) -> None:
       ctcomp decompress pair.ctc -o R1.fq.gz --mate R2.fq.gz
       ctcomp decompress -c --unpack reads.fq.gz.ctc | head
     """
-    decompress_files(Batch(**with_listed(given)), unpack)
+    decompress_files(Batch(**with_listed(given)), unpack, keep_going)
 
 
-def decompress_files(batch: Batch, unpack: bool = False) -> None:
+def decompress_files(batch: Batch, unpack: bool = False, keeps_going: bool = False) -> None:
     with batch.start() as decoding:
         task = _Decompression(batch, decoding, unpack, totals := Totals())
-        run_on_archives(batch, task, decoding.workers, one_block_memory, totals)
+        run_on_archives(
+            batch, task.going_on if keeps_going else task, decoding.workers, one_block_memory, totals
+        )
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,27 @@ class _Decompression:
         self.totals.add(len(files), size := sum(sink.size for sink in sinks), reader.position)
         if batch.verbose:
             complain(f"{source.name}: {reader.position:,} -> {size:,} bytes")
+
+    def going_on(self, source: Input, progress: Progress) -> None:
+        from ctcomp.access.salvage.saving import Salvage
+        from ctcomp.api.damage import seekable
+        from ctcomp.cli.losses import lost_rows
+
+        saving = Salvage(seekable(source.file), self.decoding, progress)
+        if not saving.losses.damaged_bytes:
+            source.file.seek(0)
+            return self(source, progress)
+        header = Source(envelope_for(saving.header).to_bytes())
+        files = replace(self, unpack=self.unpack or saving.gives_content)._files(source, header)
+        with replace(self.batch, remove=False).destination([source], [path for path, _ in files]) as outputs:
+            for output, (_, stored) in zip(outputs, files, strict=True):
+                output.stored = stored
+            write_mates(outputs, saving.files(len(outputs), self.unpack))
+        rows = list(lost_rows(saving.losses))
+        for kind, what in rows:
+            complain(f"{source.name}: {'left out' if kind == 'lost' else kind} {what}")
+        written = " and ".join(output.name for output in outputs)
+        raise DamagedError(f"it is damaged; {'what is sound' if rows else 'all of it'} is in {written}")
 
     def _files(self, source: Input, reader: Source) -> list[tuple[Path | None, StoredFile | None]]:
         batch = self.batch

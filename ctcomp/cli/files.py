@@ -24,6 +24,7 @@ from ctcomp.folders import identity
 from ctcomp.transforms import packings
 
 STANDARD = "-"
+SEQUENCE_SUFFIXES = ".fq", ".fastq", ".fa", ".fasta", ".fna"
 # A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
 DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
@@ -171,6 +172,8 @@ class Output:
     def warn_of_false_suffix(self, quiet: bool) -> None:
         if (packing := packings.claimed_by(self.name)) and not packings.starts_as(packing, self.start):
             warning_about(self.name, quiet)(f"is not {packing} data, though its name says so")
+        elif self.name.endswith(SEQUENCE_SUFFIXES) and packings.starts_as("gzip", self.start):
+            warning_about(self.name, quiet)("is gzip data, though its name does not say so; see --unpack")
 
 
 class NamedPipe(Output):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import click
 
@@ -15,8 +15,10 @@ from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
 from ctcomp.cli.files import Input
 from ctcomp.cli.messages import Failure
+from ctcomp.container.archive_header import PARITY_UNIT
 from ctcomp.dedup.reference import describe
 from ctcomp.display import human_size, printable
+from ctcomp.errors import DamagedError
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.progress import Progress
 
@@ -47,29 +49,37 @@ def info(files: list[str], references: list[str], **listing: bool) -> None:
 def describe_files(
     batch: Batch, as_json: bool = False, list_records: bool = False, list_members: bool = False
 ) -> None:
-    with batch.start() as decoding:
-
-        def summary(source: Input) -> Summary:
-            return summarise(source.file, batch.first_only)
+    with batch.start() as shared:
 
         def show(source: Input, _progress: Progress) -> None:
+            """What is sound is shown before any damage is reported."""
             batch.refuse_terminal(source)
+            faults: list[DamagedError] = []
+            decoding = replace(shared, on_damage=faults.append)
+
+            def summary() -> Summary:
+                made = summarise(source.file, batch.first_only)
+                faults.extend(filter(None, [made.damage]))
+                return made
+
             lists = {"members": _members(source, decoding)} if list_members else {}
             lists |= {"records": _records(source, decoding, list_members)} if list_records else {}
             if as_json:
                 listed = {key: _read_whole(source, key, rows) for key, rows in lists.items()}
                 print(
                     json.dumps(
-                        {"file": printable(source.name), **asdict(ArchiveInfo.of(summary(source))), **listed}
+                        {"file": printable(source.name), **asdict(ArchiveInfo.of(summary())), **listed}
                     )
                 )
             elif lists:
                 for row in lists["records" if list_records else "members"]:
                     print("\t".join(map(str, row.values())))
             else:
-                print(_table(source.name, summary(source)))
+                print(_table(source.name, summary()))
+            if faults:
+                raise faults[0]
 
-        batch.run(show, decoding.workers)
+        batch.run(show, shared.workers)
 
 
 def _members(source: Input, decoding: Decoding) -> Iterator[Row]:
@@ -106,6 +116,7 @@ def _table(name: str, summary: Summary) -> str:
         "joined": summary.archives > 1 and f"{summary.archives} archives; the model is the first one's",
         "model": settings.model,
         **{key: "a table" if isinstance(value, tuple) else str(value) for key, value in prior.items()},
+        "parity": summary.header.parity and f"{100 * summary.header.parity / PARITY_UNIT:g}%",
         "reference": label and describe(label),
         "blocks": f"{summary.blocks}, of up to {human_size(settings.block_size)}",
         "window": settings.window is not None and f"{settings.window:,} bases",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ctcomp.display import printable
-from ctcomp.errors import EXPECTED, Advice, Error, about, concerns_a_file, file_of
+from ctcomp.errors import EXPECTED, Advice, DamagedError, Error, about, concerns_a_file, file_of
 
 ADVICE = {
     Advice.GIVE_REFERENCE: "give it with --ref",
@@ -19,8 +19,10 @@ ADVICE = {
     Advice.USE_TAR: "`tar -I ctcomp -x` restores it",
     Advice.KEEP_PACKED: "without --unpack, it is kept exactly",
     Advice.UNPACK_READS: "--unpack takes the reads out of it",
+    Advice.KEEP_GOING: "`ctcomp decompress --keep-going` writes what is sound",
     Advice.COMPRESS_AGAIN: "`ctcomp -dc OLD | ctcomp > NEW` mends that",
 }
+REPAIR_ADVICE = "; try `ctcomp repair`"
 
 
 class Failure(Error):
@@ -51,6 +53,7 @@ def explain(error: BaseException) -> str:
     cause, name = str(error), file_of(error)
     if isinstance(error, Error):
         cause = f"{error.cause}; {ADVICE[error.advice]}" if error.advice else error.cause
+        cause += REPAIR_ADVICE if isinstance(error, DamagedError) and not error.advice else ""
     elif isinstance(error, OSError):
         cause, name = error.strerror or cause, name or error.filename
     elif isinstance(error, MemoryError):

@@ -32,6 +32,15 @@ class MemoryLimit(Size):
         return 0 if value == "max" else super().convert(value, param, ctx)
 
 
+class Percent(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "percent"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if not (match := re.fullmatch(r"(\d{1,3}(?:\.\d*)?|\.\d+) ?%?", str(value))):
+            self.fail(f"{value!r} is not a share such as 2%", param, ctx)
+        return float(match[1])
+
+
 class OutputPath(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if str(value).endswith(("/", "/.")):  # a Path would drop that, and name a file
@@ -153,6 +162,9 @@ compression = together(
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
     click.option(
         "--unpack", is_flag=True, help="Store only the content of gzip, bzip2, xz, lzma and zstd input."
+    ),
+    click.option(
+        "--parity", type=Percent(), help="Add so much, such as 2%, from which damage can be repaired."
     ),
     click.option("--tar", is_flag=True, help="Put all the files and folders in one archive, as a tar."),
 )

@@ -19,7 +19,7 @@ from ctcomp.version import __version__
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ["compress", "decompress", "test", "info", "extract", "segment", "bench"]
+COMMANDS = ["compress", "decompress", "test", "repair", "info", "extract", "segment", "bench"]
 OWN_FLAGS = ["-h", "--help", "-V", "--version"]
 COMPLETION_VARIABLE = "_CTCOMP_COMPLETE"
 

@@ -19,10 +19,11 @@ VERSION = 2
 LARGEST_HEADER = 4 << 20
 LONGEST_REFERENCE = 16 << 30
 LONGEST_REFERENCE_NAME = 60
-REFERENCE_TAG, WINDOW_TAG, MATES_TAG, FILES_TAG = 1, 2, 3, 4
+REFERENCE_TAG, WINDOW_TAG, MATES_TAG, FILES_TAG, PARITY_TAG = 1, 2, 3, 4, 5
 FIRST_OPTIONAL_TAG = 64  # from here on, fields that a decoder may pass over
 MOST_EXTRAS = 256
 MOST_MATES = 8
+PARITY_UNIT, MOST_PARITY = 10_000, 5000
 DIGEST_SIZE = 16
 LONGEST_FILE_NAME = 255
 NANOSECONDS, LATEST_TIME = 10**9, 1 << 33  # seconds either side of 1970
@@ -52,6 +53,7 @@ class ArchiveHeader:
     mates: int = 1  # the files whose records its text has, by turns
     version: int = VERSION
     files: tuple[StoredFile, ...] = ()  # one for each mate, if they are kept
+    parity: int = 0  # for each PARITY_UNIT of its bytes
 
     @property
     def reference_length(self) -> int:
@@ -97,6 +99,8 @@ def envelope_for(header: ArchiveHeader) -> Envelope:
         pieces += [number(MATES_TAG), counted(number(header.mates))]
     if header.files:
         pieces += [number(FILES_TAG), counted(b"".join(map(_file, header.files)))]
+    if header.parity:
+        pieces += [number(PARITY_TAG), counted(number(header.parity))]
     if sum(map(len, pieces)) > LARGEST_HEADER:
         raise ParameterError(f"the tables of g and beta must fit a header of {human_size(LARGEST_HEADER)}")
     return Envelope(VERSION, b"".join(pieces))
@@ -149,7 +153,7 @@ def parse_header(data: bytes) -> ArchiveHeader:
     source = Source(data)
     model, block_size = read_model(source), _read_round_number(source)
     dna_config, byte_config = read_config(source, DnaConfig), read_config(source, ByteConfig)
-    label, window, mates, files = None, None, 1, tuple[StoredFile, ...]()
+    label, window, mates, files, parity = None, None, 1, tuple[StoredFile, ...](), 0
     for tag, value in read_extras(source):
         if tag == REFERENCE_TAG:
             label = read_label(value)
@@ -157,6 +161,8 @@ def parse_header(data: bytes) -> ArchiveHeader:
             window = _read_round_number(value)
         elif tag == MATES_TAG:
             mates = value.number()
+        elif tag == PARITY_TAG:
+            parity = value.number()
         elif tag == FILES_TAG:
             files = tuple(_read_file(value) for _ in range(min(mates, MOST_MATES)))
         else:
@@ -168,7 +174,9 @@ def parse_header(data: bytes) -> ArchiveHeader:
     )
     if files and len({file.name for file in files}) != mates:
         raise DamagedError("the names of its files do not fit")
-    return ArchiveHeader(settings, label, mates, files=files)
+    if parity > MOST_PARITY:
+        raise DamagedError("its parity is past the limit")
+    return ArchiveHeader(settings, label, mates, files=files, parity=parity)
 
 
 def _read_file(source: Source) -> StoredFile:

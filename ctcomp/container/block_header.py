@@ -44,6 +44,9 @@ class BlockHeader:
     checksum: int = 0  # of the original
     body_checksum: int = 0
     outline: dict[StreamId, bytes] = field(default_factory=dict)
+    # For a reader that has lost the blocks before it.
+    is_section: bool = False
+    reads_before: int = 0  # if it has qualities, or is of mates
 
     @property
     def counts(self) -> dict[StreamId, int]:
@@ -66,7 +69,8 @@ class BlockHeader:
 
     def to_bytes(self, block_size: int) -> bytes:
         rest = (data for stream_id, data in self.outline.items() if not stream_id.in_index)
-        return b"".join([self.for_index(block_size), CHECKSUM.pack(self.checksum), *rest])
+        position = numbers(filter(None, [2 * self.reads_before + self.is_section]))
+        return b"".join([self.for_index(block_size), CHECKSUM.pack(self.checksum), *rest, position])
 
     def for_index(self, block_size: int) -> bytes:
         records, residues = self.records or 0, self.residues or 0
@@ -101,8 +105,10 @@ def parse_block_header(data: bytes, block_size: int, body_checksum: int) -> Bloc
         for stream_id, entry in header.entries.items()
         if stream_id.in_outline and not stream_id.in_index
     }
+    reads_before, is_section = (0, 0) if source.at_end() else divmod(source.number(), 2)
     if not source.at_end():
         raise DamagedError("its header is malformed")
+    header = replace(header, is_section=bool(is_section), reads_before=reads_before)
     return replace(header, checksum=checksum, body_checksum=body_checksum, outline=rest | header.outline)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
+from ctcomp.container.archive_header import LARGEST_HEADER
 from ctcomp.container.block_header import BlockHeader, longest_header, read_indexed_header
 from ctcomp.container.frames import MARKER, FrameType, read_frame
 from ctcomp.container.sequence import LARGEST_INDEX, Located, header_in
@@ -31,20 +32,20 @@ def read_index(file: BinaryIO) -> Index | None:
         last = len(tail.rstrip(b"\0"))
         at = tail.rfind(MARKER + number(FrameType.END), max(last - LONGEST_END, 0))
         end = Source(tail[at:] if at >= 0 else b"")
-        end_frame = read_frame(end, LONGEST_END)
+        end_frame = read_frame(end, start + at, LONGEST_END)
         fields, blocks = Source(end_frame.header), end_frame.blocks_before
         _, end_place, index_place = fields.checksum(), fields.number(), fields.number()
         if end.skip_zeros() or not index_place < end_place == start + at:
             return None
         file.seek(index_place)
-        frame = read_frame(source := Source(file), 0)
+        frame = read_frame(source := Source(file), index_place, LARGEST_HEADER)
         if frame.type == FrameType.INDEX and frame.body_size <= LARGEST_INDEX:
             entries = source.take(frame.body_size)
             return Index(entries, blocks, index_place) if zlib.crc32(entries) == frame.body_checksum else None
     return None
 
 
-def indexed_blocks(index: Index, block_size: int) -> Iterator[Located]:
+def indexed_blocks(index: Index, block_size: int, origin: int = 0) -> Iterator[Located]:
     source, offset = Source(index.entries), 0
     for _ in range(index.blocks):
         with blame("the index"):
@@ -52,14 +53,14 @@ def indexed_blocks(index: Index, block_size: int) -> Iterator[Located]:
             if offset >= index.place:
                 raise DamagedError("it points past the blocks")
             header = read_indexed_header(source, block_size)
-        yield Located(header, offset, None)
+        yield Located(header, origin + offset, None, origin)
     if not source.at_end():
         raise DamagedError("the index is damaged (it lists too many blocks)")
 
 
-def read_whole_header(source: Source, indexed: BlockHeader, block_size: int) -> BlockHeader:
+def read_whole_header(source: Source, place: int, indexed: BlockHeader, block_size: int) -> BlockHeader:
     """From the frame that the index points to."""
-    frame = read_frame(source, longest_header(block_size))
+    frame = read_frame(source, place, longest_header(block_size))
     if frame.type != FrameType.BLOCK or not frame.header.startswith(indexed.for_index(block_size)):
         raise DamagedError("the index tells of another")
     return header_in(frame, block_size)

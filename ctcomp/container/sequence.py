@@ -1,24 +1,28 @@
-"""The frames of one archive in their order: blocks, perhaps an index, and the end."""
+"""The frames of one archive in their order: blocks, perhaps an index and parity, and the end."""
 
 import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from ctcomp.container.archive_header import ArchiveHeader, Envelope, envelope_for
+from ctcomp.container.archive_header import LARGEST_HEADER, ArchiveHeader, Envelope, envelope_for
 from ctcomp.container.block_header import BlockHeader, check_limits, longest_header, parse_block_header
-from ctcomp.container.frames import FIRST_OPTIONAL_TYPE, Frame, FrameType, check_body, read_frame
+from ctcomp.container.frames import FIRST_OPTIONAL_TYPE, MARKER, Frame, FrameType, check_body, read_frame
 from ctcomp.container.wire import CHECKSUM, Source, number, numbers
 from ctcomp.errors import DamagedError, blame, needs_newer
+from ctcomp.streams import StreamId
 
 LARGEST_INDEX = 64 << 20
 # Few blocks are quickly scanned, so they get an index only if it costs next to nothing.
 FEW_BLOCKS, SHARE_FOR_FEW, SHARE_FOR_MANY = 32, 1 / 2000, 1 / 128
+FRAME_NAMES: dict[int, str] = {FrameType.INDEX: "the index", FrameType.PARITY: "the parity"}
 
 
 class Located(NamedTuple):
     header: BlockHeader
     offset: int  # of its frame, from the start of the file
     body_offset: int | None  # None if it is known from the index alone
+    origin: int = 0  # where its archive starts
 
 
 class _Totals:
@@ -30,10 +34,10 @@ class _Totals:
         self._checksum = envelope.checksum
         self.index_place: int | None = None
 
-    def add(self, frame: Frame, place: int) -> None:
+    def add(self, frame: Frame) -> None:
         self._checksum = zlib.crc32(CHECKSUM.pack(frame.checksum), self._checksum)
         self.blocks += frame.type == FrameType.BLOCK
-        self.index_place = place if frame.type == FrameType.INDEX else self.index_place
+        self.index_place = frame.place if frame.type == FrameType.INDEX else self.index_place
 
     def index_entry(self, header: BlockHeader, place: int) -> bytes:
         entry = number(place - self._last_block) + header.for_index(self.block_size)
@@ -43,41 +47,66 @@ class _Totals:
     def end(self, place: int) -> Frame:
         """Its checksum of checksums tells whether a frame is another archive's."""
         places = [] if self.index_place is None else [place, self.index_place]
-        return Frame(FrameType.END, self.blocks, CHECKSUM.pack(self._checksum) + numbers(places))
+        return Frame(place, FrameType.END, self.blocks, CHECKSUM.pack(self._checksum) + numbers(places))
 
 
 class FrameWriter:
+    """The blocks decide all its bytes, so `repair` can write an archive again from those."""
+
     def __init__(self, output: Callable[[bytes], object], header: ArchiveHeader) -> None:
-        envelope = envelope_for(header)
-        self._output, self._index = output, bytearray()
+        self._envelope = envelope = envelope_for(header)
+        self._output, self._index, self._has_mates = output, bytearray(), header.mates > 1
         self._totals = _Totals(envelope, header.settings.block_size)
+        self._sections_due = self._reads = 0
         # Held back until a block is ready, so that input which is refused leaves no output at all.
         self._unwritten = envelope.to_bytes()
-        self._place = len(self._unwritten)
+        self.place, self._parity = len(self._unwritten), None
+        if header.parity:
+            from ctcomp.container.parity import ParityEncoder
+
+            self._parity = ParityEncoder(header.parity)
 
     def write_block(self, header: BlockHeader, body: bytes) -> None:
-        blocks, block_size = self._totals.blocks, self._totals.block_size
+        block_size = self._totals.block_size
         check_limits(header, block_size)  # or nothing could read it
+        is_numbered = header.size and (self._has_mates or StreamId.QUALITIES in header.entries)
+        header = replace(
+            header, is_section=self._sections_due > 0, reads_before=self._reads if is_numbered else 0
+        )
+        self._sections_due = max(self._sections_due - 1, header.sections)
+        self._reads += header.records or 0
         if len(self._index) <= LARGEST_INDEX:
-            self._index += self._totals.index_entry(header, self._place)
-        frame = Frame(FrameType.BLOCK, blocks, header.to_bytes(block_size), len(body), header.body_checksum)
-        self._write(frame, body)
+            self._index += self._totals.index_entry(header, self.place)
+        self._write(FrameType.BLOCK, header.to_bytes(block_size), body, header.body_checksum)
+        self._write_parity()
 
     def finish(self) -> None:
         blocks, index = self._totals.blocks, bytes(self._index)
         share = SHARE_FOR_FEW if blocks < FEW_BLOCKS else SHARE_FOR_MANY
-        if blocks > 1 and len(index) <= min(share * self._place, LARGEST_INDEX):
-            self._write(Frame(FrameType.INDEX, blocks, b"", len(index), zlib.crc32(index)), index)
-        self._write(self._totals.end(self._place), b"")
+        if len(index) <= LARGEST_INDEX and (
+            self._parity or (blocks > 1 and len(index) <= share * self.place)
+        ):
+            self._write(FrameType.INDEX, self._envelope.fields, index, zlib.crc32(index))
+        self._write_parity()
+        last, self._parity = self._parity.finish() if self._parity else [], None
+        for header, body in last:
+            self._write(FrameType.PARITY, header, body, zlib.crc32(body))
+        self._write(FrameType.END, self._totals.end(self.place).header, b"", 0)
 
-    def _write(self, frame: Frame, body: bytes) -> None:
+    def _write_parity(self) -> None:
+        for header, body in self._parity.ready() if self._parity else ():
+            self._write(FrameType.PARITY, header, body, zlib.crc32(body))
+
+    def _write(self, frame_type: FrameType, header: bytes, body: bytes, body_checksum: int) -> None:
+        frame = Frame(self.place, frame_type, self._totals.blocks, header, len(body), body_checksum)
         data = frame.to_bytes()
-        self._totals.add(frame, self._place)
-        self._place += len(data) + len(body)
-        self._output(self._unwritten + data)
+        self._totals.add(frame)
+        self.place += len(data) + len(body)
+        for part in filter(None, [self._unwritten + data, body]):
+            self._output(part)
+            if self._parity:
+                self._parity.add(part)
         self._unwritten = b""
-        if body:
-            self._output(body)
 
 
 def read_blocks(
@@ -90,8 +119,8 @@ def read_blocks(
         if source.at_end():
             raise DamagedError("the archive is damaged (it is cut short)")
         offset, block_number = source.position, first_number + totals.blocks
-        with blame(block_number):
-            frame = read_frame(source, longest_header(block_size))
+        with blame(_name_of_frame(source) or block_number):
+            frame = read_frame(source, offset - origin, max(longest_header(block_size), LARGEST_HEADER))
             if frame.blocks_before != totals.blocks:
                 raise DamagedError("another stands in its place")
         if frame.type == FrameType.END:
@@ -100,14 +129,20 @@ def read_blocks(
             return
         if totals.index_place is not None and frame.type in (FrameType.BLOCK, FrameType.INDEX):
             raise DamagedError("the index is damaged (it is not after the last block)")
-        totals.add(frame, offset - origin)
+        totals.add(frame)
         if frame.type != FrameType.BLOCK:
-            _pass_over(frame, source, totals)
+            _pass_over(frame, source, totals, envelope)
             continue
         with blame(block_number):
             header = header_in(frame, block_size)
         totals.index_entry(header, offset - origin)
-        yield Located(header, offset, source.position)
+        yield Located(header, offset, source.position, origin)
+
+
+def _name_of_frame(source: Source) -> str | None:
+    """Of the one that comes next, unless that seems to be a block."""
+    start = source.peek(len(MARKER) + 1)
+    return {**FRAME_NAMES, FrameType.END: "the end"}.get(start[-1]) if start[:-1] == MARKER else None
 
 
 def header_in(frame: Frame, block_size: int) -> BlockHeader:
@@ -117,11 +152,11 @@ def header_in(frame: Frame, block_size: int) -> BlockHeader:
     return header
 
 
-def _pass_over(frame: Frame, source: Source, totals: _Totals) -> None:
+def _pass_over(frame: Frame, source: Source, totals: _Totals, envelope: Envelope) -> None:
     if frame.type < FIRST_OPTIONAL_TYPE:
         raise needs_newer(f"frame type {frame.type}")
     is_index = frame.type == FrameType.INDEX
-    with blame("the index" if is_index else f"a frame of type {frame.type}"):
+    with blame(FRAME_NAMES.get(frame.type, f"a frame of type {frame.type}")):
         check_body(frame, source)
-        if is_index and (frame.header or frame.body_checksum != totals.index_checksum):
+        if is_index and (frame.header != envelope.fields or frame.body_checksum != totals.index_checksum):
             raise DamagedError("it does not tell the blocks as they are")

@@ -73,6 +73,10 @@ class Source:
         self.position += len(data)
         return data
 
+    def seek(self, place: int) -> None:
+        """In a file that it has read from the start."""
+        self._ahead, self.position = b"", cast("io.IOBase", self._file).seek(place)
+
     def put_back(self, data: bytes) -> None:
         self._ahead, self.position = data + self._ahead, self.position - len(data)
 

@@ -102,6 +102,9 @@ class Expander(Generic[AnyStep]):
         """Of what `read` gave, in the order of the blocks."""
         return np.asarray(reduced)
 
+    def lose(self, step: AnyStep) -> None:
+        """In place of `expand`, or after it has failed. Blocks that need what it would add then fail too."""
+
     def plan(
         self, steps: Mapping[int, AnyStep], wanted: Collection[int], blocks: Blocks
     ) -> dict[int, AnyStep]:

@@ -91,6 +91,7 @@ class CopyExpander(Expander[CopyStep]):
     def __init__(self, reference: Reference | None) -> None:
         super().__init__(reference)
         self._window: Window | None = None
+        self._prepared: CopyStep | None = None  # the step whose drop has been made
 
     def dictionary(self, step: CopyStep) -> Symbols:
         if step.waits:
@@ -100,15 +101,20 @@ class CopyExpander(Expander[CopyStep]):
         return unpack_bases(packed_bases(self.reference), step.change.dictionary)
 
     def expand(self, step: CopyStep, reduced: Unexpanded, layout: DnaLayout) -> Symbols:
-        window = self._window if step.waits and self._window else self._window_before(step)
+        window = self._window_before(step)
         stop = step.wanted.stop if step.wanted else None
         return expand(
             window, reduced.copies.rows, reduced.differences, reduced.novel, reduced.has_holes, stop
         )
 
+    def lose(self, step: CopyStep) -> None:
+        window = self._window_before(step)
+        window.skip(max(step.change.start + step.change.letters - window.size, 0))
+
     def _window_before(self, step: CopyStep) -> Window:
         self._window = window = self._window or Window(packed_bases(self.reference))
-        for change in *step.passed, step.change:
+        changes, self._prepared = () if step is self._prepared else (*step.passed, step.change), step
+        for change in changes:
             if window.size - length_of(change.dropped) != change.start:
                 raise DamagedError("an earlier block has failed")  # whose own error comes out first
             window.drop(change.dropped)

@@ -74,13 +74,20 @@ def read_blocks(
         if source.at_end():
             raise DamagedError("the archive is damaged (it is cut short)")
         with blame(number):
-            offset, data = source.position, source.counted(longest_header(archive.settings.block_size))
-            if source.checksum() != (chain := zlib.crc32(counted(data), chain)):
-                raise DamagedError("checksum differs")
+            offset = source.position
+            data, chain = read_link(source, chain, archive)
             if not data:
                 return
             header = parse_block_header(data, archive)
         yield Located(header, offset, source.position)
+
+
+def read_link(source: Source, chain: int, archive: ArchiveHeader) -> tuple[bytes, int]:
+    """A block header, and the checksum so far."""
+    data = source.counted(longest_header(archive.settings.block_size))
+    if source.checksum() != (chain := zlib.crc32(counted(data), chain)):
+        raise DamagedError("checksum differs")
+    return data, chain
 
 
 def parse_block_header(data: bytes, archive: ArchiveHeader) -> BlockHeader:

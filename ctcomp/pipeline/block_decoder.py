@@ -1,6 +1,7 @@
 """The one decoder: takes blocks up the stages, side by side but for what they share, which goes in order."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -11,7 +12,7 @@ from ctcomp.blocks import Dna, DnaLayout
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.dedup.base import Expander, Step
 from ctcomp.dedup.reference import Reference
-from ctcomp.errors import DamagedError, blame
+from ctcomp.errors import DamagedError, ParameterError, blame
 from ctcomp.jobs.workers import Job, OrderedJobs
 from ctcomp.pipeline.block_streams import BlockStreams, restore, sequences_of
 from ctcomp.pipeline.stored_blocks import StoredBlock
@@ -29,9 +30,17 @@ class BlockDecoder:
     """For the blocks of one archive. Results come out of `jobs` in order; its owner makes room there."""
 
     def __init__(
-        self, reference: Reference | None, jobs: OrderedJobs[Any], by_original: bool = False
+        self,
+        reference: Reference | None,
+        jobs: OrderedJobs[Any],
+        by_original: bool = False,
+        keeps_going: bool = False,
     ) -> None:
-        """Progress is in bytes of the archive, or else of the original."""
+        """Progress is in bytes of the archive, or else of the original.
+
+        If it `keeps_going`, a damaged block gives None, and leaves a blank in what blocks share.
+        """
+        self._guard: Callable[..., Any] = _or_none if keeps_going else _blamed
         self._reference, self._jobs, self._by_original = reference, jobs, by_original
         self._expanders: dict[int, Expander[Any]] = {}
 
@@ -54,19 +63,22 @@ class BlockDecoder:
         step, expander = block.step, self.expander(block)
         streams, weight = BlockStreams(block.archive, block.header, body), self._weight(block)
 
+        guarded = partial(self._guard, block.number)
+
         def first_job(work: Callable[..., Result], *arguments: object) -> Job[Result]:
             with_dictionary = replace(streams, dictionary=expander.dictionary(step))
-            return partial(_blamed, block.number, work, with_dictionary, step, *arguments)
+            return partial(guarded, work, with_dictionary, step, *arguments)
 
-        def last_job(half: _Half) -> Job[object]:
-            with blame(block.number):
-                expanded = expander.expand(step, half.reduced, half.layout)
+        def last_job(half: _Half | None) -> Job[object]:
+            if not half or (expanded := guarded(expander.expand, step, half.reduced, half.layout)) is None:
+                expander.lose(step)
+                return _nothing
             known = replace(streams, decoded=half.decoded)
-            return partial(_blamed, block.number, _finish, known, step, half.layout, expanded, use)
+            return partial(guarded, _finish, known, step, half.layout, expanded, use)
 
         def only_job(_progress: Progress) -> Job[object]:
-            with blame(block.number):
-                return partial(_blamed, block.number, _decode_alone, streams, expander.ready(step), use)
+            ready = guarded(expander.ready, step)
+            return partial(guarded, _decode_alone, streams, ready, use) if ready else _nothing
 
         if step.waits and not step.in_order:
             self._jobs.prepare_and_submit(only_job, block.memory, weight)
@@ -108,6 +120,16 @@ def _dealt(header: BlockHeader, mates: int, source: StreamSource, dna: Dna | Non
 def _blamed(block_number: int, work: Callable[..., Result], *arguments: object) -> Result:
     with blame(block_number):
         return work(*arguments)
+
+
+def _or_none(_block_number: int, work: Callable[..., Result], *arguments: object) -> Result | None:
+    with suppress(DamagedError, ParameterError):
+        return work(*arguments)
+    return None
+
+
+def _nothing(_progress: Progress) -> None:
+    pass
 
 
 def _decode_alone(streams: BlockStreams, step: Step, use: Use[Result], progress: Progress) -> Result:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ctcomp.dedup.reference import Reference
 from ctcomp.display import human_size
-from ctcomp.errors import Advice, LimitError
+from ctcomp.errors import Advice, DamagedError, LimitError
 from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.stored_blocks import StoredBlock
@@ -22,6 +22,7 @@ class Decoding:
     memory_limit: int | None = None
     warn: Callable[[str], object] = warnings.warn
     first_only: bool = False  # of joined archives; whatever follows it is ignored
+    on_damage: Callable[[DamagedError], object] | None = None  # in place of a warning, where a part is read
 
     def jobs(self, progress: Progress) -> "OrderedJobs[Any]":
         """A queue that runs no more blocks at once than the limit allows."""
@@ -30,6 +31,12 @@ class Decoding:
 
     def new_jobs(self) -> "OrderedJobs[Any]":
         return self.jobs(ignore_progress)
+
+    def warn_of_damage(self, error: DamagedError) -> None:
+        if self.on_damage:
+            self.on_damage(error)
+        else:
+            self.warn(f"{error.cause}; only what is sound is used")
 
     def check_work(self, block: StoredBlock) -> None:
         """Before its body is decoded."""

@@ -28,10 +28,12 @@ class StoredBlock:
     header: BlockHeader
     offset: int
     body_offset: int | None  # None if it is known from the index, which has only a part of its header
+    origin: int  # where its archive starts
     step: Step
     memory: int  # to decode it
     shared_memory: int  # of what blocks share, once it has been added
     is_section: bool  # of the mixed block before it
+    follows_gap: bool = False  # so what blocks share may lie elsewhere than its step says
 
 
 class Admission:
@@ -71,6 +73,10 @@ class Admission:
             self._mixed_memory = memory.of_listing(header)
         shared = sum(self._shared.values()) + self._for_recipes
         return StoredBlock(number, self.archive, *located, step, need, shared, is_section)
+
+    def pass_over(self, count: int) -> None:
+        """Blocks that are lost."""
+        self.sections_due = max(self.sections_due - count, 0)
 
     def _step(self, header: BlockHeader) -> Step:
         if header.format == RECIPES:
@@ -137,13 +143,20 @@ def survey(file: BinaryIO) -> Iterator[ArchiveHeader | StoredBlock]:
 
 def load(file: BinaryIO, block: StoredBlock) -> tuple[StoredBlock, bytes]:
     """With its whole header, and its body."""
-    file.seek(block.offset if block.body_offset is None else block.body_offset)
+    block = with_whole_header(source := Source(file), block)
     with blame(block.number):
-        source = Source(file)
-        if block.body_offset is None:
-            header = index.read_whole_header(source, block.header, block.archive.settings.block_size)
-            block = replace(block, header=header, body_offset=block.offset + source.position)
         return block, source.take(block.header.body_size)
+
+
+def with_whole_header(source: Source, block: StoredBlock) -> StoredBlock:
+    """Leaves the source at its body."""
+    source.seek(block.offset if block.body_offset is None else block.body_offset)
+    if block.body_offset is not None:
+        return block
+    with blame(block.number):
+        place, block_size = block.offset - block.origin, block.archive.settings.block_size
+        header = index.read_whole_header(source, place, block.header, block_size)
+    return replace(block, header=header, body_offset=source.position)
 
 
 def check_stored_bytes(source: Source) -> None:

@@ -40,6 +40,7 @@ class Encoding:
     reference: Reference | None = None
     verify: bool = False  # each block is decoded and compared with its input before it is written
     files: tuple[StoredFile, ...] = ()  # the mates, if their names are to be kept
+    parity: int = 0  # as the header has it
 
     def __post_init__(self) -> None:
         if self.reference and self.settings.model != "full":
@@ -47,7 +48,11 @@ class Encoding:
 
     def header(self, mates: int = 1) -> ArchiveHeader:
         return ArchiveHeader(
-            self.settings, self.reference.label if self.reference else None, mates, files=self.files
+            self.settings,
+            self.reference.label if self.reference else None,
+            mates,
+            files=self.files,
+            parity=self.parity,
         )
 
 

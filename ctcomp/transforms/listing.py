@@ -49,6 +49,10 @@ class Listing(NamedTuple):
     def sections(self) -> list[Section]:
         return sorted({run.section for run in self.runs if run.size})
 
+    def section_sizes(self) -> dict[Section, int]:
+        filled = {run.section: start + run.size + run.closed for run, _, start in self.places()}
+        return {section: filled[section] for section in self.sections}
+
     def places(self) -> Iterator[tuple[Run, int, int]]:
         """Each run, where it starts in the text, and where its bytes start in their section."""
         place, filled = 0, dict.fromkeys(Section, 0)
@@ -135,8 +139,7 @@ def _lines(text: bytes, most: int) -> list[bytes]:
 
 
 def check_sections(listing: Listing, sizes: Sequence[int]) -> None:
-    filled = {run.section: start + run.size + run.closed for run, _, start in listing.places()}
-    if [filled[section] for section in listing.sections] != list(sizes):
+    if list(listing.section_sizes().values()) != list(sizes):
         raise DamagedError("the sections do not fit the listing")
 
 

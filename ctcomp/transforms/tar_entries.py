@@ -3,7 +3,8 @@
 import io
 import os
 import tarfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from ctcomp.errors import DamagedError, InputError
 from ctcomp.streams import StreamId
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import NO_TEXT, Piece
-from ctcomp.transforms.listing import member_recipes, member_starts, read_listing
+from ctcomp.transforms.listing import Section, member_recipes, member_starts, read_listing
 from ctcomp.transforms.tar import ROW, STRAY, Member, Role, entries_in
 
 MOST_HELD = 1 << 30  # of a member's content, while its size is not known
@@ -26,13 +27,25 @@ class Start(NamedTuple):
     rows: bytes  # the headers of any folders and the like, and then its own
 
 
+@dataclass(frozen=True, kw_only=True)
+class Torn(Piece):
+    """Text in which zeros stand for what is lost. Without a listing it is a hole, of any size."""
+
+    sections: Collection[Section] = tuple(Section)  # that are lost
+    has_headers: bool = False
+
+
 def entries(pieces: Iterable[Piece]) -> Iterator[Start | Piece]:
     """Text that is no member's content comes as it is, or before a stray member."""
     between, padding, recipes = bytearray(), 0, list[Recipe]()
     for piece in pieces:
         recipes += piece.recipes
+        torn = piece if isinstance(piece, Torn) else Torn(NO_TEXT, sections=(), has_headers=True)
         if StreamId.LISTING not in piece.side_data:
-            if piece.text:
+            if torn is piece:
+                between, recipes = bytearray(), []
+                yield torn
+            elif piece.text:
                 yield from (_start(STRAY, between, padding), piece)
             del piece  # or it would stay in memory while the next is decoded
             continue
@@ -42,11 +55,12 @@ def entries(pieces: Iterable[Piece]) -> Iterator[Start | Piece]:
         for run, place, _ in listing.places():
             padding = padding if between else -(listing.phase + place) % ROW
             between += piece.text[place : place + run.headers]
+            between = between if torn.has_headers else bytearray()
             if run.member:
                 yield _start(run.member, between, padding)
-            yield Piece(
-                piece.text[place + run.headers :][: run.size], recipes=next(own) if run.member else ()
-            )
+            content = piece.text[place + run.headers :][: run.size]
+            kind = Torn if content and run.section in torn.sections else Piece
+            yield kind(content, recipes=next(own) if run.member else ())
         recipes = []
     yield _start(STRAY, between, padding)
 
@@ -59,7 +73,7 @@ def _start(member: Member, between: bytearray, padding: int) -> Start:
 
 class TarWriter:
     def __init__(self) -> None:
-        self._size = 0
+        self.size = 0
         self._is_altered = False  # the last member, so that its padding no longer fits
         self._renamed: dict[bytes, bytes] = {}
 
@@ -83,14 +97,14 @@ class TarWriter:
 
     def headers(self, headers: list[bytes]) -> bytes:
         self._is_altered = False
-        return bytes(self.content(memoryview(b"".join([bytes(-self._size % ROW), *headers]))))
+        return bytes(self.content(memoryview(b"".join([bytes(-self.size % ROW), *headers]))))
 
     def content(self, data: memoryview) -> memoryview:
-        self._size += len(data)
+        self.size += len(data)
         return data
 
     def end(self) -> bytes:
-        return self.headers([bytes(2 * ROW)]) + bytes(-self._size % tarfile.RECORDSIZE)
+        return self.headers([bytes(2 * ROW)]) + bytes(-self.size % tarfile.RECORDSIZE)
 
 
 def _changed(headers: bytes, **fields: object) -> bytes:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import lzma
 import os
 from dataclasses import asdict
 from pathlib import Path
@@ -34,9 +35,9 @@ def test_a_file_by_name_or_as_an_object():
 
 
 def test_packed_mates():
-    write("1.gz", gzip.compress(FIRST[:-1])), write("2.gz", gzip.compress(SECOND))
-    ctcomp.compress_file("1.gz", "pair.ctc", mates=["2.gz"], unpack=True, verify=True)
-    assert Path("pair.ctc").read_bytes() == output_of("-c", "--unpack", "1.gz", "--mate", "2.gz")
+    write("1.gz", gzip.compress(FIRST[:-1])), write("2.xz", gzip.compress(SECOND))
+    ctcomp.compress_file("1.gz", "pair.ctc", mates=["2.xz"], unpack=True, verify=True)
+    assert Path("pair.ctc").read_bytes() == output_of("-c", "--unpack", "1.gz", "--mate", "2.xz")
     ctcomp.decompress_file("pair.ctc", "1", mates=[second := io.BytesIO()])
     assert (Path("1").read_bytes(), second.getvalue()) == (FIRST[:-1], SECOND)
 
@@ -55,7 +56,7 @@ def test_a_tar_of_a_folder_with_a_reference():
     ("chosen", "error", "message"),
     [
         ({"mates": ["short"]}, ctcomp.InputError, "^1: record 4 has no mate"),
-        ({"mates": ["2.gz"]}, ctcomp.InputError, "^2.gz: is gzip data; `unpack` takes the reads out of it"),
+        ({"mates": ["2.xz"]}, ctcomp.InputError, "^2.xz: is xz data; `unpack` takes the reads out of it"),
         ({"mates": ["cut.gz"], "unpack": True}, ctcomp.InputError, "^cut.gz: the gzip data is cut short"),
         ({"mates": ["1"]}, ctcomp.ParameterError, "a mate is the first file too"),
         ({"mates": ["absent"]}, FileNotFoundError, "absent"),
@@ -71,7 +72,13 @@ def test_a_tar_of_a_folder_with_a_reference():
 )
 def test_a_failure_leaves_the_destination_as_it_was(chosen, error, message):
     packed = gzip.compress(SECOND)
-    files = {"1": FIRST, "2.gz": packed, "cut.gz": packed[:-9], "out": GENOME, "short": samples.fastq(3)}
+    files = {
+        "1": FIRST,
+        "2.xz": lzma.compress(SECOND),
+        "cut.gz": packed[:-9],
+        "out": GENOME,
+        "short": samples.fastq(3),
+    }
     for file in files.items():
         write(*file)
     with pytest.raises(error, match=message):

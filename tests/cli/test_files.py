@@ -32,7 +32,7 @@ def test_a_missing_file_and_a_folder_do_not_stop_the_others(genome):
     assert done.returncode == 1
     assert done.stderr.decode().splitlines() == [
         "ctcomp: gone.fa: No such file or directory",
-        "ctcomp: folder: Is a directory; --tar makes one archive of it",
+        "ctcomp: folder: Is a directory; -r compresses each file in it, and --tar makes one archive of it",
     ]
     assert ctcomp.decompress(Path("x.fa.ctc").read_bytes()) == TEXT
     assert listing() == ["folder", "x.fa", "x.fa.ctc", "y.fa", "y.fa.ctc"]

@@ -61,10 +61,12 @@ def test_packed_files_and_pipes(folder):
     )
     assert output_of("-dc", "pair.ctc", "--mate", "b") == ONE
     assert Path("b").read_bytes() == TWO
-    assert (
-        complaint_of("-c", "b", "--mate", "1.fq.gz")
-        == "1.fq.gz: is gzip data; --unpack takes the reads out of it"
-    )
+    write("2.xz", lzma.compress(TWO))
+    assert complaint_of("-c", "b", "--mate", "2.xz") == "2.xz: is xz data; --unpack takes the reads out of it"
+    output_of("compress", "1.fq.gz", "--mate", "b", "-o", "packed.ctc")
+    done = run("decompress", "packed.ctc", "-o", "1.fq", "--mate", "2.fq")
+    assert done.stderr == b"ctcomp: 1.fq: is gzip data, though its name does not say so; see --unpack\n"
+    assert (Path("1.fq").read_bytes(), Path("2.fq").read_bytes()) == (Path("1.fq.gz").read_bytes(), TWO)
 
 
 def test_one_program_may_be_at_the_far_end_of_both_pipes(folder):

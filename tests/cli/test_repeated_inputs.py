@@ -21,11 +21,7 @@ def files(folder):
 @pytest.mark.parametrize(
     "line",
     [
-        "compress a --mate b --mate c --rm -o t",
-        "a --mate b --mate c -o t",
         "compress a -o t --output u",
-        "decompress a -o t --mate u --mate v",
-        "extract a --member b --member c",
         "segment a --member b --member c",
         "segment a --bedgraph t --bedgraph u",
         "segment a --plot t.png --plot u.png",

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import lzma
 import os
 import subprocess
 import tarfile
@@ -169,10 +170,12 @@ def test_info_warns_of_a_member_that_is_cut_short():
 
 
 def test_hints_lead_to_tar_and_to_unpack():
-    hint = "g: Is a directory; --tar makes one archive of it"
+    hint = "g: Is a directory; -r compresses each file in it, and --tar makes one archive of it"
     assert complaint_of("compress", "g") == complaint_of("compress", "g/a.fa", "g") == hint
     assert complaint_of("decompress", "g") == "g: Is a directory"
-    assert "g/b.fa.gz: is packed" in on_terminal(*TAR, "g")[1]
+    assert "is packed" not in on_terminal(*TAR, "g")[1]
+    write("g/c.fa.xz", lzma.compress(b">c\nACGT\n"))
+    assert "g/c.fa.xz: is packed" in on_terminal(*TAR, "-f", "g")[1]
     assert "is packed" not in on_terminal(*TAR, "-f", "--unpack", "g")[1]
 
 

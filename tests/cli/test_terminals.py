@@ -1,6 +1,7 @@
 """What changes when a standard stream is a terminal."""
 
 import gzip
+import lzma
 import re
 
 import pytest
@@ -55,9 +56,10 @@ def test_no_bar_is_drawn_over_the_output(genome, archive):
     assert on_terminal("-dc", archive, streams=ALL) == (0, genome.read_text().replace("\n", "\r\n"))
 
 
-def test_a_hint_names_unpack():
-    write("x.gz", gzip.compress(b"text"))
-    assert "x.gz: is gzip data, which hardly shrinks; --unpack" in on_terminal("x.gz")[1]
+def test_hints_name_unpack_and_cram():
+    write("x.xz", lzma.compress(b"text")), write("x.bam", gzip.compress(b"BAM\1"))
+    assert "x.xz: is xz data, which hardly shrinks; --unpack" in on_terminal("x.xz")[1]
+    assert "x.bam: is BAM data, which hardly shrinks; CRAM suits it" in on_terminal("x.bam")[1]
 
 
 def test_a_name_cannot_steer_the_terminal():

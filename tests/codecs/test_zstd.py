@@ -50,12 +50,12 @@ def test_a_frame_that_is_not_the_stream_is_damage(change, count):
 @pytest.mark.parametrize("text", [TEXT, samples.LAMBDA.read_bytes(), samples.fastq(3000)], ids=range(3))
 def test_damage_behind_a_right_checksum_is_one_line_at_the_quick_level(text, folder):
     archive = ctcomp.compress(text, preset=0)
-    ((header, body),) = forging.blocks_of(archive)
+    *shared, (header, body) = forging.blocks_of(archive)
     largest = max(
         header.entries.keys() - header.outline.keys(), key=lambda stream: header.entries[stream].size
     )
     start = body.index(header.coded(largest, body))
     forged = forging.seal(
-        forging.fields_of(archive), [(header, body[:start] + b"\3\1\1\1" + body[start + 4 :])]
+        forging.fields_of(archive), [*shared, (header, body[:start] + b"\3\1\1\1" + body[start + 4 :])]
     )
-    assert complaint_of("test", write("x", forged)).startswith("x: block 1 is damaged (")
+    assert complaint_of("-t", write("x", forged)).startswith(f"x: block {len(shared) + 1} is damaged (")

@@ -21,11 +21,11 @@ from ctcomp.dedup.reference import PLACES_PER_BYTE, Reference
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.reads.columns import ColumnReader
 from ctcomp.kernel.reads.differences import apply_differences
-from ctcomp.kernel.reads.packing import plane_of
+from ctcomp.kernel.reads.packing import blank_plane, plane_of
 from ctcomp.kernel.reads.placements import expand, read_matches
 from ctcomp.kernel.reads.sites import Alleles
 from ctcomp.kernel.text.bare_bases import from_bases, mark_others, to_bases
-from ctcomp.streams import SideInfo, StreamId, StreamSource, Symbols, no_symbols
+from ctcomp.streams import SideInfo, StreamId, StreamSource, Symbols, no_numbers, no_symbols
 
 SITE_SIZE = 16  # in memory, with its copy while they are sorted
 MATCH_OVERHEAD = 32  # for each byte of placements, of which a match has two or more
@@ -137,6 +137,11 @@ class AssemblyExpander(Expander[ContigStep | ReadStep]):
         self._sites.append(reduced.sites)
         self._shared = None
         return no_symbols()
+
+    def lose(self, step: ContigStep | ReadStep) -> None:
+        assert isinstance(step, ContigStep)
+        blank = Stored(words_of(blank_plane(step.letters)), np.empty(0, np.int64))
+        self.expand(step, blank, DnaLayout(0, no_numbers()))
 
     def ready(self, step: ContigStep | ReadStep) -> Step:
         assert isinstance(step, ReadStep)

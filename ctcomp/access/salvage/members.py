@@ -1,0 +1,94 @@
+"""The whole members of a damaged tar. A first pass finds them, and a second writes them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ctcomp.access.salvage.losses import Losses
+from ctcomp.display import printable
+from ctcomp.transforms.base import Piece
+from ctcomp.transforms.gzip.deflation import NewJobs, deflated
+from ctcomp.transforms.tar import FIELDS, ROW, TYPE, Member, Role, Walker, entries_in
+from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries
+
+FOLDER = b"5"
+
+
+@dataclass
+class Found:
+    member: Member
+    has_headers: bool
+    size: int = 0  # up to any hole
+    has_hole: bool = False
+    covered: int = 0  # by recipes
+    packed: int = 0
+    has_target: bool = True  # if it is a hard link
+
+    @property
+    def is_whole(self) -> bool:
+        if self.member.role is Role.GZIP:
+            return self.has_headers and (self.packed, self.covered) == (self.member.size, self.size)
+        has_all = not self.has_hole if self.member.role is Role.SPARSE else self.size == self.member.size
+        return self.has_headers and self.has_target and has_all and self.member.role is not Role.STRAY
+
+    @property
+    def has_only_content(self) -> bool:
+        return self.member.role is Role.GZIP and self.has_headers and not (self.has_hole or self.is_whole)
+
+
+def assess_members(pieces: Iterable[Piece], losses: Losses) -> list[Found]:
+    found, whole = list[Found](), set[bytes]()
+    for entry in entries(pieces):
+        if isinstance(entry, Start):
+            whole |= {one.member.name for one in found[-1:] if one.is_whole}
+            has_target = entry.member.role is not Role.HARD_LINK or entry.member.target in whole
+            found.append(Found(entry.member, _has_headers(entry), has_target=has_target))
+            continue
+        losses.is_complete &= not isinstance(entry, Torn) or bool(entry.text)
+        if found and not (last := found[-1]).has_hole:
+            last.has_hole = isinstance(entry, Torn)
+            last.size += 0 if last.has_hole else len(entry.text)
+            last.covered += sum(recipe.size for recipe in entry.recipes)
+            last.packed += sum(recipe.packed_size for recipe in entry.recipes)
+    for one in (one for one in found if one.member.role is not Role.STRAY):
+        name = printable(one.member.name)
+        (losses.sound if one.is_whole or one.has_only_content else losses.lost).append(name)
+        losses.unpacked += [name] if one.has_only_content else []
+    return found
+
+
+def _has_headers(start: Start) -> bool:
+    """Those of a long name may have been lost, with the block before."""
+    walker, headers = Walker(), b"".join(entries_in(start.rows)[-1:])
+    walker.feed(memoryview(headers))
+    told = [span.member[1:] for span in walker.take(len(headers)) if span.member]
+    return told == [start.member[1:]]
+
+
+def sound_tar(
+    pieces: Iterable[Piece], found: list[Found], new_jobs: NewJobs, unpacks: bool
+) -> Iterator[Piece]:
+    return deflated(_with_packed_content(pieces, iter(found), unpacks), new_jobs)
+
+
+def _with_packed_content(pieces: Iterable[Piece], found: Iterator[Found], unpacks: bool) -> Iterator[Piece]:
+    writer, left, is_packed = TarWriter(), 0, False
+    for entry in entries(pieces):
+        if isinstance(entry, Start):
+            one, headers = next(found), entries_in(entry.rows)
+            left = one.size if one.is_whole or one.has_only_content else -1
+            is_packed = one.is_whole and not unpacks
+            if left >= 0 and one.member.role is Role.GZIP and not is_packed:
+                yield Piece(memoryview(writer.unpacked(entry, one.size)))
+                continue
+            yield Piece(
+                memoryview(writer.headers(headers if one.is_whole else [*filter(_is_folder, headers)]))
+            )
+            writer.size += one.packed - one.covered if one.is_whole else 0
+        elif left >= 0:
+            yield Piece(writer.content(entry.text[:left]), recipes=entry.recipes if is_packed else ())
+            left = -1 if isinstance(entry, Torn) else max(left - len(entry.text), 0)
+    yield Piece(memoryview(writer.end()))
+
+
+def _is_folder(headers: bytes) -> bool:
+    return bool(FIELDS.unpack(headers[-ROW:])[TYPE] == FOLDER)
