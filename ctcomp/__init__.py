@@ -18,13 +18,13 @@ from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ctcomp.access.salvage.losses import Losses
+    from ctcomp.api.archive import Archive, MemberInfo, RecordInfo
     from ctcomp.api.archive_info import ArchiveInfo, ReferenceInfo
     from ctcomp.api.damage import assess, repair, salvage
     from ctcomp.api.file_like import compress, decompress, open
     from ctcomp.api.files import compress_file, compress_tar, decompress_file, find_mates, verify
+    from ctcomp.api.growth import append_file, append_tar
     from ctcomp.api.parts import (
-        MemberInfo,
-        RecordInfo,
         info,
         list_members,
         list_records,
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from ctcomp.settings.parameters import Parameters
 
 __all__ = [
+    "Archive",
     "ArchiveInfo",
     "ClusterError",
     "DamagedError",
@@ -51,6 +52,8 @@ __all__ = [
     "ReferenceInfo",
     "UnsupportedError",
     "WrongReferenceError",
+    "append_file",
+    "append_tar",
     "assess",
     "compress",
     "compress_file",
@@ -78,9 +81,11 @@ _HOMES = {
         ["compress_file", "compress_tar", "decompress_file", "find_mates", "verify"], "api.files"
     ),
     **dict.fromkeys(["ArchiveInfo", "ReferenceInfo"], "api.archive_info"),
-    **dict.fromkeys(["MemberInfo", "RecordInfo", "info", "list_members", "list_records"], "api.parts"),
+    **dict.fromkeys(["info", "list_members", "list_records"], "api.parts"),
     **dict.fromkeys(["read_member", "read_reads", "read_region"], "api.parts"),
     **dict.fromkeys(["assess", "repair", "salvage"], "api.damage"),
+    **dict.fromkeys(["Archive", "MemberInfo", "RecordInfo"], "api.archive"),
+    **dict.fromkeys(["append_file", "append_tar"], "api.growth"),
     "Losses": "access.salvage.losses",
     "Parameters": "settings.parameters",
     "segment": "segments.change_patterns",

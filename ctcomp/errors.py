@@ -19,6 +19,9 @@ class Advice(Enum):
     USE_TAR = "`tarfile` on `ctcomp.open` restores it"
     KEEP_PACKED = "without `unpack`, it is kept exactly"
     UNPACK_READS = "`unpack` takes the reads out of it"
+    REPLACE_MEMBER = "`replace` adds it all the same"
+    APPEND_AS_TAR = "`append_tar` adds files to it"
+    APPEND_CONTENT = "`unpack` appends its content"
     KEEP_GOING = "`salvage` writes what is sound"
     COMPRESS_AGAIN = "to decompress and compress it again mends that"
 

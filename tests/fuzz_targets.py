@@ -16,6 +16,7 @@ from unittest import mock
 import coding
 import forging
 import forging_version_1
+import fuzz_packed
 import numpy as np
 import plain_expansion
 import samples
@@ -710,6 +711,16 @@ TARGETS = {
         check_pairs, lambda: (text + DIVIDER + text for text in [*TEXTS[:3], TEXTS[3][6:], TEXTS[2][:-1]])
     ),
     "tars": Target(check_tars, lambda: (b"\7" + text for text in [*TARS, MIXED])),
+    "inflater": Target(
+        fuzz_packed.check_inflater, lambda: (bytes([n]) + one for one in fuzz_packed.PACKED for n in (0, 7))
+    ),
+    "rebuilding": Target(fuzz_packed.check_rebuilding, fuzz_packed.rebuilding_seeds),
+    "recipes": Target(fuzz_packed.check_recipes, fuzz_packed.recipe_seeds),
+    "indexreads": Target(fuzz_packed.check_index_reads, fuzz_packed.index_read_seeds),
+    "damage": Target(
+        fuzz_packed.check_damage, lambda: (np.random.default_rng(seed).bytes(5 + seed) for seed in range(9))
+    ),
+    "parity": Target(fuzz_packed.check_parity, fuzz_packed.parity_seeds),
     "listings": Target(check_listings, listing_seeds),
     "parser": Target(check_parser, lambda: (np.random.default_rng(seed).bytes(300) for seed in range(9))),
 }

@@ -28,6 +28,12 @@ ROUNDS = {
     "names": 600,
     "pairs": 2000,
     "tars": 1000,
+    "inflater": 300,
+    "rebuilding": 1500,
+    "recipes": 100,
+    "indexreads": 2000,
+    "damage": 80,
+    "parity": 60,
     "listings": 2000,
 }
 

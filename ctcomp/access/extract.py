@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -26,11 +26,12 @@ from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.remains import sound_survey
 from ctcomp.pipeline.stored_blocks import StoredBlock, load
 from ctcomp.progress import Progress
-from ctcomp.streams import StreamId, StreamSource, no_symbols
+from ctcomp.streams import StreamId, StreamSource, Symbols, no_symbols
 
 BATCH_SIZE = 256 << 20  # residues that may wait for their turn; to hold no more, blocks are decoded again
 
 AnyStretch = Stretch[StoredBlock] | Stretch[Text]
+Fetcher = Callable[[Sequence[AnyStretch]], Generator[bytes, None, None]]
 Cuts = dict[int, list[bytes]]  # by the block's number
 
 
@@ -186,19 +187,29 @@ def _cut(
     number = stretches[0].holder.number
     sequences = sequences_of(header, source) if is_partial and not _need_whole(header, stretches) else None
     if dna and sequences and not _cover(stretches, sequences.dna):
-        layers = {Layer.RESIDUES: join_residues(source, dna.letters, sequences)}
+        layers = Layers({Layer.RESIDUES: join_residues(source, dna.letters, sequences)})
     else:  # all of the block is right, so it can be held to its checksum
-        joined, text = join(header, source, dna)
-        layers = {Layer.BYTES: text}
-        if joined.residues is not None:
-            qualities = no_symbols() if joined.qualities is None else joined.qualities
-            layers |= {Layer.RESIDUES: joined.residues, Layer.QUALITIES: qualities}
-        unsplit = Text(joined.text)
-    cuts = (
-        layers[one.layer][one.start : one.end] if one.layer in layers else unsplit.cut(one)
-        for one in stretches
-    )
-    return {number: [cut.tobytes() for cut in cuts]}
+        layers = whole_layers(header, source, dna)
+    return {number: [layers.cut(stretch) for stretch in stretches]}
+
+
+class Layers(NamedTuple):
+    """Of one block."""
+
+    made: dict[Layer, Symbols]
+    unsplit: Text = Text(no_symbols())  # in which the others are looked for
+
+    def cut(self, stretch: Stretch[StoredBlock]) -> bytes:
+        made = self.made.get(stretch.layer)
+        return (self.unsplit.cut(stretch) if made is None else made[stretch.start : stretch.end]).tobytes()
+
+
+def whole_layers(header: BlockHeader, source: StreamSource, dna: Dna | None) -> Layers:
+    joined, text = join(header, source, dna)
+    if joined.residues is None:
+        return Layers({Layer.BYTES: text}, Text(joined.text))
+    qualities = no_symbols() if joined.qualities is None else joined.qualities
+    return Layers({Layer.BYTES: text, Layer.RESIDUES: joined.residues, Layer.QUALITIES: qualities})
 
 
 def _need_whole(header: BlockHeader, stretches: list[Stretch[StoredBlock]]) -> bool:

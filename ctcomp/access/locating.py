@@ -1,13 +1,14 @@
 """Finds the records that regions name, and the stretches of either strand."""
 
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from ctcomp.access.extract import AnyStretch
 from ctcomp.access.record_list import AnyRecord, all_records
-from ctcomp.access.records import Layer, identifier, in_member, shared_name
-from ctcomp.access.regions import Region, parse_region, possible_names
-from ctcomp.access.tree import Tree
+from ctcomp.access.records import Layer, identifier, shared_name, surviving
+from ctcomp.access.regions import Region, no_record
+from ctcomp.access.tree import File, Tree
 from ctcomp.display import printable
 from ctcomp.errors import InputError
 from ctcomp.pipeline.decoding import Decoding
@@ -15,22 +16,56 @@ from ctcomp.pipeline.decoding import Decoding
 COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 
 
-def locate(
-    file: BinaryIO, given: list[bytes], member: bytes | None, decoding: Decoding
-) -> list[tuple[Region, AnyRecord]]:
-    """Of a file's records that share a name, the first counts."""
-    wanted, tree = {name for text in given for name in possible_names(text)}, Tree()
-    firsts: dict[tuple[bytes, int], Any] = {}
-    for record in all_records(file, decoding, tree):
-        if (name := identifier(record.name)) in wanted:
-            firsts.setdefault((name, record.member_number), record)
-    found: dict[bytes, dict[bytes | None, AnyRecord]] = {}
-    for record in in_member(firsts.values(), tree, member):
-        found.setdefault(identifier(record.name), {})[record.member.name if record.member else None] = record
-    regions = [parse_region(text, found) for text in given]
-    for name in (region.name for region in regions if len(found[region.name]) > 1):
-        raise shared_name(name, [owner or b"(outside the tar)" for owner in found[name]])
-    return [(region, next(iter(found[region.name].values()))) for region in regions]
+class Found(NamedTuple):
+    record: AnyRecord
+    member: bytes | None  # if several could have had it
+
+
+class Named:
+    """Records by their names. Of a file's that share one, the first counts."""
+
+    def __init__(self, file: BinaryIO, decoding: Decoding, wanted: Container[bytes] | None = None) -> None:
+        self._tree, self._records = Tree(), dict[bytes, dict[int, Any]]()
+        for record in all_records(file, decoding, self._tree):
+            name = identifier(record.name)
+            if wanted is None or name in wanted:
+                self._records.setdefault(name, {}).setdefault(record.member_number, record)
+
+    def within(self, member: bytes | None) -> "Choice":
+        return Choice(self._records, self._tree, None if member is None else [self._tree.find(member)], False)
+
+    def among(self, members: Sequence[bytes]) -> "Choice":
+        """With none, all that a tar leaves; of which only one may then have a name."""
+        files, has_pattern = self._tree.select(members) if members else (None, False)
+        return Choice(self._records, self._tree, files, has_pattern or len(members) > 1)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The names of the records of some members."""
+
+    records: dict[bytes, dict[int, Any]]
+    tree: Tree
+    files: list[File] | None
+    names_members: bool
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, bytes) and bool(self._found(name))
+
+    def find(self, name: bytes) -> list[Found]:
+        if not (found := self._found(name)):
+            raise no_record(name)
+        owners = {one.record.member.name if one.record.member else None: one for one in found}
+        if self.files is None and len(owners) > 1:
+            raise shared_name(name, [owner or b"(outside the tar)" for owner in owners])
+        return found if self.files else found[:1]
+
+    def _found(self, name: bytes) -> list[Found]:
+        own = self.records.get(name, {})
+        if self.files is None:
+            return [Found(record, None) for record in surviving(own.values(), self.tree)]
+        files = (file for file in self.files if file.number in own)
+        return [Found(own[file.number], file.member.name if self.names_members else None) for file in files]
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,12 @@
 """A member's own bytes. One that is packed is deflated again."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import BinaryIO
 
 from ctcomp.access.members import Stored, cut_short
 from ctcomp.errors import InputError
-from ctcomp.pipeline.block_decoder import decode_alone
-from ctcomp.pipeline.block_streams import restore
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reassembly import with_recipes
-from ctcomp.pipeline.stored_blocks import load
+from ctcomp.pipeline.reassembly import load_recipes
 from ctcomp.transforms.base import NO_TEXT, Piece
 from ctcomp.transforms.gzip.deflation import deflated
 from ctcomp.transforms.listing import member_recipes
@@ -32,7 +28,6 @@ def _with_recipes(file: BinaryIO, stored: Stored, fetched: Iterator[bytes]) -> I
     done = 0
     for place in stored.recipes:
         yield from (Piece(memoryview(next(fetched))) for _ in range(done, place.places_before))
-        done, (block, body) = place.places_before, load(file, place.block)
-        recipes = with_recipes(block, decode_alone(block, body, partial(restore, block.header))).recipes
+        done, recipes = place.places_before, load_recipes(file, place.block)
         yield Piece(NO_TEXT, recipes=member_recipes(recipes, place.start, place.stop))
     yield from (Piece(memoryview(next(fetched))) for _ in range(done, len(stored.places)))

@@ -1,15 +1,15 @@
 """The members of a tar, and where their bytes lie among the blocks, from the listings in their headers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import IO, BinaryIO, NamedTuple, cast
 
 from ctcomp.access.records import Layer, Stretch
-from ctcomp.access.tree import Tree
+from ctcomp.access.tree import File, Tree
 from ctcomp.display import printable
-from ctcomp.errors import Advice, Error, InputError, blame
+from ctcomp.errors import Advice, DamagedError, Error, InputError, blame
 from ctcomp.formats.table import MIXED, RECIPES, ZEROS
 from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.pipeline.decoding import Decoding
@@ -66,16 +66,34 @@ def listing_of(block: StoredBlock, decoding: Decoding) -> Listing:
         return BlockStreams(block.archive, block.header).listing()
 
 
+def has_tar(blocks: Iterable[StoredBlock]) -> bool:
+    for block in blocks:
+        with suppress(DamagedError):
+            listing = (
+                BlockStreams(block.archive, block.header).listing() if block.header.format == MIXED else None
+            )
+            if block.header.format == ZEROS or (listing and any(run.headers for run in listing.runs)):
+                return True
+    return False
+
+
+class Catalogue(NamedTuple):
+    members: list[Stored]  # its files and links; a hard link has the size and the bytes of its file
+    tree: Tree
+
+    def find(self, name: bytes) -> Stored:
+        """As it would be once the tar is unpacked."""
+        return self._stored(self.tree.find(name))
+
+    def select(self, patterns: Sequence[bytes]) -> list[Stored]:
+        return [*map(self._stored, self.tree.select(patterns)[0])]
+
+    def _stored(self, file: File) -> Stored:
+        return replace(self.members[file.number - 1], member=file.member)
+
+
 def members(file: BinaryIO, decoding: Decoding) -> list[Stored]:
-    """Its files and links. A hard link has the size and the bytes of its file."""
-    return _catalogue(file, decoding)[0]
-
-
-def find_member(file: BinaryIO, name: bytes, decoding: Decoding) -> Stored:
-    """As it would be once the tar is unpacked."""
-    found, tree = _catalogue(file, decoding)
-    target = tree.find(name)
-    return replace(found[target.number - 1], member=target.member)
+    return catalogue(file, decoding).members
 
 
 def content_sizes(file: IO[bytes], decoding: Decoding) -> Iterator[int]:
@@ -89,14 +107,14 @@ def content_sizes(file: IO[bytes], decoding: Decoding) -> Iterator[int]:
     yield from (stored.content_size for stored in found if stored.member.role is Role.GZIP)
 
 
-def _catalogue(file: BinaryIO, decoding: Decoding) -> tuple[list[Stored], Tree]:
+def catalogue(file: BinaryIO, decoding: Decoding) -> Catalogue:
     found: list[Stored] = []
     tree = Tree()
     for stored in _all_members(file, decoding):
         if made := tree.add(stored.member):
             is_own = made.number == tree.count
             found.append(stored if is_own else replace(found[made.number - 1], member=made.member))
-    return found, tree
+    return Catalogue(found, tree)
 
 
 def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:

@@ -4,8 +4,8 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from typing import BinaryIO, NamedTuple
 
-from ctcomp.access.extract import fetch
-from ctcomp.access.members import find_member, listing_of
+from ctcomp.access.extract import Fetcher
+from ctcomp.access.members import Stored, listing_of
 from ctcomp.access.records import Layer, Stretch
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError
@@ -14,7 +14,6 @@ from ctcomp.pipeline.content import decode_content
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.remains import Gap, sound_survey
 from ctcomp.pipeline.stored_blocks import StoredBlock
-from ctcomp.progress import ignore_progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms.mates import Records
 
@@ -29,7 +28,7 @@ class _Start(NamedTuple):
 
 
 def numbered_reads(
-    file: BinaryIO, first: int, last: int, member: bytes | None, decoding: Decoding
+    file: BinaryIO, first: int, last: int, member: Stored | None, decoding: Decoding, fetch: Fetcher
 ) -> Generator[bytes, None, None]:
     """Their text as it was given. They count from 1; of mates, a number stands for one read of each file."""
     if not 1 <= first <= last:
@@ -44,11 +43,9 @@ def numbered_reads(
     per_number = mates.pop()
     skipped, stop = (first - 1) * per_number, last * per_number
     if member is not None:
-        start = _Start(
-            fetch(file, find_member(file, member, decoding).stretches(), decoding, ignore_progress)
-        )
+        start = _Start(fetch(member.stretches()))
     else:
-        start = _nearest_start(file, blocks, skipped, stop, decoding)
+        start = _nearest_start(file, blocks, skipped, stop, decoding, fetch)
     records = Records(start.passed)
     with closing(start.text):
         yield from _between(
@@ -62,7 +59,12 @@ def numbered_reads(
 
 
 def _nearest_start(
-    file: BinaryIO, blocks: list[StoredBlock | Gap], skipped: int, stop: int, decoding: Decoding
+    file: BinaryIO,
+    blocks: list[StoredBlock | Gap],
+    skipped: int,
+    stop: int,
+    decoding: Decoding,
+    fetch: Fetcher,
 ) -> _Start:
     mixed = (block for block in blocks if isinstance(block, StoredBlock) and block.header.format == MIXED)
     if any(run.member for block in mixed for run in listing_of(block, decoding).runs):
@@ -89,7 +91,7 @@ def _nearest_start(
         raise gap.error()
     passed = reached - sum(block.header.records or 0 for block in wanted)
     stretches = [Stretch(block, 0, block.header.size, Layer.BYTES) for block in wanted]
-    text = fetch(file, stretches, decoding, ignore_progress)
+    text = fetch(stretches)
     return _Start(text, passed, bool(passed and wanted) and wanted[0].header.format == FASTA)
 
 

@@ -1,8 +1,11 @@
-"""Regions as samtools writes them: NAME, NAME:START, NAME:START-END, with {NAME} if it has a colon."""
+"""Regions as samtools writes them: NAME, NAME:START, NAME:START-END, with {NAME} if it has a colon.
+
+And as BED does.
+"""
 
 import re
 import sys
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,6 +16,7 @@ _NUMBER = rb"(?:\s*(\+?(?:,*\d[\d,]*\.?|\.\d)\d*(?:[eE][+-]?0*\d{1,2}|[kKmMgG])?
 _RANGE = re.compile(rb"%b(?:-%b)?" % (_NUMBER, _NUMBER))
 _BRACED = re.compile(rb"\{(.*?)\}(?::(.*))?", re.DOTALL)
 _EXPONENTS = {"k": "e3", "m": "e6", "g": "e9"}
+BED_STRAND = 5
 TO_THE_END = sys.maxsize
 
 
@@ -39,7 +43,7 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
     else:
         name, _, bounds = text.rpartition(b":")
     if name not in known:
-        raise InputError(f"no record is named {printable(name)}", advice=Advice.LIST_RECORDS)
+        raise no_record(name)
     numbers = _RANGE.fullmatch(bounds)
     if numbers:
         start, end = max(_position(numbers[1]) - 1, 0), _position(numbers[2]) or TO_THE_END
@@ -49,6 +53,35 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
     return (
         Region(name, 0, 0) if b"-" in bounds[1:] and not _position(numbers[1]) else Region(name, start, end)
     )
+
+
+def no_record(name: bytes) -> InputError:
+    return InputError(f"no record is named {printable(name)}", advice=Advice.LIST_RECORDS)
+
+
+class Feature(NamedTuple):
+    """A line of BED."""
+
+    region: Region
+    strand: bytes | None
+
+
+def parse_bed(lines: Iterable[bytes]) -> Iterator[Feature]:
+    for line in lines:
+        fields = [field.strip() for field in line.split(b"\t")] if b"\t" in line else line.split()
+        if (
+            not any(fields)
+            or fields[0].startswith(b"#")
+            or fields[0].split()[:1] in ([b"track"], [b"browser"])
+        ):
+            continue
+        numbers = [int(field) for field in fields[1:3] if re.fullmatch(rb"\d{1,18}", field)]
+        strand = fields[BED_STRAND] if len(fields) > BED_STRAND else None
+        if len(numbers) < 2 or numbers[0] > numbers[1] or strand not in (None, b"+", b"-", b".", b"?", b""):
+            raise InputError(
+                f"{printable(line[:80])} is no line of BED: NAME START END, and a strand in the sixth column"
+            )
+        yield Feature(Region(fields[0], *numbers), strand or None)
 
 
 def _position(digits: bytes | None) -> int:

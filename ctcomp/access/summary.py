@@ -30,6 +30,7 @@ class Summary:
     # Records of FASTQ and of FASTA, and the sum of their lengths. None if only decoding could tell.
     reads: int | None = 0
     bases: int | None = 0
+    most_records: int = 0  # even where their number is not known
     excess: str | None = None  # the cost of a block that is past today's limits on work
     damage: DamagedError | None = None  # that was found on the way; the totals are then those of what is left
 
@@ -49,6 +50,10 @@ class Summary:
             )
             return
         self.blocks += 1
+        is_known = header.records is not None and not header.hides_records
+        self.most_records += (
+            (header.records or 0) if is_known else header.counts.get(StreamId.NAMES, header.size) // 2
+        )
         self.formats[FORMATS[header.format].name] += 1
         for stream_id, entry in header.entries.items():
             self.stream_bytes += Counter({LABELS.get(stream_id, stream_id.name.lower()): entry.size})

@@ -1,6 +1,9 @@
 """The files that a tar leaves once unpacked: a later member replaces an earlier one, and links lead on."""
 
+import fnmatch
 from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from posixpath import dirname, join, normpath
 from typing import NamedTuple
@@ -40,6 +43,30 @@ class Tree:
     def surviving(self) -> dict[int, Member]:
         """By number, each under the first name that it still has. Ask only once all have been added."""
         return dict(reversed(self._named.values()))
+
+    def select(self, patterns: Sequence[bytes]) -> tuple[list[File], bool]:
+        """In the archive's order; and whether any was a pattern, as a name is that no member has."""
+        found, has_pattern = dict[bytes, File](), False
+        for pattern in patterns:
+            try:
+                found[normpath(pattern)] = self.find(pattern)
+            except InputError:
+                names = (
+                    [] if normpath(pattern) in self._named else fnmatch.filter(self._named, normpath(pattern))
+                )
+                matches = {name: file for name in names if (file := self._file_or_none(name))}
+                if not matches:
+                    raise
+                found, has_pattern = found | matches, True
+        names = sorted(found, key=lambda name: found[name].number)
+        return [
+            File(found[name].number, found[name].member._replace(name=name)) for name in names
+        ], has_pattern
+
+    def _file_or_none(self, name: bytes) -> File | None:
+        with suppress(InputError):  # a link to a folder, or to nothing
+            return self.find(name)
+        return None
 
     def find(self, name: bytes) -> File:
         """Links are followed, to folders too."""

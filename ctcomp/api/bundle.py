@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 class Bundle:
-    """Iterate over it for the tar. All names are checked before any file is read."""
+    """All names are checked before any file is read."""
 
     def __init__(
         self,
@@ -111,8 +111,16 @@ class Bundle:
                         entry.path, InputError(f"would lie within {above.path}, which is stored as {stored}")
                     )
 
-    def __iter__(self) -> Iterator[bytes]:
-        size = 0
+    def file_names(self) -> list[bytes]:
+        """Those that are no folders'."""
+        return [
+            os.fsencode(name)
+            for name, entry in self._entries.items()
+            if not stat.S_ISDIR(entry.status.st_mode)
+        ]
+
+    def pieces(self, size: int = 0) -> Iterator[bytes]:
+        """After so many bytes of the same tar."""
         for entry in self._entries.values():
             for piece in self._stored(entry) if entry.name else ():
                 size += len(piece)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import BinaryIO
 
 from ctcomp.api.bundle import Bundle
 from ctcomp.api.destinations import Destination, destinations
@@ -51,24 +52,14 @@ def compress_file(
         encoding = owned.enter_context(
             encoding_for(destination, preset, parameters, reference, threads, scheduler, verify, parity)
         )
-        files = [owned.enter_context(source_file(one)) for one in sources]
-        identities = [
-            (status.st_dev, status.st_ino) if (status := status_of(one)) else id(one) for one in files
-        ]
-        if len(set(identities)) < len(files):
-            raise ParameterError("a mate is the first file too, or another mate")
-        names = [str(getattr(file, "name", f"input {number + 1}")) for number, file in enumerate(files)]
-        inputs = [
-            NamedInput(name, Source(file), unpack, partial(_warn, name))
-            for name, file in zip(names, files, strict=True)
-        ]
+        inputs, files = named_inputs(sources, unpack, owned)
         if keep_names and mates:
             encoding = replace(
                 encoding, files=stored_files(inputs, [status_of(path_of(one, "read")) for one in sources])
             )
         with destinations([destination], files, overwrite) as (output,):
             compress_inputs(inputs, output.write, encoding, progress)
-            _read_back(output, verify)
+            read_back(output, verify)
 
 
 def compress_tar(
@@ -87,17 +78,15 @@ def compress_tar(
     progress: Progress = ignore_progress,
 ) -> None:
     """Compress files and folders as one tar, as `ctcomp compress --tar` does."""
-    if not (names := [os.fsdecode(path) for path in names_of(paths)]):
-        raise ParameterError("a tar needs files or folders")
-    bundle = Bundle(names, unpack, status_of(destination), partial(warnings.warn, stacklevel=2))
+    bundle = bundle_of(paths, unpack, destination)
     with (
         encoding_for(
             destination, preset, parameters, reference, threads, scheduler, verify, parity
         ) as encoding,
         destinations([destination], [], overwrite) as (output,),
     ):
-        write_archive(as_pieces(bundle), lambda: bundle.position, output.write, encoding, progress)
-        _read_back(output, verify)
+        write_archive(as_pieces(bundle.pieces()), lambda: bundle.position, output.write, encoding, progress)
+        read_back(output, verify)
 
 
 def decompress_file(
@@ -154,11 +143,35 @@ def verify(
         return check_archive(Source(file), decoding, progress)
 
 
+def named_inputs(
+    sources: Sequence[File], unpack: bool, owned: ExitStack
+) -> tuple[list[NamedInput], list[BinaryIO]]:
+    files = [owned.enter_context(source_file(one)) for one in sources]
+    statuses = [status_of(file) for file in files]
+    identities = [
+        (one.st_dev, one.st_ino) if one else id(file) for file, one in zip(files, statuses, strict=True)
+    ]
+    if len(set(identities)) < len(files):
+        raise ParameterError("a mate is the first file too, or another mate")
+    names = [str(getattr(file, "name", f"input {number + 1}")) for number, file in enumerate(files)]
+    inputs = [
+        NamedInput(name, Source(file), unpack, partial(_warn, name))
+        for name, file in zip(names, files, strict=True)
+    ]
+    return inputs, files
+
+
+def bundle_of(paths: FileName | Sequence[FileName], unpack: bool, archive: File) -> Bundle:
+    if not (names := [os.fsdecode(path) for path in names_of(paths)]):
+        raise ParameterError("a tar needs files or folders")
+    return Bundle(names, unpack, status_of(archive), partial(warnings.warn, stacklevel=2))
+
+
 def _warn(name: str, message: str) -> None:
     warnings.warn(f"{name}: {message}", stacklevel=2)
 
 
-def _read_back(output: Destination, verify: bool) -> None:
+def read_back(output: Destination, verify: bool) -> None:
     if verify and output.partial_path:
         output.end()
         with output.partial_path.open("rb") as written:

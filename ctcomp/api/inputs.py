@@ -7,21 +7,33 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError, ParameterError, about, concerning
 from ctcomp.jobs.buffering import ReadAhead
 from ctcomp.jobs.workers import OrderedJobs, Workers
+from ctcomp.pipeline.stored_blocks import StoredBlock
 from ctcomp.pipeline.writer import Encoding, Writer
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece, as_pieces, verified
 from ctcomp.transforms.gzip.inflation import inflated_mate
-from ctcomp.transforms.mates import MateError, Mates
+from ctcomp.transforms.mates import LINE_ENDS, MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
 Write = Callable[[bytes], object]
+
+
+class Earlier(NamedTuple):
+    """What an archive that is appended to starts with."""
+
+    blocks: Iterable[tuple[StoredBlock, bytes]] | None
+    line_end: bytes = b""  # that their text lacks
+
+
+NOTHING = Earlier(None)
 
 
 @dataclass
@@ -69,6 +81,22 @@ class NamedInput:
         self.is_doubted = True
 
 
+def joined(inputs: Iterable[NamedInput]) -> Iterator[bytes]:
+    """Their content, one after the other. Sequence whose last line has no end gets one, if more follows."""
+    first, last, packing = b"", b"", None
+    for number, named in enumerate(inputs):
+        with concerning(named.name):
+            if number and named.packing != packing:
+                raise InputError("is packed otherwise than the file before it", advice=Advice.APPEND_CONTENT)
+            packing = named.packing
+        if first.startswith((b">", b"@")) and not last.endswith(LINE_ENDS):
+            named.warn("follows a last line that had no end, and gets one")
+            yield (last := LINE_ENDS[0])
+        for last in named.as_file():
+            first = first or last[:1]
+            yield last
+
+
 def stored_files(
     inputs: Sequence[NamedInput], statuses: Sequence[os.stat_result | None]
 ) -> tuple[StoredFile, ...]:
@@ -87,7 +115,11 @@ def stored_files(
 
 
 def compress_inputs(
-    inputs: Sequence[NamedInput], output: Write, encoding: Encoding, progress: Progress
+    inputs: Sequence[NamedInput],
+    output: Write,
+    encoding: Encoding,
+    progress: Progress,
+    earlier: Earlier = NOTHING,
 ) -> int:
     """One file, or mates. Returns the size of what is stored. Progress is in bytes of the files."""
 
@@ -95,13 +127,13 @@ def compress_inputs(
         return sum(one.source.position for one in inputs)
 
     if len(inputs) == 1:
-        return write_archive(as_pieces(inputs[0].as_file()), position, output, encoding, progress)
+        return write_archive(as_pieces(inputs[0].as_file()), position, output, encoding, progress, 1, earlier)
     with ExitStack() as threads:
         files = [_mate(one, number, encoding.workers, threads) for number, one in enumerate(inputs)]
         mates = Mates(len(files))
         pieces = verified(mates, *files) if encoding.verify else mates.forward(*files)
         try:
-            size = write_archive(pieces, position, output, encoding, progress, len(inputs))
+            size = write_archive(pieces, position, output, encoding, progress, len(inputs), earlier)
         except MateError as error:
             raise about(inputs[error.mate].name, error) from None
     return size if inputs[0].unpack else position()
@@ -122,6 +154,7 @@ def write_archive(
     encoding: Encoding,
     progress: Progress,
     mates: int = 1,
+    earlier: Earlier = NOTHING,
 ) -> int:
     """`position` tells how much of the files the pieces so far have come from."""
     size = 0
@@ -129,6 +162,9 @@ def write_archive(
         output, encoding, lambda done: progress(done * position() / max(writer.text_size, 1)), mates
     )
     try:
+        if earlier.blocks is not None:
+            writer.resume(earlier.blocks)
+            writer.write(Piece(memoryview(earlier.line_end)))
         for piece in pieces:
             size += len(piece.text)
             writer.write(piece)

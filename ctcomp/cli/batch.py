@@ -117,19 +117,26 @@ class Batch:
     def destination(
         self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Callable[[], list[str]] = list
     ) -> Iterator[list[Output]]:
-        """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
-        removing = self._removes(sources, paths)
         for path in paths:
             self.refuse_reference_as_output(path)
+        with self.removal(sources, paths, doubted):
+            with open_outputs(paths, sources, self.force, sync=self._removes(sources, paths)) as outputs:
+                yield outputs
+            for output in outputs:
+                if not output.name.endswith(self.suffix):
+                    output.warn_of_false_suffix(self.quiet)
+
+    @contextmanager
+    def removal(
+        self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Callable[[], list[str]] = list
+    ) -> Iterator[None]:
+        """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
+        removing = self._removes(sources, paths)
         for source in sources if removing else ():
             if self._is_reference(source.status):
                 raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")
             source.check_removable(self.force)
-        with open_outputs(paths, sources, self.force, sync=removing) as outputs:
-            yield outputs
-        for output in outputs:
-            if not output.name.endswith(self.suffix):
-                output.warn_of_false_suffix(self.quiet)
+        yield
         if removing and doubted() and not self.force:
             complain(
                 f"{' and '.join(doubted())}: may not be whole, so --rm removes nothing; -f overrides that"

@@ -44,23 +44,27 @@ def compress(**given: Any) -> None:
       ctcomp compress -r --rm run/
       ctcomp compress R1.fq.gz --mate R2.fq.gz --mate I1.fq.gz -o sample.ctc
       ctcomp compress --tar --unpack -o strains.tar.ctc strains/
+      ctcomp compress --append --tar -o strains.tar.ctc this_week/
       ctcomp compress --ref k12.fa strains/*.fa
       ctcomp compress --model exact --depth 2 --alpha 0.0001 lambda.fa
     """
     compress_files(**with_listed(given))
 
 
-def compress_files(*, tar: bool, unpack: bool, parity: float | None, **given: Any) -> None:
-    chosen = {field.name: given.pop(field.name) for field in fields(Parameters)}
-    settings = resolve(Parameters(**{name: value for name, value in chosen.items() if value is not None}))
-    encoding = partial(_encoding, settings, parity_of(parity))
+def compress_files(*, tar: bool, append: bool, unpack: bool, parity: float | None, **given: Any) -> None:
+    named = {field.name: given.pop(field.name) for field in fields(Parameters)}
+    chosen = {name: value for name, value in named.items() if value is not None}
     if len(set(given["references"])) > 1:
         raise click.UsageError("an archive is made with one --ref; join the files to use several")
+    if append:
+        from ctcomp.cli.append import append_files
+
+        return append_files(chosen, None if parity is None else parity_of(parity), tar, unpack, given)
+    encoding = partial(_encoding, resolve(Parameters(**chosen)), parity_of(parity))
     if tar:
         del given["recursive"]  # as it is anyway
-        _compress_tar(given.pop("files"), Batch(files=[], **given), encoding, unpack)
-    else:
-        _compress_each(Batch(**given), encoding, unpack)
+        return _compress_tar(given.pop("files"), Batch(files=[], **given), encoding, unpack)
+    return _compress_each(Batch(**given), encoding, unpack)
 
 
 def _compress_each(batch: Batch, encoding_on: Callable[[Decoding], Encoding], unpack: bool) -> None:
@@ -102,7 +106,9 @@ def _compress_tar(
     ):
         encoding = replace(encoding_on(shared), verify=bool(batch.verify))
         refuse_terminal(output, batch)
-        size = write_archive(as_pieces(bundle), lambda: bundle.position, output.write, encoding, progress)
+        size = write_archive(
+            as_pieces(bundle.pieces()), lambda: bundle.position, output.write, encoding, progress
+        )
         conclude(label, size, output, batch, encoding.verify)
 
 

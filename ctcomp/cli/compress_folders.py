@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ctcomp.api.inputs import NamedInput
 from ctcomp.api.mate_sets import SET_MARK, find_sets
 from ctcomp.api.outputs import decompress_to, peek_files
-from ctcomp.cli.compression import Compression
+from ctcomp.cli.compression import Compression, opened_inputs
 from ctcomp.cli.files import Input, open_input
 from ctcomp.cli.messages import attempt
 from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals
@@ -88,7 +88,9 @@ class _Task:
 
     def _do(self, source: Input, own: _Set | None, progress: Progress) -> None:
         with ExitStack() as files:
-            sources, inputs = self.compression.opened(source, own.present[1:] if own else [], files)
+            sources, inputs = opened_inputs(
+                source, own.present[1:] if own else [], self.compression.batch, self.compression.unpack, files
+            )
             own = own or _Set(self.compression.archive_path(inputs[0], Path(source.name)), [source.name])
             if own.archive.is_file() and (None in own.files or not self.compression.batch.force):
                 sizes = self._compare(sources, inputs, own)
@@ -100,7 +102,7 @@ class _Task:
     def _compare(self, sources: list[Input], inputs: list[NamedInput], own: _Set) -> tuple[int, int]:
         contents = {one.name: one.content for one in inputs}
         sinks = [Comparison(name or "", contents[name] if name else None) for name in own.files]
-        with self.compression.batch.destination(sources, []), open_input(str(own.archive)) as archive:
+        with self.compression.batch.removal(sources, []), open_input(str(own.archive)) as archive:
             decompress_to(sinks, archive.file, Source(archive.file), self.decoding, False, ignore_progress)
             os.fsync(archive.file.fileno())
         return sum(sink.size for sink in sinks if sink.content), archive.size or 0

@@ -41,27 +41,9 @@ class Compression:
 
     def __call__(self, source: Input, progress: Progress) -> None:
         with ExitStack() as files:
-            sources, inputs = self.opened(source, self.batch.mates, files)
+            sources, inputs = opened_inputs(source, self.batch.mates, self.batch, self.unpack, files)
             path = self.batch.output_path(source, partial(self.archive_path, inputs[0]))
             self.compress(sources, inputs, path, progress)
-
-    def opened(
-        self, first: Input, mates: Sequence[str], files: ExitStack
-    ) -> tuple[list[Input], list[NamedInput]]:
-        sources = [first]
-        for name in mates:
-            mate = files.enter_context(open_input(name, waits=False))
-            if twin := next((one for one in sources if os.path.samestat(one.status, mate.status)), None):
-                raise Failure(f"{mate.name}: is {'the first file' if twin is first else 'another mate'} too")
-            sources.append(mate)
-        files.enter_context(concerning(first.name))
-        # Mates are unbuffered, so as not to wait on one pipe for more than it has.
-        return sources, [self._named(one, Source(one.unbuffered if mates else one.file)) for one in sources]
-
-    def _named(self, source: Input, reader: Source) -> NamedInput:
-        return NamedInput(
-            source.name, reader, self.unpack, warning_about(source.name, self.batch.quiet), source.wait
-        )
 
     def archive_path(self, first: NamedInput, path: Path) -> Path:
         if self.unpack and path.suffix.lower() in packings.KEPT_SUFFIXES:
@@ -89,6 +71,24 @@ class Compression:
         return size, output.size
 
 
+def opened_inputs(
+    first: Input, mates: Sequence[str], batch: Batch, unpack: bool, files: ExitStack
+) -> tuple[list[Input], list[NamedInput]]:
+    sources = [first]
+    for name in mates:
+        mate = files.enter_context(open_input(name, waits=False))
+        if twin := next((one for one in sources if os.path.samestat(one.status, mate.status)), None):
+            raise Failure(f"{mate.name}: is {'the first file' if twin is first else 'another mate'} too")
+        sources.append(mate)
+    files.enter_context(concerning(first.name))
+    # Mates are unbuffered, so as not to wait on one pipe for more than it has.
+    readers = [Source(one.unbuffered if mates else one.file) for one in sources]
+    return sources, [
+        NamedInput(one.name, reader, unpack, warning_about(one.name, batch.quiet), one.wait)
+        for one, reader in zip(sources, readers, strict=True)
+    ]
+
+
 def _hint_at_packing(named: NamedInput) -> None:
     if named.packing not in (None, "gzip"):
         way_out = "; --unpack compresses its content" if can_unpack(named.packing) else ""
@@ -101,10 +101,14 @@ def refuse_terminal(output: Output, batch: Batch) -> None:
         raise Failure("an archive is not written to a terminal; redirect it, or use -o or -f")
 
 
-def conclude(name: str, size: int, output: Output, batch: Batch, verify: bool) -> None:
+def check_written(output: Output, verify: bool) -> None:
     if verify and output.partial_path:
         with concerning(output.name), output.partial_path.open("rb") as written:
             check_stored_bytes(Source(written))
+
+
+def conclude(name: str, size: int, output: Output, batch: Batch, verify: bool) -> None:
+    check_written(output, verify)
     if batch.verbose:
         rate = f", {8 * output.size / size:.3f} bits per byte" if size else ""
         complain(f"{name}: {size:,} -> {output.size:,} bytes{rate}")

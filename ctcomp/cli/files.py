@@ -142,6 +142,7 @@ class Output:
     start: bytes = b""
     checksum: int | None = None  # kept only while it is `checked`
     stored: StoredFile | None = None  # whose mode and time a new file takes
+    like: os.stat_result | None = None  # the file that it replaces, whose owner and mode it keeps
 
     def write(self, data: bytes | memoryview) -> None:
         rest = memoryview(data)
@@ -269,7 +270,10 @@ def _new_file(path: Path, sources: Sequence[Input], sync: bool, partial_files: E
     try:
         yield (output := Output(str(path), descriptor, partial))
         with concerning(path):
-            _take_attributes(descriptor, sources, output.stored)
+            files = [source.status for source in sources if source.path and source.size is not None]
+            _take_attributes(descriptor, [output.like] if output.like else files, output.stored)
+            if output.like:
+                os.utime(descriptor)
             if sync:
                 os.fsync(descriptor)
     finally:
@@ -283,9 +287,8 @@ def _discard(partial: Path) -> None:
         partial.unlink()
 
 
-def _take_attributes(descriptor: int, sources: Sequence[Input], stored: StoredFile | None) -> None:
+def _take_attributes(descriptor: int, files: Sequence[os.stat_result], stored: StoredFile | None) -> None:
     """Those of the first file, with no right that another lacks; as far as the file system and we may."""
-    files = [source.status for source in sources if source.path and source.size is not None]
     if not files:
         with suppress(OSError):
             os.fchmod(descriptor, stored.mode if stored else NEW_FILE_MODE)

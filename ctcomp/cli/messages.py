@@ -19,6 +19,9 @@ ADVICE = {
     Advice.USE_TAR: "`tar -I ctcomp -x` restores it",
     Advice.KEEP_PACKED: "without --unpack, it is kept exactly",
     Advice.UNPACK_READS: "--unpack takes the reads out of it",
+    Advice.REPLACE_MEMBER: "-f replaces it",
+    Advice.APPEND_AS_TAR: "--tar adds files to it",
+    Advice.APPEND_CONTENT: "--unpack appends its content",
     Advice.KEEP_GOING: "`ctcomp decompress --keep-going` writes what is sound",
     Advice.COMPRESS_AGAIN: "`ctcomp -dc OLD | ctcomp > NEW` mends that",
 }

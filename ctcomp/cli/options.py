@@ -156,7 +156,7 @@ prior = together(
 
 compression = together(
     level,
-    click.option("--model", type=click.Choice(MODELS), default="full", show_default=True),
+    click.option("--model", type=click.Choice(MODELS), help="[default: full]"),
     prior,
     click.option("--block-size", type=Size(), help="Input per block.  [default: by preset and content]"),
     click.option("--window", type=Size(), help="Bases of earlier blocks to copy from.  [default: 4G]"),
@@ -166,5 +166,6 @@ compression = together(
     click.option(
         "--parity", type=Percent(), help="Add so much, such as 2%, from which damage can be repaired."
     ),
+    click.option("--append", is_flag=True, help="Add to the archive that -o names, under its own settings."),
     click.option("--tar", is_flag=True, help="Put all the files and folders in one archive, as a tar."),
 )

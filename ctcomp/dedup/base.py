@@ -38,6 +38,10 @@ class Reducer(ABC):
         if block.dna and self.suits(block, block.dna):
             block.reduction, block.dna = self.reduction(block.dna, progress), None
 
+    def resuming(self) -> "Expander[Any] | None":
+        """For appending: it goes on from the blocks that this has expanded."""
+        return None
+
     @abstractmethod
     def suits(self, block: Block, dna: Dna) -> bool: ...
 

@@ -39,6 +39,10 @@ class Pages:
         edges = np.minimum(np.arange(0, whole_pages(count) + 1, PAGE_SIZE), count).astype(np.uint32)
         self.novel = np.append(self.novel, np.diff(copies.among_novel(edges)) >= NOVEL_SHARE * np.diff(edges))
 
+    def drop(self, stretches: Stretches) -> None:
+        for start, stop in reversed(stretches):
+            self.novel = np.delete(self.novel, slice(start // PAGE_SIZE, stop // PAGE_SIZE))
+
     def make_room(self) -> Stretches:
         """Redundant pages leave first, and of each kind the oldest."""
         held = self.novel[self._first :]

@@ -69,7 +69,7 @@ def read_blocks(
     source: Source, envelope: Envelope, archive: ArchiveHeader, first_number: int
 ) -> Iterator[Located]:
     """One checksum runs through all the headers. An empty header is the end."""
-    chain = envelope.checksum
+    chain, origin = envelope.checksum, source.position - len(envelope.to_bytes())
     for number in count(first_number):
         if source.at_end():
             raise DamagedError("the archive is damaged (it is cut short)")
@@ -79,7 +79,7 @@ def read_blocks(
             if not data:
                 return
             header = parse_block_header(data, archive)
-        yield Located(header, offset, source.position)
+        yield Located(header, offset, source.position, origin)
 
 
 def read_link(source: Source, chain: int, archive: ArchiveHeader) -> tuple[bytes, int]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ctcomp.blocks import Block
 from ctcomp.container.archive_header import ArchiveHeader
+from ctcomp.dedup.base import Expander
 from ctcomp.dedup.reads import contig_blocks
 from ctcomp.dedup.reads.assembler import Assembly, Unplaced, assemble, no_assembly
 from ctcomp.dedup.reads.contigs import Contigs, Sites, reference_words
@@ -15,6 +16,7 @@ from ctcomp.dedup.reads.pile_up import PileUp
 from ctcomp.dedup.reads.placing import Fresh, map_reads
 from ctcomp.dedup.reads.planes import Places, Plane, whole_words, words_of
 from ctcomp.dedup.reads.site_list import MOST_SITE_BYTES
+from ctcomp.dedup.reads.steps import AssemblyExpander
 from ctcomp.dedup.reference import Reference
 from ctcomp.formats.table import CONTIGS
 from ctcomp.jobs.workers import Job, OrderedJobs, Result, Workers
@@ -57,6 +59,10 @@ class ReadEncoder:
     def _start_anew(self) -> None:
         self._contigs = Contigs([reference_words(self._reference)])
         self._origin, self._sites = self._contigs.size, Sites([], self._contigs.size)
+
+    def resume(self, earlier: Expander[Any]) -> None:
+        assert isinstance(earlier, AssemblyExpander)
+        self._contigs, self._sites = earlier.shared()
 
     def cancel(self) -> None:
         self._jobs.cancel()

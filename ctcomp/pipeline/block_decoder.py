@@ -42,14 +42,14 @@ class BlockDecoder:
         """
         self._guard: Callable[..., Any] = _or_none if keeps_going else _blamed
         self._reference, self._jobs, self._by_original = reference, jobs, by_original
-        self._expanders: dict[int, Expander[Any]] = {}
+        self.expanders: dict[int, Expander[Any]] = {}
 
     def expander(self, block: StoredBlock) -> Expander[Any]:
-        if (method := block.header.method) not in self._expanders:
-            self._expanders[method] = (
+        if (method := block.header.method) not in self.expanders:
+            self.expanders[method] = (
                 version_of(block.archive.version).methods[method].expander(self._reference)
             )
-        return self._expanders[method]
+        return self.expanders[method]
 
     def restore(self, block: StoredBlock, body: bytes, deals: bool = False) -> None:
         """The result is a piece with the block's text. If it `deals`, that has its mates apart too."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ctcomp.blocks import Block
 from ctcomp.container.archive_header import ArchiveHeader
+from ctcomp.dedup.base import Expander
 from ctcomp.dedup.literal import literal_reduction
 from ctcomp.dedup.reads.suitability import assembles, suits_assembly
 from ctcomp.dedup.reference import Reference
@@ -42,6 +43,10 @@ class Encoder:
             for reducer in () if suits_assembly(block, self._settings) else self._reducers:
                 reducer.reduce(block, progress)
             yield block
+
+    def resuming(self) -> dict[int, Expander[Any]]:
+        """By method."""
+        return {one.method: expander for one in self._reducers if (expander := one.resuming())}
 
     @property
     def memory(self) -> int:

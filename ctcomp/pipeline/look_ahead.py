@@ -8,9 +8,7 @@ import numpy as np
 
 from ctcomp.blocks import Block
 from ctcomp.container.archive_header import ArchiveHeader
-from ctcomp.dedup.reference import Reference
 from ctcomp.formats.splitting import Splitter
-from ctcomp.jobs.workers import Workers
 from ctcomp.pipeline.assembly import ReadEncoder
 from ctcomp.pipeline.block_encoder import CodedBlock
 from ctcomp.pipeline.encoder import encode_alone, encode_or_hold
@@ -27,16 +25,10 @@ PLACEMENT_SIZE = 8  # for each read, once it is mapped
 
 class LookAhead:
     def __init__(
-        self,
-        archive: ArchiveHeader,
-        reference: Reference | None,
-        workers: Workers,
-        progress: Progress,
-        opening: bytearray | None,
+        self, archive: ArchiveHeader, encoder: ReadEncoder, progress: Progress, opening: bytearray | None
     ) -> None:
         """`opening` is the text of the first block that will be added, if the archive starts with that."""
-        self._archive, self._opening = archive, opening
-        self._encoder, self._progress = ReadEncoder(archive, reference, workers, progress), progress
+        self._archive, self._encoder, self._progress, self._opening = archive, encoder, progress, opening
         self._limit = BYTES_PER_BASE * max(archive.settings.window or 0, archive.reference_length)
         self._tries_literals = archive.settings.choices.thorough
         self._blocks: list[CodedBlock | HeldBlock] = []

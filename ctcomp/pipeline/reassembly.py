@@ -1,13 +1,16 @@
 """The last stage up: a mixed block and its sections become one text again."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import BinaryIO
 
-from ctcomp.container.recipes import read_recipes
+from ctcomp.container.recipes import Recipe, read_recipes
 from ctcomp.errors import blame
 from ctcomp.formats.table import MIXED, RECIPES
-from ctcomp.pipeline.block_streams import check_text
-from ctcomp.pipeline.stored_blocks import StoredBlock
+from ctcomp.pipeline.block_decoder import decode_alone
+from ctcomp.pipeline.block_streams import check_text, restore
+from ctcomp.pipeline.stored_blocks import StoredBlock, load
 from ctcomp.streams import StreamId
 from ctcomp.transforms import multiplex
 from ctcomp.transforms.base import NO_TEXT, Piece
@@ -47,3 +50,8 @@ class Reassembler:
 def with_recipes(block: StoredBlock, result: Piece) -> Piece:
     with blame(block.number):
         return Piece(NO_TEXT, recipes=read_recipes(result.side_data[StreamId.RECIPES]))
+
+
+def load_recipes(file: BinaryIO, block: StoredBlock) -> Sequence[Recipe]:
+    block, body = load(file, block)
+    return with_recipes(block, decode_alone(block, body, partial(restore, block.header))).recipes

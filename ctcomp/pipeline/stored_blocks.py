@@ -148,6 +148,14 @@ def load(file: BinaryIO, block: StoredBlock) -> tuple[StoredBlock, bytes]:
         return block, source.take(block.header.body_size)
 
 
+def load_or_fail_later(file: BinaryIO, block: StoredBlock) -> tuple[StoredBlock, bytes]:
+    """For a decoder that keeps going, which must lose a damaged block in its turn."""
+    try:
+        return load(file, block)
+    except DamagedError:
+        return replace(block, header=replace(block.header, body_checksum=-1)), b""
+
+
 def with_whole_header(source: Source, block: StoredBlock) -> StoredBlock:
     """Leaves the source at its body."""
     source.seek(block.offset if block.body_offset is None else block.body_offset)

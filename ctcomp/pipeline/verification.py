@@ -18,7 +18,7 @@ from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.pipeline.block_decoder import BlockDecoder
 from ctcomp.pipeline.block_encoder import CodedBlock
 from ctcomp.pipeline.reassembly import Reassembler
-from ctcomp.pipeline.stored_blocks import Admission
+from ctcomp.pipeline.stored_blocks import Admission, StoredBlock
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms.base import Piece
@@ -50,6 +50,13 @@ class Verifier:
         self._deflations = [Deflation(layer, OrderedJobs(workers, ignore_progress)) for layer in layers]
         self._checksum = self._restored_checksum = 0
         self._digest, self._restored = sha256(), 0  # of the first of the inputs, so far
+
+    def resume(self, block: StoredBlock, body: bytes) -> None:
+        """With a block that was there before."""
+        self._admission.admit(Located(block.header, 0, 0), block.number)
+        if block.step.in_order:
+            self._decoder.submit(block, body, None)
+            deque(self._jobs.drain(), maxlen=0)
 
     def given(self, piece: Piece) -> None:
         """Of the input, before any of it is inflated."""

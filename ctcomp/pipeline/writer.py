@@ -4,13 +4,14 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ctcomp.container.archive_header import ArchiveHeader, StoredFile
 from ctcomp.container.sequence import FrameWriter
-from ctcomp.dedup.reads.suitability import assembles
+from ctcomp.dedup.base import Expander
+from ctcomp.dedup.reads.suitability import ASSEMBLY, assembles
 from ctcomp.dedup.reference import Reference
-from ctcomp.errors import ParameterError
+from ctcomp.errors import ParameterError, blame
 from ctcomp.jobs.workers import Job, OrderedJobs, Workers
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.block_encoder import CodedBlock
@@ -24,6 +25,7 @@ from ctcomp.transforms.gzip.inflation import InputInflation
 if TYPE_CHECKING:
     from ctcomp.pipeline.held_blocks import HeldBlock
     from ctcomp.pipeline.look_ahead import LookAhead
+    from ctcomp.pipeline.stored_blocks import StoredBlock
 
     Blocks = list[CodedBlock | HeldBlock]
 
@@ -79,12 +81,36 @@ class Writer:
         self._look_ahead: LookAhead | None = None
         self._chunks = 0
         self._opening: bytearray | None = None  # the first chunk, if it is short reads
+        self._contigs: Expander[Any] | None = None  # of an archive that is appended to
         self._verifier = None
         if encoding.verify:
             from ctcomp.pipeline.verification import Verifier  # and with it all of the decoder
 
             self._verifier = Verifier(archive, reference, workers, progress)
         self._frames = FrameWriter(output, archive)
+
+    def resume(self, blocks: Iterable[tuple["StoredBlock", bytes]]) -> None:
+        """Starts with the blocks of an archive that has this header, and decodes what they share."""
+        from ctcomp.pipeline.block_decoder import BlockDecoder
+
+        jobs: OrderedJobs[None] = OrderedJobs(self._encoding.workers, ignore_progress)
+        decoder = BlockDecoder(self._encoding.reference, jobs)
+        decoder.expanders |= self._encoder.resuming()
+        try:
+            for block, body in blocks:
+                with blame(block.number):
+                    block.header.check_body(body)
+                self._frames.write_block(block.header, body)
+                self._chunks += 1
+                if block.step.in_order:
+                    deque(jobs.make_room(block.memory + block.shared_memory), maxlen=0)
+                    decoder.submit(block, body, None)
+                if self._verifier:
+                    self._verifier.resume(block, body)
+            deque(jobs.drain(), maxlen=0)
+        finally:
+            jobs.cancel()
+        self._contigs = decoder.expanders.get(ASSEMBLY)
 
     def write(self, piece: Piece) -> None:
         if self._verifier:
@@ -110,7 +136,8 @@ class Writer:
         for stage in filter(None, [self._inflation, self._look_ahead, self._verifier]):
             stage.cancel()
         # A closed file object may live on, and these hold the window.
-        self._encoder, self._look_ahead, self._verifier = Encoder(self._archive, None), None, None
+        self._encoder = Encoder(self._archive, None)
+        self._look_ahead = self._verifier = self._contigs = None
 
     def _submit(self, chunks: Iterable[Chunk]) -> None:
         for chunk in chunks:
@@ -142,17 +169,22 @@ class Writer:
             work, coded = self._work_left.popleft(), [one for one in blocks if isinstance(one, CodedBlock)]
             opening, self._opening = self._opening, None
             if len(coded) < len(blocks) and not self._look_ahead:
-                from ctcomp.pipeline import look_ahead  # and with it the assembler
-
-                reference, workers = self._encoding.reference, self._encoding.workers
-                self._look_ahead = look_ahead.LookAhead(
-                    self._archive, reference, workers, self._progress, opening
-                )
+                self._look_ahead = self._new_look_ahead(opening)
             if self._look_ahead:
                 self._write(self._look_ahead.add(blocks, work))
             else:
                 self._progress(work)
                 self._write(coded)
+
+    def _new_look_ahead(self, opening: bytearray | None) -> "LookAhead":
+        from ctcomp.pipeline import assembly, look_ahead  # and with them the assembler
+
+        encoder = assembly.ReadEncoder(
+            self._archive, self._encoding.reference, self._encoding.workers, self._progress
+        )
+        if self._contigs:
+            encoder.resume(self._contigs)
+        return look_ahead.LookAhead(self._archive, encoder, self._progress, opening)
 
     def _write(self, blocks: Iterable[CodedBlock]) -> None:
         for coded in blocks:

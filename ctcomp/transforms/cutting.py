@@ -93,7 +93,8 @@ class Cutter:
         self._side_data |= piece.side_data
 
     def finish(self) -> Iterator[Chunk]:
-        closing = min(self._walker.closing_zeros, len(self._held))
+        closing = self._walker.closing_zeros
+        closing = closing if closing <= len(self._held) else 0  # all or none, since appending drops them
         if len(self._held) > closing or self._recipes:
             yield self._cut(len(self._held) - closing, is_last=True)
         if closing:

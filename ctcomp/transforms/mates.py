@@ -104,7 +104,11 @@ class Mates(Transform):
     def inverse(self, pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
         records, added, mates = Records(), None, self._count
         for piece in pieces:
-            added, rest = piece.side_data.get(StreamId.ADDED_LINE_END, added), piece.text
+            # Reads that have been appended need the line ends that were added before them.
+            added, rest = (
+                piece.side_data.get(StreamId.ADDED_LINE_END, None if piece.text else added),
+                piece.text,
+            )
             if isinstance(piece, Dealt) and _ends_before(records.text, rest[: piece.first_end]):
                 records.end()
                 yield self._separate(records, len(records.ends))

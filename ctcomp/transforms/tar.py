@@ -8,12 +8,13 @@ import re
 import struct
 import zlib
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 from ctcomp.container.recipes import MEMBERS, Recipe
+from ctcomp.errors import InputError
 
 ROW = 512
 FIELDS = struct.Struct("100s8s8s8s12s12s8s1s100s8s32s32s8s8s167s")
@@ -262,3 +263,24 @@ def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes])
     if whole_size := extended.get(b"GNU.sparse.realsize") or extended.get(b"GNU.sparse.size"):
         return Member(Role.SPARSE, name, _decimal(whole_size, 0)), size
     return Member(Role.FILE, name, size), size
+
+
+def without_closing_zeros(texts: Iterable[bytes | memoryview]) -> Iterator[bytes | memoryview]:
+    """So that more members can follow. Any other text stays as it is."""
+    walker, zeros = Walker(), 0
+    for given in texts:
+        text = memoryview(given)
+        walker.feed(text)
+        walker.take(len(text))
+        size = len(text) if text[-1] else len(text.tobytes().rstrip(b"\0"))
+        if size:
+            yield from _zeros(zeros)
+            yield text[:size]
+        zeros = len(text) - size + (0 if size else zeros)
+    if walker.is_tar and not walker.closing_zeros:
+        raise InputError("its tar is cut short, or other bytes follow it")
+    yield from _zeros(zeros - walker.closing_zeros)
+
+
+def _zeros(count: int) -> list[bytes]:
+    return [bytes(LONGEST_HEADER)] * (count // LONGEST_HEADER) + [bytes(count % LONGEST_HEADER)]

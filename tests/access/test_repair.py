@@ -94,7 +94,7 @@ def test_what_cannot_be_mended_leaves_nothing_and_says_why(archive):
     start = forging.stored_blocks(sound)[1].body_offset
     write("two.ctc", flipped(sound, 8 * start, 8 * start + 99))
     assert complaint_of("repair", "two.ctc", "-o", "good.ctc").startswith(
-        f"two.ctc: it cannot be repaired: more than one bit is wrong from byte {start:,} on; `ctcomp decompress"
+        f"two.ctc: it cannot be repaired: more than one bit is wrong from byte {start:,} on; `ctcomp"
     )
     assert not Path("good.ctc").exists()
     for size in start, forging.block_ends(sound)[1], forging.block_ends(sound)[1] + 3:

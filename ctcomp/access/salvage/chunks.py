@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 from ctcomp.container.archive_header import ArchiveHeader
@@ -16,7 +15,7 @@ from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reassembly import Reassembler
 from ctcomp.pipeline.remains import Gap, with_sections
-from ctcomp.pipeline.stored_blocks import StoredBlock, load
+from ctcomp.pipeline.stored_blocks import StoredBlock, load_or_fail_later
 from ctcomp.progress import Progress
 from ctcomp.streams import StreamId
 from ctcomp.transforms import multiplex
@@ -69,10 +68,7 @@ def _decoded(
         for block in archive.blocks:
             decoding.check_work(block)
             yield from jobs.make_room(block.memory + block.shared_memory)
-            try:
-                decoder.restore(*load(file, block))
-            except DamagedError:  # no body has this checksum, so it fails in its turn
-                decoder.restore(replace(block, header=replace(block.header, body_checksum=-1)), b"")
+            decoder.restore(*load_or_fail_later(file, block))
         yield from jobs.drain()
     finally:
         jobs.cancel()

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import BinaryIO
 
-from ctcomp.access.members import members
+from ctcomp.access.members import has_tar, members
 from ctcomp.access.salvage.chunks import Archive, Chunk, chunks
 from ctcomp.access.salvage.losses import Losses, add_range
 from ctcomp.access.salvage.members import assess_members, sound_tar
@@ -19,8 +19,7 @@ from ctcomp.container.wire import Source
 from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.display import printable
 from ctcomp.errors import DamagedError, InputError
-from ctcomp.formats.table import FASTA, FASTQ, MIXED, RECIPES, ZEROS
-from ctcomp.pipeline.block_streams import BlockStreams
+from ctcomp.formats.table import FASTA, FASTQ, FORMATS, MIXED, RECIPES, ZEROS
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reader import require_mates, separated
 from ctcomp.pipeline.remains import Gap, find_remains
@@ -73,7 +72,7 @@ class Salvage:
 
     def assess(self) -> Losses:
         for archive in self._archives:
-            if _is_tar(archive):
+            if has_tar(archive.blocks):
                 assess_members(self._pieces(archive), self.losses)
             else:
                 deque(self._content(archive), maxlen=0)
@@ -100,7 +99,7 @@ class Salvage:
             if not unpacks:
                 return original(pieces, new_jobs)
             return (Piece(memoryview(text)) for text in with_members_unpacked(pieces, iter(())))
-        if not _is_tar(archive):
+        if not has_tar(archive.blocks):
             return self._content(archive)
         found = assess_members(
             (piece for _, piece in chunks(self._file, archive, self._decoding, ignore_progress)), self.losses
@@ -135,14 +134,6 @@ def _required(chunk: Chunk) -> Piece:
             f"block {chunk.block.number if chunk.block else ''} is damaged (it does not decode)"
         )
     return chunk.piece
-
-
-def _is_tar(archive: Archive) -> bool:
-    for block in (block for block in archive.blocks if block.header.format == MIXED):
-        with suppress(DamagedError):
-            if any(run.headers for run in BlockStreams(block.archive, block.header).listing().runs):
-                return True
-    return any(block.header.format == ZEROS for block in archive.blocks)
 
 
 def _are_reads(archive: Archive) -> bool:

@@ -143,13 +143,16 @@ class AssemblyExpander(Expander[ContigStep | ReadStep]):
         blank = Stored(words_of(blank_plane(step.letters)), np.empty(0, np.int64))
         self.expand(step, blank, DnaLayout(0, no_numbers()))
 
-    def ready(self, step: ContigStep | ReadStep) -> Step:
-        assert isinstance(step, ReadStep)
+    def shared(self) -> tuple[Contigs, Sites]:
         if not self._shared:
             contigs = Contigs(self._words)
             self._shared = contigs, Sites(self._sites, contigs.size)
             self._words, self._sites = [contigs.words], [self._shared[1].all]
-        if self._shared[0].size != step.size:
+        return self._shared
+
+    def ready(self, step: ContigStep | ReadStep) -> Step:
+        assert isinstance(step, ReadStep)
+        if self.shared()[0].size != step.size:
             raise DamagedError("an earlier block has failed")  # whose own error comes out first
         return replace(step, shared=self._shared)
 

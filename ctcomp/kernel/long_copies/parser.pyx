@@ -3,13 +3,14 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
 
+from ctcomp.kernel.hashing cimport hashed
 from ctcomp.kernel.long_copies.boundaries cimport settle_ends, share_overlap
 from ctcomp.kernel.long_copies.buffer cimport Buffer
 from ctcomp.kernel.long_copies.differences cimport Differences, list_differences
 from ctcomp.kernel.long_copies.index cimport STRIDE, Bucket, Index, enqueue, flush, refill, renumber
 from ctcomp.kernel.long_copies.marks cimport Marks, mark_novel_edges
-from ctcomp.kernel.long_copies.search cimport Search, add_likeness, find_lanes, index_up_to
-from ctcomp.kernel.long_copies.text cimport NO_COPY, WORD, Copy, source_of
+from ctcomp.kernel.long_copies.search cimport COPIED_SPARSITY, Search, add_likeness, find_lanes, index_up_to
+from ctcomp.kernel.long_copies.text cimport NO_COPY, WORD, Copy, first_places, nonzero_places, source_of, word_at
 from ctcomp.kernel.long_copies.thinning cimport KEPT, Losses, thin
 from ctcomp.kernel.long_copies.viterbi cimport (
     NEVER, NO_CHANGE, Best, Change, Costs, Lane, Viterbi, add_change, advance,
@@ -49,9 +50,10 @@ cdef class Parser:
     cdef int early_worth, late_worth
     cdef int64_t early_letters  # how many more may go to the model before its time is dear
 
-    def __init__(self, Window window, costs, progress):
-        """Indexes the reference, reporting no progress now and then so that it can be stopped."""
+    def __init__(self, Window window, costs, novel_pages, progress):
+        """Indexes what the window holds, reporting no progress now and then so that it can be stopped."""
         cdef int64_t stride, piece, strides = window.size // STRIDE
+        cdef const uint8_t[::1] is_novel = novel_pages.view(np.uint8)
         self.viterbi.costs = Costs(
             sixteenths(costs.novel), sixteenths(costs.miss), sixteenths(costs.shift), sixteenths(costs.jump),
             sixteenths(costs.enter), sixteenths(costs.resume), sixteenths(costs.leave),
@@ -63,13 +65,27 @@ cdef class Parser:
         self.early_letters, self.site_share = costs.early_letters, costs.site_share
         self.search.glance = costs.glance
         self.window, self.change_points, self.path, self.choices = window, Buffer(), Buffer(), Buffer()
-        self.make_index(strides // FIRST_LOAD)
+        self.make_index(np.count_nonzero(novel_pages) * (PAGE // STRIDE) // FIRST_LOAD)
+        window.reserve(0, False, False)
         for piece in range(0, strides, LONGEST_STRETCH):
+            self.make_room(self.search.index.entries)
             with nogil:
                 for stride in range(piece, min(piece + LONGEST_STRETCH, strides)):
-                    enqueue(&self.search.index, window.text.words, stride * STRIDE)
+                    if is_novel[stride * STRIDE // PAGE] or self.is_telling(stride * STRIDE):
+                        enqueue(&self.search.index, window.text.words, stride * STRIDE)
                 flush(&self.search.index)
             progress(0)
+
+    cdef inline bint is_telling(self, int64_t place) noexcept nogil:
+        """In text that was copied: as the parse would have chosen, had the sites been its misses."""
+        cdef const uint64_t* sites = self.window.sites.words
+        if sites and nonzero_places(word_at(sites, place - self.window.origin)) & first_places(STRIDE):
+            return True
+        return hashed(place // WORD, 0) % COPIED_SPARSITY == 0
+
+    def resume(self, int64_t novel_letters, double last_covered):
+        """What the blocks that are in the window already would have left it with."""
+        self.early_letters, self.last_covered = self.early_letters - novel_letters, last_covered
 
     @property
     def memory(self):
