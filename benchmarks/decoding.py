@@ -23,7 +23,7 @@ OF_RELEASE = {
 }
 QUALITY_BYTES = {"novaseq": 260_000, "hiv": 3_290_000, "airway": 5_960_000, "deep": 18_500_000}
 WHOLE_GENOME, OTHER_BYTES = "deep", ["sam", "vcf"]
-ALWAYS = float("inf")
+REPEATED_SECONDS = 20
 DECODINGS = 3
 
 
@@ -47,7 +47,7 @@ def _beside_release(harness: Harness, name: str, level: int) -> Iterator[Data]:
         return
     tools = [DEFAULT if level else QUICK, replace(release, fitting=QUICK.fitting)]
     (ours, before), (decoding, compressing) = (
-        harness.side_by_side(name, tools, ALWAYS),
+        harness.side_by_side(name, tools, REPEATED_SECONDS),
         OF_RELEASE[name, level],
     )
     what = f"{name} at -{level}, to %s: against ctcomp 1.0"
@@ -56,7 +56,7 @@ def _beside_release(harness: Harness, name: str, level: int) -> Iterator[Data]:
 
 
 def _beside_gzip(harness: Harness, name: str) -> Iterator[Data]:
-    ours, gzip = harness.side_by_side(name, [QUICK, *choose(["gzip"])], ALWAYS)
+    ours, gzip = harness.side_by_side(name, [QUICK, *choose(["gzip"])], REPEATED_SECONDS)
     yield ratio(
         f"{name} at -0, to compress: against gzip -6", ours.compress_seconds, gzip.compress_seconds, 1.5
     )

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 
 import click
 
@@ -122,6 +123,20 @@ class Harness:
         folder = self.scratch.new_folder()
         usage = self.scratch.run(Command(words, stdout="output"), folder)
         return (folder / "output").read_bytes(), usage
+
+    def in_turns(self, *lines: Sequence[object], repeats: int = REPEATS) -> list[float]:
+        """The median seconds of each command, whose output is dropped."""
+        commands = [Command(tuple(map(str, line))) for line in lines]
+        rounds = [
+            [self.scratch.run(one, self.scratch.path).seconds for one in commands] for _ in range(repeats)
+        ]
+        return [median(seconds) for seconds in zip(*rounds, strict=True)]
+
+    def written(self, *line: object) -> Path:
+        """What the command prints, as a file."""
+        folder = self.scratch.new_folder()
+        self.scratch.run(Command(tuple(map(str, line)), stdout="output"), folder)
+        return folder / "output"
 
     def compress(self, path: Path, tool: Tool) -> tuple[int, Usage]:
         """One way only, for a tool that reads standard input."""

@@ -44,7 +44,9 @@ def _figures(row: Data) -> list[str]:
     if not (row["measured"] and row["against"]):
         return [row["what"], "", "", "not measured"]
     unit = row.get("unit", "s")
-    figures = [f"{row[key]:,.{0 if unit == 'bytes' else 2}f} {unit}" for key in ("measured", "against")]
+    figures = [
+        f"{row[key]:,.{0 if unit in ('bytes', 'pairs') else 2}f} {unit}" for key in ("measured", "against")
+    ]
     return [row["what"], *figures, f"{row['measured'] / row['against']:.3f}"]
 
 

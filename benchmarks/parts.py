@@ -11,9 +11,12 @@ from typing import Protocol
 from benchmarks import (
     alignments,
     components,
+    damage,
     decoding,
     genomes,
+    growth,
     long,
+    packed,
     quick,
     reads,
     reference,
@@ -23,6 +26,7 @@ from benchmarks import (
     speed,
     tars,
     threads,
+    whole_genome,
 )
 from benchmarks.harness import Harness
 from benchmarks.markdown import Data
@@ -50,6 +54,10 @@ PARTS: dict[str, Part] = {
     "reads": reads,
     "quick": quick,
     "decoding": decoding,
+    "whole_genome": whole_genome,
+    "packed": packed,
+    "damage": damage,
+    "growth": growth,
     "threads": threads,
     "collections": relatives,
     "scaling": scaling,

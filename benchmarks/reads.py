@@ -3,13 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-import numpy as np
-
 from benchmarks import peers
 from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, ratio
-from benchmarks.relatives import changed
-from ctcomp.access.records import read_records, residues_of
 from ctcomp.bench.tools import DEFAULT, QUICK, choose, ctcomp_with
 from ctcomp.jobs.machine import usable_cores
 
@@ -21,7 +17,6 @@ SLOW = {LONG: "ctcomp-9 xz SPRING"}
 REPEATED_SECONDS = 12
 OF_GZIP = {QUICK: (0.7, None), DEFAULT: (1.5, 1)}  # the limit and the aim
 ON_TWO_THREADS, MOST_MEGABYTES = "airway", 600
-COVERAGE, READ_LENGTH, ERROR_RATE, SMALL_WINDOW = 30, 150, 0.005, "16M"
 
 report, limits = peers.report, peers.limits
 
@@ -33,7 +28,7 @@ def measure(harness: Harness) -> Data:
     if LONG in data["files"]:
         ours, colord = (harness.round_trip(LONG, tool) for tool in (DEFAULT, *choose(["CoLoRd"])))
         ratios.append(ratio(f"{LONG}: against CoLoRd", ours.compress_seconds, colord.compress_seconds, 1.5))
-    return data | {"ratios": [*ratios, _small_window(harness)]}
+    return data | {"ratios": ratios}
 
 
 def _on_two_threads(harness: Harness) -> Iterator[Data]:
@@ -54,29 +49,3 @@ def _beside_gzip(harness: Harness, name: str) -> Iterator[Data]:
         for way in WAYS:
             what = f"{name} at {tool.setting}, to {way}: against gzip -6 compressing"
             yield ratio(what, ours[f"{way}_seconds"], gzip, limit, aim=aim)
-
-
-def made_up_reads(genome: bytes, count: int) -> bytes:
-    """From both strands, with errors. Names and qualities are all alike, so the bases decide the size."""
-    rng = np.random.default_rng(0)
-    strands = np.frombuffer(genome + genome.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1], np.uint8)
-    reads = np.lib.stride_tricks.sliding_window_view(strands, READ_LENGTH)
-    bases = changed(reads[rng.integers(len(reads), size=count)].ravel(), ERROR_RATE, rng)
-    before, after = (
-        np.tile(np.frombuffer(text, np.uint8), (count, 1))
-        for text in (b"@read\n", b"\n+\n" + b"I" * READ_LENGTH + b"\n")
-    )
-    return np.hstack([before, bases.reshape(count, -1), after]).tobytes()
-
-
-def _small_window(harness: Harness) -> Data:
-    genome = residues_of(read_records(harness.specimen("ecoli").path.read_bytes())[0]).tobytes()
-    name = f"{COVERAGE}× of made-up reads of ecoli"
-    harness.add(name, made_up_reads(genome, int(harness.scale * COVERAGE * len(genome)) // READ_LENGTH))
-    small, whole = (
-        harness.compress(harness.specimen(name).path, tool)[0]
-        for tool in (ctcomp_with("-6", "--window", SMALL_WINDOW), DEFAULT)
-    )
-    return ratio(
-        f"{name}: --window {SMALL_WINDOW} against the default", small / 1e6, whole / 1e6, 1.15, unit="MB"
-    )

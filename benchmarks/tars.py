@@ -1,22 +1,21 @@
-"""Many files in one archive, beside the same files joined; and one of them out again."""
+"""Many files in one archive, beside the same files joined."""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
 import click
 
-from benchmarks.harness import REPEATS, Harness
+from benchmarks.harness import Harness
 from benchmarks.markdown import Data, ratio, ratio_table, size_limit, table
 from corpora.manifest import CALGARY
 from ctcomp.bench.processes import Command, Usage
 from ctcomp.bench.tool import Tool
-from ctcomp.bench.tools import CTCOMP, DEFAULT, QUICK
+from ctcomp.bench.tools import CTCOMP, DEFAULT
 
 # What a tar may take beyond the joined files' archive: a share of that, and bytes for each member.
 ALLOWED = {"salmonella10": (0.002, 60), "klebsiella37": (0.002, 60), "sars2": (0, 15)}
-ONE_OUT, BY_RECORDS = "klebsiella37", "sars2"
+BY_RECORDS = "sars2"
 UNLIKE = ["ecoli", "illumina"]
 
 
@@ -37,12 +36,10 @@ def measure(harness: Harness) -> Data:
         }
         if name == BY_RECORDS:
             ratios.append(ratio(f"{name}: as files against joined", usage.seconds, joined.seconds, 2))
-            listing, starting = _medians(
-                harness, ["info", "--members", archive], ["-c", harness.specimen("lambda").path]
+            listing, starting = harness.in_turns(
+                [*CTCOMP, "info", "--members", archive], [*CTCOMP, "-c", harness.specimen("lambda").path]
             )
             ratios.append(ratio(f"{name}: info --members against start-up (lambda)", listing, starting, 2))
-        if name == ONE_OUT:
-            ratios.append(_last_member(harness, name, folder))
     return {"sizes": sizes, "ratios": [*ratios, *_unlike(harness)]}
 
 
@@ -60,23 +57,6 @@ def _tar(harness: Harness, folder: Path, tool: Tool) -> tuple[Path, Usage]:
     (place / folder.name).symlink_to(folder)
     words = *CTCOMP, "-T1", tool.setting, "--tar", "--unpack", "-o", "archive", folder.name
     return place / "archive", harness.scratch.run(Command(words), place)
-
-
-def _medians(harness: Harness, *lines: list[str | Path]) -> list[float]:
-    rounds = [[harness.output(*CTCOMP, *map(str, line))[1].seconds for line in lines] for _ in range(REPEATS)]
-    return [median(seconds) for seconds in zip(*rounds, strict=True)]
-
-
-def _last_member(harness: Harness, name: str, folder: Path) -> Data:
-    archive = _tar(harness, folder, QUICK)[0]
-    last = (
-        harness.output(*CTCOMP, "info", "--members", str(archive))[0]
-        .splitlines()[-1]
-        .split(b"\t")[0]
-        .decode()
-    )
-    one, whole = _medians(harness, ["extract", "-T1", archive, "--member", last], ["-dc", "-T1", archive])
-    return ratio(f"{name} at -0: the last member against all", one, whole, 0.5, aim=0.1)
 
 
 def _unlike(harness: Harness) -> Iterator[Data]:

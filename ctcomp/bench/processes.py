@@ -44,6 +44,7 @@ class Command:
 class Usage:
     seconds: float
     peak_bytes: int
+    cpu_seconds: float
 
 
 class Scratch:
@@ -90,7 +91,7 @@ class Scratch:
             if status:
                 errors.seek(0)
                 raise ProgramError(_explain(os.waitstatus_to_exitcode(status), errors.read()))
-        return Usage(seconds, resources.ru_maxrss * MAXRSS_UNIT)
+        return Usage(seconds, resources.ru_maxrss * MAXRSS_UNIT, resources.ru_utime + resources.ru_stime)
 
     def close(self) -> None:
         self._closed = True
