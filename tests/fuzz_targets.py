@@ -32,7 +32,13 @@ from ctcomp.blocks import DnaLayout
 from ctcomp.codecs import range_coding
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.table import CODECS
-from ctcomp.codecs.written.offers import WrittenIntervals, WrittenNames, WrittenScores, WrittenTags
+from ctcomp.codecs.written.offers import (
+    WrittenChanges,
+    WrittenIntervals,
+    WrittenNames,
+    WrittenScores,
+    WrittenTags,
+)
 from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.archive_header import ArchiveHeader, parse_header
 from ctcomp.container.block_header import SLACK, parse_block_header
@@ -698,6 +704,12 @@ TARGETS = {
     "scores": looked_up(WrittenScores(), StreamType.QUALITIES, bytes, SCORES),
     "templates": looked_up(WrittenNames(), StreamType.NAMES, lambda data: (data + b"\n") * 9, [PAIRED_NAMES]),
     "tags": looked_up(WrittenTags(), StreamType.NAMES, bytes, [TAGS]),
+    "changes": looked_up(
+        WrittenChanges(),
+        StreamType.CHANGES,
+        lambda data: pack([byte << byte % 25 for byte in data]).tobytes(),
+        [bytes(range(128)) * 3, bytes([7, 25, 7, 61]) * 99],
+    ),
     "zstd": looked_up(Zstd(), StreamType.BYTES, bytes, TEXTS[-2:]),
     "stripes": Target(check_stripes, stripe_seeds),
     "quick": Target(check_quick_level, quick_level_seeds),

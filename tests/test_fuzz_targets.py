@@ -18,6 +18,7 @@ ROUNDS = {
     "scores": 400,
     "templates": 400,
     "tags": 400,
+    "changes": 400,
     "zstd": 400,
     "stripes": 100,
     "quick": 40,

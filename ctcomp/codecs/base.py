@@ -40,6 +40,7 @@ class Offer(Enum):
     TAKE = auto()  # the first in the table that offers this codes the stream
     TRY = auto()  # it codes the stream too, and wins if it is smaller
     SAMPLE = auto()  # likewise, but only if it clearly wins on a sample
+    QUICKER = auto()  # to decode, so it wins even if it is a little larger
 
 
 class Codec(ABC):

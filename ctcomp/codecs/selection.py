@@ -13,6 +13,7 @@ from ctcomp.streams import Stream
 WELL_SHRUNK = 1 / 8  # of its size; a stream that the usual codec shrinks to this is not sampled
 SAMPLE_SHARE, LEAST_SAMPLE = 64, 1 << 14
 CLEAR_GAIN = 0.9  # the usual codec learns sooner, and is many times quicker
+PRICE_OF_SPEED = 1.015  # the most that a quicker codec may take, against the usual one
 
 
 class Coded(NamedTuple):
@@ -44,16 +45,18 @@ def encode(stream: Stream, settings: Settings, progress: Progress) -> Coded:
     if len(stream.symbols) <= WORD_SIZE:
         return encode_by(STORED, stream, settings, progress)
     made = offers(StreamSpec.of(stream, settings))
-    taker, first, tried, sampled = (
+    taker, first, tried, sampled, quicker = (
         [codec_id for codec_id, offer in made.items() if offer is wanted]
-        for wanted in (Offer.TAKE, Offer.FIRST, Offer.TRY, Offer.SAMPLE)
+        for wanted in (Offer.TAKE, Offer.FIRST, Offer.TRY, Offer.SAMPLE, Offer.QUICKER)
     )
     share = scaled(progress, 1 / (1 + len(tried)))
     for codec_id in first + taker:
         if (usual := encode_by(codec_id, stream, settings, share)).data:
             break
-    results = [usual, *(encode_by(codec_id, stream, settings, share) for codec_id in tried)]
     silently = scaled(progress, 0)  # so that it can still be stopped
+    for coded in (encode_by(codec_id, stream, settings, silently) for codec_id in quicker):
+        usual = coded if 0 < len(coded.data) <= PRICE_OF_SPEED * len(usual.data) else usual
+    results = [usual, *(encode_by(codec_id, stream, settings, share) for codec_id in tried)]
     for codec_id in sampled:
         results += _if_promising(codec_id, usual, stream, settings, silently)
     stored = encode_by(STORED, stream, settings, ignore_progress)

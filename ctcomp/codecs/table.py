@@ -14,6 +14,7 @@ from ctcomp.codecs.score_mixer import ScoreMixer
 from ctcomp.codecs.score_trees import ScoreTrees
 from ctcomp.codecs.stored import Stored
 from ctcomp.codecs.written.offers import (
+    WrittenChanges,
     WrittenColumns,
     WrittenIntervals,
     WrittenNames,
@@ -33,6 +34,7 @@ CODECS: dict[int, Codec] = {
     15: WrittenNames(),
     16: Zstd(),
     17: Periodic(),
+    18: WrittenChanges(),
     2: BaseGroups(),
     3: Dna(),
     4: DnaStripes(),

@@ -60,8 +60,10 @@ class WrittenNames(Written):
     types, module = (StreamType.NAMES,), ".names"
     shortest, memory_per_symbol = 1 << 12, 3
 
-    def _suits(self, spec: StreamSpec) -> bool:
-        return spec.settings.choices.quick
+    def offer(self, spec: StreamSpec) -> Offer:
+        """Above the quick level it is only tried: the adaptive model learns more from names in order."""
+        offer = super().offer(spec)
+        return offer if offer is Offer.NONE or spec.settings.choices.quick else Offer.TRY
 
 
 class WrittenTags(Written):
@@ -72,3 +74,15 @@ class WrittenTags(Written):
 class WrittenColumns(Written):
     types, module = (StreamType.COLUMNS,), ".number_columns"
     shortest, longest, memory_per_symbol = 1 << 6, LARGEST_BLOCK, 8
+
+
+class WrittenChanges(Written):
+    types, module = (StreamType.CHANGES, StreamType.SITE_CHANGES), ".changes"
+    shortest, memory_per_symbol = 1 << 13, 10
+
+    def offer(self, spec: StreamSpec) -> Offer:
+        return (
+            Offer.QUICKER
+            if spec.settings.choices.quick and super().offer(spec) is Offer.FIRST
+            else Offer.NONE
+        )

@@ -10,12 +10,12 @@ from ctcomp.codecs.written.parts import PartReader, PartWriter
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.written import scores as kernel
 from ctcomp.kernel.written.lookup import MEAN_CLASSES, RESTART, Contexts
+from ctcomp.kernel.written.scores import LARGEST_GROUP
 from ctcomp.streams import Symbols
 
 Terms = NDArray[np.uint16]
 Edges = NDArray[np.int64]
 
-LARGEST_GROUP = 4
 LEAF_BITS = 15
 LONGEST_KMER, FARTHEST_PLACE = 8, 1 << 16
 MOST_WORTH = 4095

@@ -9,7 +9,6 @@ from ctcomp.blocks import LONG_READ
 from ctcomp.codecs.written.lanes import Lanes
 from ctcomp.codecs.written.score_contexts import (
     FEATURE_BITS,
-    LARGEST_GROUP,
     Alphabet,
     Edges,
     Feature,
@@ -21,6 +20,7 @@ from ctcomp.kernel.text.bare_bases import count_bytes
 from ctcomp.kernel.written import scores as kernel
 from ctcomp.kernel.written.lookup import RESTART
 from ctcomp.kernel.written.pruning import Prior, count_symbols, prices, prune, tables_of_leaves
+from ctcomp.kernel.written.scores import LARGEST_GROUP
 from ctcomp.streams import Symbols
 
 SOURCE, LAST, MEAN, PLACE, KMER, RUN, BASE = Feature

@@ -10,7 +10,9 @@ from ctcomp.kernel.long_copies.differences cimport Differences, list_differences
 from ctcomp.kernel.long_copies.index cimport STRIDE, Bucket, Index, enqueue, flush, refill, renumber
 from ctcomp.kernel.long_copies.marks cimport Marks, mark_novel_edges
 from ctcomp.kernel.long_copies.search cimport COPIED_SPARSITY, Search, add_likeness, find_lanes, index_up_to
-from ctcomp.kernel.long_copies.text cimport NO_COPY, WORD, Copy, first_places, nonzero_places, source_of, word_at
+from ctcomp.kernel.long_copies.text cimport (
+    NO_COPY, WORD, Copy, first_places, nonzero_places, source_of, word_at,
+)
 from ctcomp.kernel.long_copies.thinning cimport KEPT, Losses, thin
 from ctcomp.kernel.long_copies.viterbi cimport (
     NEVER, NO_CHANGE, Best, Change, Costs, Lane, Viterbi, add_change, advance,

@@ -1,12 +1,15 @@
 """Small adaptive models for the lists of a pattern. Each codes a whole number at a time."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
 
 from ctcomp.kernel.coder cimport Coder
 from ctcomp.kernel.long_copies.copy_list cimport AFTER_NOVEL, BY_LENGTH, ENDS, FORWARD, SOURCES, STARTS
 from ctcomp.kernel.long_copies.list_model cimport ListPredictor
 from ctcomp.kernel.long_copies.marks cimport FLIPS
 from ctcomp.kernel.number_coding cimport Estimate, Tree, code_number, code_third, size_of
+
+import numpy as np
 
 cdef enum:
     BROAD = 64  # contexts
@@ -24,7 +27,8 @@ cdef enum Role:  # of a number in a list of copies
 
 cdef struct Model:
     Tree broad[BROAD]
-    Tree narrow[NARROW]
+    Tree* narrow  # each is cleared at its first use, as a short list uses few
+    uint8_t is_cleared[NARROW]
     Estimate residues[GAP_GRADES][PHASES + 1][2]
     Estimate flips[GAP_GRADES][2 * CODON * FLIPS + 1][2]
     int fast  # running means of the gaps' sizes, in sixteenths
@@ -36,11 +40,18 @@ cdef struct Model:
     bint skipped  # the number before was a source's first, and not 0
 
 
+cdef inline Tree* narrow_tree(Model* model, int context) noexcept nogil:
+    if not model.is_cleared[context]:
+        model.is_cleared[context] = True
+        memset(model.narrow + context, 0, sizeof(Tree))
+    return model.narrow + context
+
+
 cdef inline int64_t code_gap(Model* model, Coder* coder, int64_t gap) noexcept nogil:
     """Changes come in clusters, so the last gaps tell of the next."""
     cdef int fast = min(model.fast // 16, 15), slow = min(model.slow // 8, 31)
     cdef int both = min((model.fast + model.slow) // 16, 31)
-    gap = code_number(coder, gap, &model.broad[both], &model.narrow[32 * fast + slow])
+    gap = code_number(coder, gap, &model.broad[both], narrow_tree(model, 32 * fast + slow))
     model.fast += (16 * size_of(gap) - model.fast) // 2
     model.slow += (16 * size_of(gap) - model.slow) // 6
     return gap
@@ -76,7 +87,7 @@ cdef inline int64_t code_copy(Model* model, Coder* coder, int64_t number) noexce
     cdef int lead = model.lead, source = lead % SOURCES
     cdef int broad = role * SOURCES + (source if role in (FIRST, SECOND) else 0)
     cdef int narrow = (role * LEADS + lead) * 2 + model.skipped
-    number = code_number(coder, number, &model.broad[broad], &model.narrow[narrow])
+    number = code_number(coder, number, &model.broad[broad], narrow_tree(model, narrow))
     model.skipped = role == FIRST and number > 0
     if role == LEAD:
         model.lead = number % LEADS
@@ -88,15 +99,18 @@ cdef inline int64_t code_copy(Model* model, Coder* coder, int64_t number) noexce
     return number
 
 
-MODEL_SIZE = sizeof(Model)
+MODEL_SIZE = sizeof(Model) + NARROW * sizeof(Tree)
 
 
 cdef class PatternPredictor(ListPredictor):
     cdef Model* model
+    cdef uint8_t[::1] trees
     cdef List list
 
     def __init__(self, stream_type, count):
         self.model, self.count = <Model*>self.table(sizeof(Model)), count
+        self.trees = np.empty(NARROW * sizeof(Tree), np.uint8)
+        self.model.narrow = <Tree*>&self.trees[0]
         self.list = {"COPIES": COPIES, "CHANGES": CHANGES, "SITE_CHANGES": SITE_CHANGES}[stream_type.name]
 
     cdef int64_t code(self, int64_t number) noexcept nogil:

@@ -7,6 +7,8 @@ _Prices = NDArray[np.int16]
 _Numbers = NDArray[np.uint32]
 _Longs = NDArray[np.int64]
 
+LARGEST_GROUP: int
+
 def group_scores(
     scores: _Bytes, edges: _Longs, rank_of: _Bytes, levels: int, group: int, symbols: _Bytes
 ) -> None: ...

@@ -8,7 +8,9 @@ from ctcomp.kernel.base_marks cimport BASE_BITS
 import numpy as np
 
 cdef enum:
-    LARGEST_GROUP = 4
+    GROUP = 4  # scores in a symbol, at most
+
+LARGEST_GROUP = GROUP
 
 
 def group_scores(
@@ -23,10 +25,10 @@ def group_scores(
     with nogil:
         for read in range(edges.shape[0] - 1):
             at, stop = edges[read], edges[read + 1]
-            while group == LARGEST_GROUP and at + LARGEST_GROUP <= stop:
+            while group == GROUP and at + GROUP <= stop:
                 symbol = (ranks[score[at]] * levels + ranks[score[at + 1]]) * levels + ranks[score[at + 2]]
                 symbols[written] = symbol * levels + ranks[score[at + 3]]
-                at, written = at + LARGEST_GROUP, written + 1
+                at, written = at + GROUP, written + 1
             while at < stop:
                 symbol = 0
                 for digit in range(group):
@@ -39,7 +41,7 @@ def ungroup_scores(
     const uint8_t[::1] symbols, const int64_t[::1] edges, const uint32_t[::1] letters, int group
 ):
     """`letters` has the scores of each of 256 symbols, the first lowest."""
-    scores = np.empty(edges[edges.shape[0] - 1] + LARGEST_GROUP, np.uint8)
+    scores = np.empty(edges[edges.shape[0] - 1] + GROUP, np.uint8)
     cdef uint8_t[::1] view = scores
     cdef uint8_t* out = &view[0]
     cdef const uint8_t* symbol = &symbols[0]
@@ -49,9 +51,9 @@ def ungroup_scores(
         for read in range(edges.shape[0] - 1):
             at, stop = edges[read], edges[read + 1]
             while at < stop:
-                memcpy(out + at, of_symbol + symbol[0], LARGEST_GROUP)
+                memcpy(out + at, of_symbol + symbol[0], GROUP)
                 at, symbol = at + group, symbol + 1
-    return scores[:len(scores) - LARGEST_GROUP]
+    return scores[:len(scores) - GROUP]
 
 
 def add_read_terms(
