@@ -1,4 +1,4 @@
-"""Pairs from a random genome, interleaved, on standard output: `python -m benchmarks.made_up_pairs BASES DEPTH`."""
+"""`python -m benchmarks.made_up_pairs BASES DEPTH` prints interleaved pairs from a random genome."""
 
 import sys
 from collections.abc import Iterator

@@ -120,7 +120,7 @@ def _parts(harness: Harness) -> Iterator[Data]:
 
 def _ten_times(harness: Harness) -> Iterator[Data]:
     short, long = (_made_up(harness, int(harness.scale * GENOME * times)) for times in (1, TIMES))
-    what = f"{DEPTH}× of a random genome of {TIMES * GENOME / 1e6:.0f} Mb against one of {GENOME / 1e6:.0f}, at -0"
+    what = f"{DEPTH}× of a random {TIMES * GENOME / 1e6:.0f} Mb against {GENOME / 1e6:.0f}, at -0"
     yield ratio(f"{what}: CPU time to compress", long.cpu_seconds, short.cpu_seconds, 12)
     yield ratio(f"{what}: memory", long.peak_bytes / 1e6, short.peak_bytes / 1e6, 10, unit="MB")
 

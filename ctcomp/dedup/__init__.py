@@ -1,1 +1,1 @@
-"""What spans blocks: the window of long copies, and the graph of reads."""
+"""What spans blocks: the window of long copies, and the assembly of reads."""

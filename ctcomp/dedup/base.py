@@ -30,6 +30,11 @@ class Reducer(ABC):
         return 0
 
     @property
+    def known_letters(self) -> int:
+        """Those of earlier blocks that it can copy from."""
+        return 0
+
+    @property
     def longest_dictionary(self) -> int:
         return 0
 

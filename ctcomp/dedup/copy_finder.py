@@ -38,7 +38,8 @@ class _Earlier(CopyExpander):
 class CopyFinder(Reducer):
     def __init__(self, method: int, archive: ArchiveHeader, reference: Reference | None) -> None:
         super().__init__(method, archive, reference)
-        self._pages = Pages(whole_pages(archive.reference_length), self.settings)
+        self._reference_size = whole_pages(archive.reference_length)
+        self._pages = Pages(self._reference_size, self.settings)
         self._parser: Parser | None = None  # made for the first DNA, as indexing a reference takes time
         self._earlier: _Earlier | None = None
 
@@ -49,6 +50,10 @@ class CopyFinder(Reducer):
     @property
     def memory(self) -> int:
         return self._window.memory + self._parser.memory if self._parser else 0
+
+    @property
+    def known_letters(self) -> int:
+        return self._window.size - self._reference_size if self._parser or self._earlier else 0
 
     @property
     def longest_dictionary(self) -> int:

@@ -52,7 +52,8 @@ cdef inline void prepare(Factor* factor, int logarithm) noexcept nogil:
     for bit in range(8):
         low, high = powers[logarithm + logarithms[1 << bit]], powers[logarithm + logarithms[256 << bit]]
         for n in range(1 << bit):
-            factor.low[n + (1 << bit)], factor.high[n + (1 << bit)] = factor.low[n] ^ low, factor.high[n] ^ high
+            factor.low[n + (1 << bit)] = factor.low[n] ^ low
+            factor.high[n + (1 << bit)] = factor.high[n] ^ high
 
 
 cdef inline void add(uint16_t* sums, const uint16_t* words, int64_t count) noexcept nogil:
@@ -90,7 +91,7 @@ cdef void walk(uint16_t* rows, int level, int64_t width, int point, int count, b
 
 
 def interpolate(uint16_t[:, ::1] rows, int point, int count):
-    """Values at the points from this one on become coefficients. The rows are a power of two, which divides it."""
+    """Values at the points from this one on become coefficients. The rows, a power of two, divide it."""
     cdef int level = int(rows.shape[0]).bit_length() - 1
     with nogil:
         walk(&rows[0, 0], level, rows.shape[1], point, count, True)

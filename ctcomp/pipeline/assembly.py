@@ -32,7 +32,6 @@ ASSEMBLING, MAPPING, STORING = 0.35, 0.15, 0.15
 LEAST_SAVED, LEAST_SAVED_SHARE = 400, 1 / 2000  # bases; fewer would not repay a block, or mapping again
 FEWEST_SITES = 32
 STALE_SHARE = 1 / 4  # of the bases; contigs that place fewer make way, once they fill half the window
-SITE_LIST_OVERHEAD = 64
 
 
 class _Mapping:
@@ -79,13 +78,14 @@ class ReadEncoder:
         room = window if is_stale else window - stored
         assembly = self._assemble(held, None if is_stale else mapping, room, is_last, ASSEMBLING * work)
         shared = []
-        if assembly.saved + assembly.length * (not is_last) >= max(LEAST_SAVED, LEAST_SAVED_SHARE * bases):
+        promised = assembly.saved if is_last else assembly.saved + assembly.length
+        if promised >= max(LEAST_SAVED, LEAST_SAVED_SHARE * bases):
             if is_stale:
                 self._start_anew()
             shared = self._store(assembly, bool(is_stale), STORING * work)
             mapping = self._map(held, assembly, 0 if mapping else MAPPING * work)
         else:
-            self._progress((STORING + MAPPING * (not mapping)) * work)
+            self._progress((STORING if mapping else STORING + MAPPING) * work)
         self._contigs.drop_index()
         shared += self._add_sites(mapping.pile_up) if mapping else []
         left = (1 - ASSEMBLING - MAPPING - STORING) * work

@@ -24,6 +24,8 @@ from ctcomp.transforms.multiplex import Multiplexer
 if TYPE_CHECKING:
     from ctcomp.pipeline.held_blocks import HeldBlock
 
+GENOME_SHARE = 1 / 8  # of a block's letters; the last few reads of an earlier file are fewer
+
 
 class Encoder:
     """The stages that keep a state from one chunk to the next."""
@@ -40,9 +42,16 @@ class Encoder:
                 self._splitter.in_sequence = True
             else:
                 self._splitter.split(block)
-            for reducer in () if suits_assembly(block, self._settings) else self._reducers:
+            for reducer in () if self._is_for_assembly(block) else self._reducers:
                 reducer.reduce(block, progress)
             yield block
+
+    def _is_for_assembly(self, block: Block) -> bool:
+        """Short FASTA records after a genome are likely its genes or probes, which copy from it."""
+        if not (block.dna and suits_assembly(block, self._settings)):
+            return False
+        known = max(reducer.known_letters for reducer in self._reducers)
+        return block.dna.layout.are_reads or known < GENOME_SHARE * block.dna.layout.count
 
     def resuming(self) -> dict[int, Expander[Any]]:
         """By method."""

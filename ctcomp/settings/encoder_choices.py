@@ -11,11 +11,10 @@ class EncoderChoices:
     # Noisy long reads overlap too loosely for long copies, so only the model, within a block, gains by it.
     long_block: int = 64 << 20
     short_names: int = 1 << 16  # bytes of names, up to which they go through both their models
-    # Names and qualities go through both their models, and the last block is also tried without the graph.
+    # Names and qualities go through both their models, and the last block is also tried without contigs.
     thorough: bool = False
-    quick: bool = (
-        False  # to decode, whatever that costs in size: tables are written down, and bytes go to zstd
-    )
+    # Quick to decode, whatever that costs in size: tables are written down, and bytes go to zstd.
+    quick: bool = False
 
 
 NO_EARLY_CUT = 1 << 30

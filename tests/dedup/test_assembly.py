@@ -137,6 +137,26 @@ def test_reads_in_fasta_cost_what_they_cost_in_fastq():
     assert len(compressed(as_fasta)) < 1.01 * len(compressed(as_reads(reads)))
 
 
+@pytest.mark.parametrize("level", [0, 6])
+def test_short_records_after_a_genome_copy_from_it(level):
+    genome = random_bases(120_000)
+    genes = samples.fasta(*((b"g%d" % n, genome[n : n + 400]) for n in range(0, len(genome), 400)))
+    members = {"genome.fa": samples.fasta((b"all", genome)), "genes.fa": genes}
+    assert bases_cost(compressed(samples.tar(members.items()), level=level)) < 1.1 * len(genome) / 4
+
+
+def test_records_of_uneven_lengths_are_no_reads():
+    genome, rng = random_bases(120_000), random.Random(0)
+    exons = [(b"e%d" % n, genome[n : n + rng.randrange(60, 400)]) for n in range(0, len(genome), 400)]
+    members = {"exons.fa": samples.fasta(*exons), "genome.fa": samples.fasta((b"all", genome))}
+    assert bases_cost(compressed(samples.tar(members.items()), level=0)) < 1.1 * len(genome) / 4
+
+
+def test_reads_that_overlap_none_share_a_stretch_within_them():
+    reads = [random_bases(25, 2 * n) + GENOME[:100] + random_bases(25, 2 * n + 1) for n in range(1, 2001)]
+    assert bases_cost(compressed(as_reads(reads), level=0)) < 1.15 * len(reads) * 50 / 4
+
+
 def test_a_mate_is_found_near_the_read_before_it():
     apart, together = (stream_sizes(compressed(text)) for text in (b"".join(FIRST + SECOND), PAIRS))
     assert together[StreamId.PLACEMENTS] < 0.9 * apart[StreamId.PLACEMENTS]

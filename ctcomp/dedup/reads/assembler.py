@@ -29,7 +29,10 @@ LONGEST_NEEDED = 150  # a longer read counts as this long there
 # What a sequence may differ from one that contains it, for each base: at first; and at last, at a depth of 1.
 EARLY_TOLERANCE, LATE_TOLERANCE = 0.2, 1.0
 ROUNDS_SHARE = 0.75  # of the work
-LOW_BITS = np.uint64(0x5555_5555_5555_5555)
+# Reads that overlap none may still share a stretch, as a primer, a vector or a diverged gene. Where such
+# reads are this share of all, the first with each stretch is kept.
+MANY_LONE_READS = 1 / 8
+EVERY_PLACE = np.uint64(0x5555_5555_5555_5555)
 
 
 class Unplaced(NamedTuple):
@@ -90,11 +93,15 @@ def assemble(
         progress((1 - ROUNDS_SHARE) / len(LATE_OVERLAPS))
     contigs = assembler.contigs
     kept = _deepest(contigs, room // PLACES_PER_WORD * PLACES_PER_WORD)
-    kept = kept if keeps_lone_reads else kept[contigs.weights[kept] > contigs.lengths[kept]]
+    saved = contigs.weights - contigs.lengths
+    if not keeps_lone_reads:
+        if contigs.lengths[saved <= 0].sum() > MANY_LONE_READS * total:
+            saved = saved + assembler.lent()
+        kept = kept[saved[kept] > 0]
     kept = kept[np.argsort(contigs.firsts[kept], kind="stable")]
     edges = np.append(0, np.cumsum(contigs.lengths[kept]))
     plane = contigs.end_to_end(kept, silently) if len(kept) else blank_plane(0)
-    return Assembly(plane, edges, contigs.firsts[kept] >> 1, int(contigs.weights[kept].sum() - edges[-1]))
+    return Assembly(plane, edges, contigs.firsts[kept] >> 1, int(saved[kept].sum()))
 
 
 class _Part(NamedTuple):
@@ -135,7 +142,8 @@ class _Assembler:
 
     def join(self, least_overlap: float, is_late: bool) -> None:
         contigs, lengths = self.contigs, self.contigs.lengths
-        tolerance = np.maximum(LATE_TOLERANCE * is_late * lengths / contigs.weights, EARLY_TOLERANCE)
+        at_depth_one = LATE_TOLERANCE if is_late else 0.0
+        tolerance = np.maximum(at_depth_one * lengths / contigs.weights, EARLY_TOLERANCE)
         allowed = (tolerance * lengths).astype(np.int64)
         least_score = int(least_overlap * min(self._read_length, LONGEST_NEEDED))
         containers, links = np.empty(len(lengths), np.int32), np.empty((2 * len(lengths), 3), np.int32)
@@ -150,6 +158,15 @@ class _Assembler:
             containers[contained].astype(np.int64), contigs.weights[contained], contigs.firsts[contained]
         )
         self.contigs = contigs.merged(*chains(contigs.spans, containers, links), self._progress)
+
+    def lent(self) -> Places:
+        """The bases that each shares with later reads that overlap none."""
+        lengths, loans = self.contigs.lengths, np.zeros((len(self.contigs.spans), 2), np.int32)
+        are_lone = (self.contigs.weights <= lengths).view(np.uint8)
+        share_each(
+            partial(self._targets(is_late=True).lend, are_lone, loans), self._progress, tasks_of(lengths)
+        )
+        return np.bincount(loans[:, 0], loans[:, 1], len(lengths)).astype(np.int64)
 
     def trim(self, room: int) -> None:
         if self.length > room:
@@ -180,7 +197,7 @@ def _sift(targets: Targets, part: _Part) -> tuple[Sequences, tuple[Places, Place
 
 def _trust(grades: Plane) -> Plane:
     """1 for the two higher grades."""
-    return grades >> np.uint64(1) & LOW_BITS
+    return grades >> np.uint64(1) & EVERY_PLACE
 
 
 def _deepest(contigs: Sequences, room: int) -> Places:

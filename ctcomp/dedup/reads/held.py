@@ -15,7 +15,7 @@ from ctcomp.kernel.reads.packing import (
     restore_zeros,
 )
 from ctcomp.kernel.text.bare_bases import count_bytes, from_bases, to_bases
-from ctcomp.kernel.written.scores import group_scores, ungroup_scores
+from ctcomp.kernel.written.scores import LARGEST_GROUP, group_scores, ungroup_scores
 from ctcomp.streams import Numbers, Symbols
 
 PHRED_OFFSETS = 33, 64
@@ -48,7 +48,7 @@ class PackedScores(NamedTuple):
 
     def scores(self) -> Symbols:
         of_symbol = self._of_symbols()
-        letters = np.zeros((256, 4), np.uint8)
+        letters = np.zeros((256, LARGEST_GROUP), np.uint8)
         letters[:, : of_symbol.shape[1]] = of_symbol
         edges = np.array([0, self.length], np.int64)
         return ungroup_scores(self._symbols(), edges, letters.view("<u4").ravel(), of_symbol.shape[1])

@@ -20,7 +20,7 @@ from ctcomp.kernel.text.bare_bases import mark_others
 from ctcomp.progress import Progress, scaled
 from ctcomp.streams import StreamId, Streams, Symbols, no_symbols
 
-GRADE_FLOORS = 5, 12, 18, 26, 33  # in Phred: the lowest score of each grade of differences but the first
+DIFFERENCE_FLOORS = 5, 12, 18, 26, 33  # in Phred: the lowest score of each grade of differences but the first
 SHORTEST_UNPLACED = 32  # bases; a shorter stretch could not be assembled
 
 
@@ -73,7 +73,7 @@ def placed(
     marked = expand(matches, contigs.plane, novel, len(bases))
     Alleles(sites.all, sites.pages).write(columns, matches, marked, bases)
     mark_others(marked, reads.others)
-    floors = np.add(GRADE_FLOORS, reads.packed_scores.offset if reads.packed_scores else 0).tolist()
+    floors = np.add(DIFFERENCE_FLOORS, reads.packed_scores.offset if reads.packed_scores else 0).tolist()
     write_differences(columns, marked, bases, np.zeros_like(bases) if scores is None else scores, floors)
     streams.add(StreamId.PLACEMENTS, _together(placements, columns.serialised()))
     streams.add(StreamId.BASES, novel)

@@ -28,7 +28,7 @@ class Sampling(NamedTuple):
     def of(read_length: float, text_length: int, for_long_overlaps: bool = False) -> "Sampling":
         sparser = ((text_length // LARGE_TEXT).bit_length() + 2) // 3
         k, run = (24, 3) if read_length >= SHORT_READ else (18 + 2 * sparser, 2)
-        return Sampling(k, run + max(sparser, for_long_overlaps))
+        return Sampling(k, run + max(sparser, 1 if for_long_overlaps else 0))
 
 
 def whole_words(places: int) -> int:

@@ -5,19 +5,18 @@ import numpy as np
 from ctcomp.dedup.reads.planes import Places
 from ctcomp.errors import DamagedError
 from ctcomp.kernel.reads.columns import join_columns, split_columns
-from ctcomp.kernel.reads.sites import SITE_CLASS_BITS
+from ctcomp.kernel.reads.sites import SITE_PLACE_SHIFT
 from ctcomp.kernel.text.numbers import pack, unpack
 from ctcomp.streams import Symbols
 
-PLACE_SHIFT = SITE_CLASS_BITS + 2
-LOW_BITS = 31  # of a gap
+LOW_GAP_BITS = 31
 FEWEST_SITE_BYTES, MOST_SITE_BYTES = 2, 7
 
 
 def write_sites(sites: Places) -> Symbols:
-    gaps = np.diff(sites >> PLACE_SHIFT, prepend=0)
-    highs = gaps >> LOW_BITS if gaps.max() >> LOW_BITS else gaps[:0]
-    columns = gaps % (1 << LOW_BITS), sites % (1 << PLACE_SHIFT), highs
+    gaps = np.diff(sites >> SITE_PLACE_SHIFT, prepend=0)
+    highs = gaps >> LOW_GAP_BITS if gaps.max() >> LOW_GAP_BITS else gaps[:0]
+    columns = gaps % (1 << LOW_GAP_BITS), sites % (1 << SITE_PLACE_SHIFT), highs
     return join_columns([pack(column) for column in columns])
 
 
@@ -29,9 +28,9 @@ def read_sites(serialised: Symbols, size: int) -> Places:
     if len(columns) not in (2, 3) or len({len(column) for column in columns}) > 1:
         raise DamagedError("its sites are malformed")
     gaps, kinds, *highs = columns
-    gaps = gaps + sum(np.minimum(high, 1 << 8) << LOW_BITS for high in highs)
+    gaps = gaps + sum(np.minimum(high, 1 << 8) << LOW_GAP_BITS for high in highs)
     if gaps.sum(dtype=float) >= size:
         raise DamagedError("a site lies outside the contigs")
-    if kinds.max(initial=0) >> PLACE_SHIFT:
+    if kinds.max(initial=0) >> SITE_PLACE_SHIFT:
         raise DamagedError("its sites are malformed")
-    return np.cumsum(gaps) << PLACE_SHIFT | kinds
+    return np.cumsum(gaps) << SITE_PLACE_SHIFT | kinds

@@ -82,7 +82,7 @@ cdef class Corrections(Predictor):
         start_guesser(self.guesser, own, stretch.bytes, stretch.stop)
 
     def encode(self, slips=None):
-        """The share of the content that it came to before more guesses than that had failed; and the steps."""
+        """The share of the content that it came to before more guesses had failed; and the steps."""
         self.slips_left = INT64_MAX // 2 if slips is None else slips
         self.coder.steps = <uint32_t*>self.steps.extend(ROOM)
         with nogil:
@@ -136,7 +136,9 @@ cdef class Corrections(Predictor):
     cdef int code_block(self, Block* given, int before) except -1 nogil:
         cdef Block block = given[0]  # other threads may be reading the stretch that is being encoded
         cdef int64_t start = self.at, left = self.stretch.stop - start
-        block.kind = code_third(&self.coder, block.kind, self.model.kinds[0], self.model.kinds[1 + before // 2])
+        block.kind = code_third(
+            &self.coder, block.kind, self.model.kinds[0], self.model.kinds[1 + before // 2]
+        )
         block.is_final = self.flag(IS_FINAL, block.is_final, before)
         block.has_start = self.flag(HAS_START, block.has_start, 0)
         block.has_end = self.flag(HAS_END, block.has_end, 0)
@@ -194,7 +196,10 @@ cdef class Corrections(Predictor):
     cdef uint32_t code_token(self, uint32_t token, uint32_t guessed, int64_t at) except 0 nogil:
         cdef int grade = grade_of(length_of(guessed))
         cdef Estimate* is_literal = self.model.is_literal[grade]
-        if guessed != LITERAL and decide(&self.coder, token == LITERAL, is_literal, is_literal + 1 + self.past):
+        if (
+            guessed != LITERAL
+            and decide(&self.coder, token == LITERAL, is_literal, is_literal + 1 + self.past)
+        ):
             return LITERAL
         cdef int64_t length = SHORTEST_MATCH + code_number(
             &self.coder, max(<int>(token >> 16) - SHORTEST_MATCH, 0), self.model.lengths,
@@ -221,12 +226,15 @@ cdef class Corrections(Predictor):
 
     cdef inline bint is_longer(self, int64_t source, int64_t at, int length) noexcept nogil:
         cdef const uint8_t* text = self.stretch.bytes
-        return length < LONGEST_MATCH and at + length < self.guesser.stop and text[source + length] == text[at + length]
+        return (
+            length < LONGEST_MATCH and at + length < self.guesser.stop
+            and text[source + length] == text[at + length]
+        )
 
     cdef int search(
         self, int64_t at, int length, int form, uint32_t guessed, int64_t* rank, int distance
     ) noexcept nogil:
-        """Counts the matches of that form up to the distance; or without one, up to the rank. 0 if it fails."""
+        """Counts matches of that form up to the distance; or without one, to the rank. 0 if it fails."""
         cdef const uint8_t* text = self.stretch.bytes
         cdef Chain* chain = &self.guesser.long if length >= LONG else &self.guesser.three
         cdef int64_t source = at, passed = 0
@@ -249,10 +257,13 @@ cdef class Corrections(Predictor):
     cdef int code_table(self, Block* block) except -1 nogil:
         cdef uint32_t counts[ALL_CODES]
         cdef uint8_t made[HEADER_SIZE]
-        cdef int at, way = BY_HEAP
+        cdef int at, shift, way = BY_HEAP
         count_codes(counts, self.tokens - block.count, block.count, self.stretch.bytes + self.at - block.size)
         while not self.coder.decoding and way < GIVEN:
-            if make_table(counts, way, made) == block.header_bits and not memcmp(made, block.header, HEADER_SIZE):
+            if (
+                make_table(counts, way, made) == block.header_bits
+                and not memcmp(made, block.header, HEADER_SIZE)
+            ):
                 break
             way += 1
         self.make_room()
@@ -260,13 +271,16 @@ cdef class Corrections(Predictor):
         if way == GIVEN:
             block.header_bits = self.number(HEADER_BITS, block.header_bits, LONGEST_HEADER)
             for at in range(2 * ((block.header_bits + 7) // 8)):
-                block.header[at // 2] |= code_even(&self.coder, block.header[at // 2] >> at % 2 * 4, 4) << at % 2 * 4
+                shift = at % 2 * 4
+                block.header[at // 2] |= code_even(&self.coder, block.header[at // 2] >> shift, 4) << shift
         elif self.coder.decoding:
             block.header_bits = make_table(counts, way, block.header)
         return 0
 
 
-cdef void count_codes(uint32_t* counts, const uint32_t* tokens, int count, const uint8_t* text) noexcept nogil:
+cdef void count_codes(
+    uint32_t* counts, const uint32_t* tokens, int count, const uint8_t* text
+) noexcept nogil:
     cdef int i
     memset(counts, 0, ALL_CODES * sizeof(uint32_t))
     counts[<int>END_OF_BLOCK] = 1

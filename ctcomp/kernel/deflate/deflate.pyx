@@ -19,7 +19,7 @@ cdef struct Codes:
 
 
 def deflate(Stretch stretch, int carry):
-    """`carry` has the bits that the stretch before left of a byte, below a 1. The last such bits are left out.
+    """`carry` has what the stretch before left of a byte, below a 1. The last such bits are left out.
 
     Returns the bytes; and where each deflate stream ends, among those and in the content.
     """
@@ -47,7 +47,9 @@ cdef inline void pad(Bits* bits, int padding) noexcept nogil:
     put(bits, padding & (1 << (-bits.count & 7)) - 1, -bits.count & 7)
 
 
-cdef int write_block(Bits* bits, const Block* block, const uint32_t* tokens, const uint8_t* text) except -1 nogil:
+cdef int write_block(
+    Bits* bits, const Block* block, const uint32_t* tokens, const uint8_t* text
+) except -1 nogil:
     cdef Reader header = Reader(&block.header[0], HEADER_SIZE, 0)
     cdef Codes codes
     if block.has_start:

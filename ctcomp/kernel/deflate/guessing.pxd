@@ -38,7 +38,9 @@ cdef struct Guesser:
     Chain own, three, long
 
 
-cdef inline void start_guesser(Guesser* guesser, Habits habits, const uint8_t* text, int64_t size) noexcept nogil:
+cdef inline void start_guesser(
+    Guesser* guesser, Habits habits, const uint8_t* text, int64_t size
+) noexcept nogil:
     """Its memory is zeros."""
     guesser.habits, guesser.text, guesser.size, guesser.held_at = habits, text, size, -1
     guesser.own.hashing, guesser.own.bits = <Hashing>habits.hashing, habits.hash_bits
@@ -118,7 +120,10 @@ cdef inline uint32_t match_to_weigh(Guesser* guesser, int64_t at, int beaten, in
         return match
     link_all(&guesser.three, guesser.text, at, guesser.size)
     cdef int64_t source = step_back(&guesser.three, at)
-    if source < max(guesser.floor, at - guesser.habits.reach) or memcmp(guesser.text + source, guesser.text + at, 3):
+    if (
+        source < max(guesser.floor, at - guesser.habits.reach)
+        or memcmp(guesser.text + source, guesser.text + at, 3)
+    ):
         return 0
     return SHORTEST_MATCH << 16 | at - source
 
@@ -132,7 +137,10 @@ cdef inline uint32_t guess_by_weighing(Guesser* guesser, int64_t at) noexcept no
             choose_shortest(guesser)
             guesser.review_at += at - guesser.block_start
         match = match_to_weigh(guesser, at, guesser.shortest - 1, habits.depth)
-        if not match or length_of(match) == SHORTEST_MATCH and distance_of(match) > FAR << (habits.patience > 0):
+        if (
+            not match or length_of(match) == SHORTEST_MATCH
+            and distance_of(match) > FAR << (habits.patience > 0)
+        ):
             return LITERAL
     for ahead in range(1, 1 + habits.patience if length_of(match) < habits.enough else 0):
         if later := match_to_weigh(guesser, at + ahead, length_of(match) - 1, habits.depth >> ahead):

@@ -110,7 +110,9 @@ cdef class Inflater:
             )
         if not is_sound or reader.at > 8 * reader.size:
             return NEEDS_INPUT if is_sound or left < LONGEST_HEADER + 3 else MALFORMED
-        memcpy(self.stretch.bytes + self.stretch.stop, reader.data + (reader.at >> 3) - block.size, block.size)
+        memcpy(
+            self.stretch.bytes + self.stretch.stop, reader.data + (reader.at >> 3) - block.size, block.size
+        )
         self.stretch.stop += block.size
         self.stretch.add_block()[0], self.in_block, given[0] = block, block.kind != STORED, reader
         return BLOCK_ENDED

@@ -1,4 +1,4 @@
-# The code table that a writer would make for a block. Two ways to build a Huffman code differ only in how they
+# The code table that a writer would make for a block. Two ways to build a Huffman code differ in how they
 # break ties and shorten long codes, so both must be followed exactly. This is part of the format.
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
@@ -51,7 +51,9 @@ cdef inline void join_by_heap(Forest* forest, uint16_t* heap, int leaves) noexce
         first, heap[1] = heap[1], heap[size + 1]
         sift_down(heap, size, 1, weights)
         second, heap[1] = heap[1], node
-        weights[node] = weights[first] + weights[second] + 1 - min(weights[first] & 255, weights[second] & 255)
+        weights[node] = (
+            weights[first] + weights[second] + 1 - min(weights[first] & 255, weights[second] & 255)
+        )
         forest.order[2 * step], forest.order[2 * step + 1] = first, second
         forest.parents[first] = forest.parents[second] = node
         sift_down(heap, size, 1, weights)
@@ -82,7 +84,9 @@ cdef inline void split_deepest(Forest* forest, int depth) noexcept nogil:
     forest.per_length[depth + 1] += 2
 
 
-cdef inline void make_code(const uint32_t* counts, int size, int longest, int way, uint8_t* lengths) noexcept nogil:
+cdef inline void make_code(
+    const uint32_t* counts, int size, int longest, int way, uint8_t* lengths
+) noexcept nogil:
     cdef Forest forest
     cdef uint16_t used[LENGTH_CODES + 1]
     cdef int depths[NODES]
@@ -112,7 +116,7 @@ cdef inline void make_code(const uint32_t* counts, int size, int longest, int wa
             split_deepest(&forest, min(depths[node], longest - 1))
     if way == BY_HEAP and not excess:
         return
-    for step in range((excess + 1) // 2 if way == BY_HEAP else 0):
+    for _step in range((excess + 1) // 2 if way == BY_HEAP else 0):
         split_deepest(&forest, longest - 1)
         forest.per_length[longest] -= 1
     for step in range(2 * leaves - 2):  # the rarest get the longest

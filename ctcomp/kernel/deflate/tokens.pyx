@@ -24,7 +24,9 @@ cdef class Stretch:
 
     def __reduce__(self):
         blocks = self.block_buffer.array(np.uint8)
-        return Stretch, (self.text[:self.history], self.content), (self.token_array[:self.token_count], blocks)
+        return (
+            Stretch, (self.text[:self.history], self.content), (self.token_array[:self.token_count], blocks)
+        )
 
     def __setstate__(self, state):
         tokens, blocks = state

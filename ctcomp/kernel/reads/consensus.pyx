@@ -11,7 +11,7 @@ cdef enum:
 
 
 def lay_out(given, const int64_t[::1] ends, const int64_t[::1] places, made):
-    """Each of the `given` sequences is entered by that end, and goes to that place of those that are `made`."""
+    """Each of the `given` sequences is entered by that end, and goes to that place of the `made` ones."""
     cdef const int64_t[:, ::1] spans = given.spans
     cdef const uint64_t* bases = words_of(given.bases)
     cdef const uint64_t* trust = words_of(given.trust)

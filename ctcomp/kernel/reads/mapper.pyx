@@ -1,4 +1,4 @@
-"""Finds the stretches of reads that match the contigs. Gains and costs are in bits, and the encoder's alone."""
+"""Finds the stretches of reads that match the contigs. Costs are in bits, and the encoder's alone."""
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport llabs
@@ -168,7 +168,9 @@ cdef class Mapper:
     cdef inline bint is_settled(self, const Search* search, int tries) noexcept nogil:
         """The longer it has been searched, the more may be amiss with its best match."""
         cdef int loss = BASE_GAIN * (search.span.stop - search.span.start) - search.best.gain
-        return search.best.gain and loss <= MISMATCH_COSTS[3] * tries + (search.best.pointer == NEAR_COST) * 30
+        return (
+            search.best.gain and loss <= MISMATCH_COSTS[3] * tries + (search.best.pointer == NEAR_COST) * 30
+        )
 
     cdef void by_seeds(self, Search* search) noexcept nogil:
         """First by those that are well read and rare, and then by any."""

@@ -3,7 +3,7 @@
 An end is its sequence's number · 2, plus 1 for the right one. Costs and scores are in bases of overlap.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy
 
@@ -13,7 +13,8 @@ from ctcomp.kernel.reads.planes cimport (
     Diagonal, Span, bases_on, facing, high_bits, is_same, values_on, words_of,
 )
 from ctcomp.kernel.reads.seeds cimport (
-    Hits, SeedIndex, SeedList, Table, diagonal_of, hash_of, hits_of, list_seeds, next_hit, slot_of,
+    MOST_SEEDS, Hits, SeedIndex, SeedList, Table, diagonal_of, hash_of, hits_of, list_seeds, next_hit,
+    slot_of,
 )
 
 import numpy as np
@@ -73,8 +74,11 @@ cdef inline bint is_trusted(const Text* text, int64_t seed, int k) noexcept nogi
     return not ~nonzero_places(word_at(text.trust, seed >> 1)) & first_places(k)
 
 
-cdef inline void start(Search* search, Span span, int64_t number, int64_t allowed, int least_score) noexcept nogil:
-    search.span, search.number, search.allowed, search.container, search.count = span, number, allowed, NONE, 0
+cdef inline void start(
+    Search* search, Span span, int64_t number, int64_t allowed, int least_score
+) noexcept nogil:
+    search.span, search.number, search.allowed = span, number, allowed
+    search.container, search.count = NONE, 0
     search.links[0] = search.links[1] = Link(NONE, 0, least_score - 1)
 
 
@@ -110,21 +114,53 @@ cdef class Targets:
         return found
 
     def link(
-        self, const int64_t[::1] allowed, int least_score, int32_t[::1] containers, int32_t[:, ::1] links, task
+        self, const int64_t[::1] allowed, int least_score, int32_t[::1] containers, int32_t[:, ::1] links,
+        task,
     ):
-        """Fills in the containers of a task's sequences, and a row of partner, overlap and score for each end."""
+        """Fills in a task's containers, and a row of partner, overlap and score for each end."""
         cdef int64_t first = task[0], stop = task[1], n, count
         cdef Search searches[BATCH]
         with nogil:
             while first < stop:
                 count = min(stop - first, <int64_t>BATCH)
                 for n in range(count):
-                    start(&searches[n], self.text.spans[first + n], first + n, allowed[first + n], least_score)
+                    start(
+                        &searches[n], self.text.spans[first + n], first + n, allowed[first + n], least_score
+                    )
                 self.search(&self.text, searches, count, 2)
                 for n in range(count):
                     containers[first + n] = searches[n].container
                     memcpy(&links[2 * (first + n), 0], searches[n].links, 2 * sizeof(Link))
                 first += count
+
+    def lend(self, const uint8_t[::1] borrows, int32_t[:, ::1] loans, task):
+        """For each that borrows: the first sequence that shares a seed, and about how many bases."""
+        cdef int64_t number, stop = task[1], first = task[0]
+        with nogil:
+            for number in range(first, stop):
+                if borrows[number]:
+                    self.find_lender(number, &loans[number, 0])
+
+    cdef void find_lender(self, int64_t number, int32_t* loan) noexcept nogil:
+        cdef SeedList seeds
+        cdef Hits hits
+        cdef uint64_t hashes[MOST_SEEDS]
+        cdef int64_t hit, stop, counted = 0
+        cdef int at, k = self.table.sampling.k
+        list_seeds(self.text.bases, self.table.sampling, self.text.spans[number], &seeds)
+        seeds.count = min(seeds.count, <int>MOST_SEEDS)
+        for at in range(seeds.count):
+            hashes[at] = hash_of(self.text.bases, self.table.sampling, seeds.at[at])
+            prefetch(slot_of(self.table, hashes[at]))
+        for at in range(seeds.count):
+            prefetch(self.table.entries + slot_of(self.table, hashes[at])[0])
+        loan[0], loan[1] = number, 0
+        for at in range(seeds.count):
+            hits = hits_of(self.table, hashes[at])
+            hit, stop = next_hit(&hits), (seeds.at[at] >> 1) + k
+            if 0 <= hit < 2 * self.text.spans[number].start:
+                loan[0] = min(loan[0], <int32_t>self.owners[hit // (2 * WORD)])
+                loan[1], counted = loan[1] + min(stop - counted, <int64_t>k), stop
 
     cdef void search(self, const Text* own, Search* searches, int count, int ends) noexcept nogil:
         cdef Search* search
@@ -135,7 +171,9 @@ cdef class Targets:
         for n in range(count):
             for end in range(ends):
                 for i in range(min(searches[n].plans[end].count, <int>RARE_SEEDS)):
-                    prefetch(self.table.entries + slot_of(self.table, searches[n].plans[end].seeds[i].hashed)[0])
+                    prefetch(
+                        self.table.entries + slot_of(self.table, searches[n].plans[end].seeds[i].hashed)[0]
+                    )
         for n in range(count):
             for end in range(ends):
                 self.gather(&searches[n], &searches[n].plans[end], MOST_CANDIDATES * (end + 1) // 2)
@@ -160,7 +198,10 @@ cdef class Targets:
         for turn in range(2):
             for at in range(seeds.count if count < RARE_SEEDS else 0):
                 seed = seeds.at[seeds.count - 1 - at if right else at]
-                if llabs((seed >> 1) - last) >= SEED_SPACING and is_trusted(own, seed, self.table.sampling.k) != turn:
+                if (
+                    llabs((seed >> 1) - last) >= SEED_SPACING
+                    and is_trusted(own, seed, self.table.sampling.k) != turn
+                ):
                     plan.seeds[count] = Seed(seed, hash_of(own.bases, self.table.sampling, seed))
                     if count < RARE_SEEDS:
                         prefetch(slot_of(self.table, plan.seeds[count].hashed))

@@ -101,7 +101,9 @@ cdef class MatchWriter:
         with nogil:
             self.find_mates(first, end, &edges[0], edges.shape[0] - 1)
             for read in range(edges.shape[0] - 1):
-                match = self.write_read(match, end, Span(edges[read], edges[read + 1]), read & 1, horizons[read])
+                match = self.write_read(
+                    match, end, Span(edges[read], edges[read + 1]), read & 1, horizons[read]
+                )
 
     cdef void find_mates(
         self, const Match* match, const Match* end, const int64_t* edges, int64_t count
@@ -115,7 +117,9 @@ cdef class MatchWriter:
         for read in range(count):
             while match < end and match.start < edges[read]:
                 match += 1
-            place = place_on(match.diagonal, match.start) if match < end and match.start < edges[read + 1] else -1
+            place = (
+                place_on(match.diagonal, match.start) if match < end and match.start < edges[read + 1] else -1
+            )
             if min(place, places[(read + 3) % 4], places[(read + 1) % 4]) >= 0:
                 saved[read & 1] += size_of(min(llabs(place - places[(read + 1) % 4]), 4 * FARTHEST_MATE))
                 saved[read & 1] -= size_of(min(llabs(place - places[(read + 3) % 4]), 4 * FARTHEST_MATE))
@@ -153,7 +157,8 @@ cdef class MatchWriter:
         cdef State* state = &self.state
         cdef int64_t step = match.diagonal.step, source = place_on(match.diagonal, match.start)
         cdef int64_t shift = step * (source - place_on(before.diagonal, match.start)) if before else 0
-        cdef int64_t distance = from_mate(state, match, read_start), gap = lowest_place(match) - state.frontier
+        cdef int64_t distance = from_mate(state, match, read_start)
+        cdef int64_t gap = lowest_place(match) - state.frontier
         cdef bint turned = False
         cdef Way way = FAR
         if before and before.diagonal.step == step and llabs(shift) < FARTHEST_SHIFT:
@@ -203,8 +208,12 @@ def read_matches(ColumnReader reader, const int64_t[::1] edges, int64_t size):
                     break
                 if lead >= WAYS * WAY or lead >= SHIFTED_ON * WAY and not state.own.length:
                     refuse("a placement is malformed")
-                match.start = done + (next_number(&columns[<int>NOVEL_COUNTS]) + 1 if lead & AFTER_NOVEL else 0)
-                match.stop = match.start + next_number(&columns[<int>LENGTHS]) + 1 if lead & ENDS_EARLY else stop
+                match.start = (
+                    done + (next_number(&columns[<int>NOVEL_COUNTS]) + 1 if lead & AFTER_NOVEL else 0)
+                )
+                match.stop = (
+                    match.start + next_number(&columns[<int>LENGTHS]) + 1 if lead & ENDS_EARLY else stop
+                )
                 if not match.start < match.stop <= stop:
                     refuse("a placement reaches past its read")
                 read_pointer(columns, &state, &match, lead, edges[read], read & 1)
@@ -227,14 +236,18 @@ cdef inline int read_pointer(
     if way == FAR:
         number = min(next_number(&columns[<int>COARSE_POINTERS]), 1 << COARSE_BITS) << state.fine_bits
         for digit in range((state.fine_bits + DIGIT_BITS - 1) // DIGIT_BITS):
-            number += next_number(&columns[FINE_POINTERS + min(digit, 2)]) % (1 << DIGIT_BITS) << DIGIT_BITS * digit
+            number += (
+                next_number(&columns[FINE_POINTERS + min(digit, 2)]) % (1 << DIGIT_BITS) << DIGIT_BITS * digit
+            )
         match.diagonal = through(match.start, number >> 1, 1 - 2 * (number & 1))
     elif way == FRESH:
         number = state.frontier + next_number(&columns[<int>FRESH_GAPS])
         match.diagonal = through(match.start if step > 0 else match.stop - 1, number, step)
     elif way <= BEFORE_MATE:
         number = next_number(&columns[MATE_DISTANCES + parity]) * (1 if way == AFTER_MATE else -1)
-        match.diagonal = through(read_start, state.mate.place + state.mate.step * number, step * state.mate.step)
+        match.diagonal = through(
+            read_start, state.mate.place + state.mate.step * number, step * state.mate.step
+        )
     else:
         number = next_number(&columns[<int>SHIFTS]) * (1 if way == SHIFTED_ON else -1)
         match.diagonal.origin += match.diagonal.step * number

@@ -41,7 +41,9 @@ cdef class SeedIndex:
 
     def sort(self, int first_part, int stop_part):
         """Into slots, within which entries keep their order."""
-        cdef uint64_t[::1] spare = np.empty(np.diff(self.part_starts)[first_part:stop_part].max() + 1, np.uint64)
+        cdef uint64_t[::1] spare = np.empty(
+            np.diff(self.part_starts)[first_part:stop_part].max() + 1, np.uint64
+        )
         cdef int part
         with nogil:
             for part in range(first_part, stop_part):

@@ -9,6 +9,7 @@ _Longs = NDArray[np.int64]
 
 RARITIES: int
 SITE_CLASS_BITS: int
+SITE_PLACE_SHIFT: int
 
 def well_read_changes(rows: _Longs, contigs: _Plane, bases: _Plane, grades: _Plane) -> _Longs: ...
 def add_depths(depths: NDArray[np.uint32], rows: _Longs) -> None: ...

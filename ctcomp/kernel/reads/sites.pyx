@@ -23,7 +23,7 @@ cdef enum:
     PASTS = 3  # a read has had no site of that rarity yet; or the last was no exception; or it was one
     AHEAD = 8  # matches
 
-RARITIES, SITE_CLASS_BITS = USUAL, CLASS_BITS
+RARITIES, SITE_CLASS_BITS, SITE_PLACE_SHIFT = USUAL, CLASS_BITS, PLACE_SHIFT
 
 
 def well_read_changes(
@@ -51,7 +51,9 @@ def well_read_changes(
                 missed &= first_places(match.stop - place)
                 while missed:
                     at, missed = first_place(missed), missed & missed - 1
-                    (<int64_t*>changes.extend(8))[0] = 4 * place_on(match.diagonal, place + at) + (flips >> 2 * at & 3)
+                    (<int64_t*>changes.extend(8))[0] = (
+                        4 * place_on(match.diagonal, place + at) + (flips >> 2 * at & 3)
+                    )
                 place += WORD
     return changes.array(np.int64)
 
@@ -109,8 +111,11 @@ cdef class Alleles:
                 self.apply_to(<const Match*>&rows[row, 0], &marked[0], bases)
 
     cdef inline int apply_to(self, const Match* match, uint8_t* marked, const uint8_t* bases) except -1 nogil:
-        cdef int64_t start = place_on(match.diagonal, match.start if match.diagonal.step > 0 else match.stop - 1)
-        cdef int64_t stop = start + match.stop - match.start, number = self.pages[start >> PAGE_BITS], site, at
+        cdef int64_t start = place_on(
+            match.diagonal, match.start if match.diagonal.step > 0 else match.stop - 1
+        )
+        cdef int64_t stop = start + match.stop - match.start
+        cdef int64_t number = self.pages[start >> PAGE_BITS], site, at
         cdef uint8_t pasts[USUAL]
         cdef int context, flip
         cdef bint is_exception, is_usual

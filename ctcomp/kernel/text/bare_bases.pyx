@@ -138,7 +138,10 @@ def to_bases(uint8_t[::1] residues, bint keep_places):
         base_of[<uint8_t>BASE_LETTERS[letter]] = letter
     with nogil:
         while i < residues.shape[0]:
-            if i % PIECE == 0 and i + PIECE <= residues.shape[0] and piece_to_bases(&residues[i], &residues[count]):
+            if (
+                i % PIECE == 0 and i + PIECE <= residues.shape[0]
+                and piece_to_bases(&residues[i], &residues[count])
+            ):
                 i, count = i + PIECE, count + PIECE
                 continue
             letter = residues[i]

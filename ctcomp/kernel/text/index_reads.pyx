@@ -62,7 +62,9 @@ cdef class Taker:
             return False
         cdef Line plus = line_after(bases, stop)
         cdef Line scores = line_after(plus, stop)
-        cdef bint repeats = plus.size == name.size > 1 and not memcmp(plus.start + 1, start + 1, name.size - 1)
+        cdef bint repeats = (
+            plus.size == name.size > 1 and not memcmp(plus.start + 1, start + 1, name.size - 1)
+        )
         cdef int64_t at, same = 0, kept = 0, shorter = min(name.size, before.size)
         if scores.size != bases.size or scores.start + scores.size + 1 != stop or plus.start[0] != c"+":
             return False
@@ -107,7 +109,10 @@ def take_out(const uint8_t[::1] text, const int64_t[::1] ends):
                 size, gap = size + stop - start, gap + 1
             before, start = line_at(&text[start], &text[stop]), stop
         taker.columns.add(SIZE_LEFT, size)
-    return np.asarray(left[:size]), taker.columns.serialised(), taker.bases.array(np.uint8), taker.scores.array(np.uint8)
+    return (
+        np.asarray(left[:size]), taker.columns.serialised(),
+        taker.bases.array(np.uint8), taker.scores.array(np.uint8)
+    )
 
 
 cdef int require(bint condition) except -1 nogil:
@@ -136,7 +141,8 @@ cdef class Restorer:
         return 0
 
     cdef int write_read(self, Line before) except -1 nogil:
-        cdef int64_t kept = next_number(&self.columns[<int>KEPT]), length = next_number(&self.columns[<int>LENGTHS])
+        cdef int64_t kept = next_number(&self.columns[<int>KEPT])
+        cdef int64_t length = next_number(&self.columns[<int>LENGTHS])
         cdef int64_t same = before.size - kept - next_number(&self.columns[<int>CUT]), _added
         cdef int64_t form = next_number(&self.columns[<int>FORMS])
         cdef const uint8_t* start = self.at
@@ -180,7 +186,8 @@ def put_back(
                 record += gap
                 require(record <= ends.shape[0])
                 out.write(&left[done], ends[record - 1] - done)
-                done, last = ends[record - 1], out.at - ends[record - 1] + (ends[record - 2] if record > 1 else 0)
+                done = ends[record - 1]
+                last = out.at - done + (ends[record - 2] if record > 1 else 0)
             require(last != NULL)
             start = out.at
             out.write_read(line_at(last, start))
