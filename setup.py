@@ -12,7 +12,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 sys.path.insert(0, str(Path(__file__).parent))
-from ctcomp.settings.dna_config import DNA_CONFIGS, FRESH_DEPTH
+from ctcomp.settings.dna_config import DNA_CONFIGS, FRESH_DEPTH, NOISY_CONFIG
 
 KERNEL = Path("ctcomp/kernel")
 RUNTIME = "ctcomp.kernel.cython_runtime"  # Cython's own support code, compiled once for all the modules
@@ -57,7 +57,7 @@ DIRECTIVES = {
 
 def sizes_macro(preset: str) -> tuple[str, str]:
     """A preset as the `Sizes` of kernel/dna/step.pxd."""
-    config = DNA_CONFIGS[preset]
+    config = {**DNA_CONFIGS, "noisy": NOISY_CONFIG}[preset]
     sizes = {
         "fresh": FRESH_DEPTH + 1 if config.stride else 0,
         "recurring": config.recurring_orders.bit_count(),
@@ -78,7 +78,7 @@ def translate(name: str, source: str, form: str | None = None) -> Extension:
     )
     # Set afterwards, since Cython carries a source's options over from one form to the next.
     extension.extra_compile_args = FLAGS + (FORMS[form] if form else [])
-    extension.define_macros = [sizes_macro(preset) for preset in ("fast", "default", "best")]
+    extension.define_macros = [sizes_macro(preset) for preset in ("fast", "default", "best", "noisy")]
     extension.include_dirs = [str(KERNEL)]
     extension.depends = [*map(str, KERNEL.rglob("*.h")), "ctcomp/settings/dna_config.py"]
     return extension

@@ -6,6 +6,7 @@ from ctcomp.codecs.bytes import Bytes
 from ctcomp.codecs.dna import Dna
 from ctcomp.codecs.dna_stripes import DnaStripes
 from ctcomp.codecs.fields import Fields
+from ctcomp.codecs.noisy_dna import NoisyDna
 from ctcomp.codecs.paper import Paper
 from ctcomp.codecs.patterns import Patterns
 from ctcomp.codecs.periodic import Periodic
@@ -23,6 +24,7 @@ from ctcomp.codecs.written.offers import (
 )
 from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.block_header import STORED
+from ctcomp.settings.dna_config import NOISY_CONFIG, SPARSE_NOISY_CONFIG
 
 CODECS: dict[int, Codec] = {
     STORED: Stored(),
@@ -36,6 +38,8 @@ CODECS: dict[int, Codec] = {
     17: Periodic(),
     18: WrittenChanges(),
     2: BaseGroups(),
+    19: NoisyDna(NOISY_CONFIG),
+    20: NoisyDna(SPARSE_NOISY_CONFIG),
     3: Dna(),
     4: DnaStripes(),
     5: Fields(),

@@ -4,7 +4,7 @@ import zlib
 from dataclasses import replace
 from typing import NamedTuple
 
-from ctcomp.blocks import Block, Reduction
+from ctcomp.blocks import LONG_READ, Block, Reduction
 from ctcomp.codecs import selection
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.selection import Coded
@@ -17,6 +17,8 @@ from ctcomp.streams import StreamId, Streams, StreamType
 from ctcomp.transforms import table as block_transforms
 from ctcomp.transforms.base import SIDE_DATA
 
+MANY_BASES = 1 << 23
+
 
 class CodedBlock(NamedTuple):
     header: BlockHeader
@@ -28,6 +30,8 @@ def encode_block(
 ) -> CodedBlock:
     reduction = block.reduction or Reduction(LITERAL, Streams())
     streams = Streams(block.streams | reduction.streams)
+    if _has_long_reads(streams):
+        settings = replace(settings, choices=replace(settings.choices, has_long_reads=True))
     for stream in streams.values():  # before any work
         selection.check_limits(StreamSpec.of(stream, settings))
     per_symbol = scaled(progress, 1 / max(sum(streams.counts.values()), 1))
@@ -39,6 +43,14 @@ def encode_block(
         stored = _stored(block, reduction, coded, settings)
         return _assembled(replace(block, format=PLAIN), Reduction(LITERAL, Streams()), stored)
     return _assembled(block, reduction, coded)
+
+
+def _has_long_reads(streams: Streams) -> bool:
+    """So many that their time matters, and so noisy, or so shallow, that long copies have left most bases."""
+    if not (scores := streams.get(StreamId.QUALITIES)):
+        return False
+    count, novel = len(scores.symbols), streams.counts.get(StreamId.BASES, 0)
+    return count > LONG_READ * len(scores.side_info.starts) and novel >= max(count // 2, MANY_BASES)
 
 
 def encode_streams(

@@ -1,6 +1,6 @@
 """The parts of the `full` model on DNA, and their sizes at each preset."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from ctcomp.errors import ParameterError
 from ctcomp.settings.model_config import ModelConfig, order_set, ranged
@@ -91,3 +91,11 @@ DNA_CONFIGS = {
         groups=0,
     ),
 }
+
+
+# Noisy long reads gain by following copies through their indels, and hardly by trees or a hidden layer. Their
+# codecs use these whatever the header says, so they are part of the format.
+NOISY_CONFIG = replace(
+    DNA_CONFIGS["fast"], recurring_orders=order_set(), seed_sparsity=4, flank_hits=5, realign=3
+)
+SPARSE_NOISY_CONFIG = replace(NOISY_CONFIG, seed_sparsity=5, flank_hits=4)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ctcomp.settings.dna_config import NOISY_CONFIG, SPARSE_NOISY_CONFIG, DnaConfig
+
 
 @dataclass(frozen=True)
 class EncoderChoices:
@@ -15,9 +17,13 @@ class EncoderChoices:
     thorough: bool = False
     # Quick to decode, whatever that costs in size: tables are written down, and bytes go to zstd.
     quick: bool = False
+    long_read_config: DnaConfig | None = None  # for the bases of a large block of them
+    has_long_reads: bool = False  # the block at hand is such a one
 
 
 NO_EARLY_CUT = 1 << 30
 BEST = EncoderChoices(NO_EARLY_CUT, NO_EARLY_CUT, thorough=True)
 QUICK = EncoderChoices(short_names=1 << 10, quick=True)
-ENCODER_CHOICES = {"quick": QUICK, "fast": EncoderChoices(), "default": EncoderChoices(), "best": BEST}
+FAST = EncoderChoices(long_read_config=SPARSE_NOISY_CONFIG)
+DEFAULT = EncoderChoices(long_read_config=NOISY_CONFIG)
+ENCODER_CHOICES = {"quick": QUICK, "fast": FAST, "default": DEFAULT, "best": BEST}

@@ -23,8 +23,8 @@ def encode(symbols: Symbols, spec: StreamSpec, side_info: SideInfo, progress: Pr
     alphabet, stream = score_fitting.alphabet_for(symbols), Stream(spec.type, symbols, side_info)
     choices, g = spec.settings.choices, spec.settings.for_full_model().g
     assert isinstance(g, float)
-    if not choices.quick:  # only binned scores, and only if little is lost
-        if alphabet.group == 1:
+    if not choices.quick:  # only binned scores and those of long reads, and only if little is lost
+        if alphabet.group == 1 and not choices.has_long_reads:
             return b""
         sample, silently = stream.start(SAMPLE), scaled(progress, 0)
         weighted = ScoreTrees().encode(

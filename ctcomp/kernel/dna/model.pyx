@@ -19,7 +19,7 @@ from ctcomp.kernel.predictor cimport Predictor
 import numpy as np
 
 cdef extern from *:
-    const Sizes FAST_SIZES, DEFAULT_SIZES, BEST_SIZES  # setup.py defines them from the presets
+    const Sizes FAST_SIZES, DEFAULT_SIZES, BEST_SIZES, NOISY_SIZES  # setup.py defines them from the presets
 
 cdef enum:
     SAMPLING_BIT = 20  # where in a seed's hash the bits start that say whether it is indexed
@@ -177,5 +177,7 @@ cdef class DnaPredictor(Predictor):
             run_steps(self.model, DEFAULT_SIZES, &self.coder, bases, start, stop)
         elif same_sizes(self.sizes, BEST_SIZES):
             run_steps(self.model, BEST_SIZES, &self.coder, bases, start, stop)
+        elif same_sizes(self.sizes, NOISY_SIZES):
+            run_steps(self.model, NOISY_SIZES, &self.coder, bases, start, stop)
         else:
             run_steps(self.model, self.sizes, &self.coder, bases, start, stop)
