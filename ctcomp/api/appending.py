@@ -3,46 +3,41 @@
 import io
 import os
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import takewhile
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
-from posixpath import normpath
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, Protocol, cast
 
-import numpy as np
-
-from ctcomp.access.extract import fetch
-from ctcomp.access.members import has_tar, members
-from ctcomp.access.records import Layer, Stretch
+from ctcomp.access.members import has_tar
 from ctcomp.access.summary import summarise
 from ctcomp.api.bundle import Bundle
+from ctcomp.api.holdings import Holdings
 from ctcomp.api.inputs import Earlier, NamedInput, Write, compress_inputs, write_archive
+from ctcomp.api.joining import Series, check_packing, with_whole_gzip
+from ctcomp.api.kinds import TAR
 from ctcomp.api.locking import locked
-from ctcomp.blocks import Dna
+from ctcomp.api.name_clashes import check_names
 from ctcomp.container.archive_header import PARITY_UNIT, VERSION, ArchiveHeader
-from ctcomp.container.recipes import MEMBERS
 from ctcomp.container.wire import Source
 from ctcomp.dedup.reference import reference_for
-from ctcomp.display import printable
-from ctcomp.errors import Advice, InputError, ParameterError, about, blame, concerning
-from ctcomp.formats.table import FASTA, FASTQ, FORMATS, RECIPES, ZEROS
-from ctcomp.pipeline.block_streams import BlockStreams, sequences_of
+from ctcomp.errors import Advice, InputError, ParameterError, concerning
+from ctcomp.formats.table import ZEROS
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import decode
-from ctcomp.pipeline.reassembly import load_recipes
-from ctcomp.pipeline.stored_blocks import StoredBlock, load, survey
+from ctcomp.pipeline.reader import by_archive, decode_blocks
+from ctcomp.pipeline.stored_blocks import StoredBlock, check_stored_bytes, load, survey
 from ctcomp.pipeline.writer import Encoding
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.settings.parameters import Parameters, resolve
 from ctcomp.settings.resuming import check_choices, parameters_of, resumed
-from ctcomp.streams import StreamId
-from ctcomp.transforms import table as block_transforms
 from ctcomp.transforms.base import as_pieces
-from ctcomp.transforms.mates import LINE_ENDS
+from ctcomp.transforms.gzip.deflation import original
 from ctcomp.transforms.tar import without_closing_zeros
+
+Addition = Bundle | Series | Sequence[NamedInput]  # the last are mates
+TAKE_APART = "decompress it, and compress each part on its own"
 
 
 @dataclass(frozen=True)
@@ -55,9 +50,68 @@ class Choices:
     replaces: bool  # a member that has a new one's name
 
 
+class NewFile(Protocol):
+    @property
+    def partial_path(self) -> Path | None: ...
+    def write(self, data: bytes, /) -> object: ...
+    def end(self) -> None: ...
+
+
+def append(
+    path: Path,
+    addition: Addition,
+    choices: Choices,
+    decoding: Decoding,
+    replacing: Callable[[os.stat_result | None], AbstractContextManager[Sequence[NewFile]]],
+    progress: Progress,
+) -> int:
+    """`replacing` opens the file that takes the old one's name. Returns the size of what has been added."""
+    with concerning(path), locked(path) as old, ExitStack() as files:
+        status = os.fstat(old.fileno()) if old else None
+        if old and status and status.st_size:
+            file = old
+        else:
+            file = _empty_archive(len(addition) if isinstance(addition, Sequence) else 1, choices, decoding)
+
+        def scratch_file() -> BinaryIO:
+            return cast("BinaryIO", files.enter_context(tempfile.TemporaryFile(dir=path.parent)))
+
+        growing = Growing(file, decoding, choices, scratch_file)
+        with replacing(status) as (output,):
+            if isinstance(addition, Bundle):
+                size = growing.add_tar(addition, output.write, progress)
+            elif isinstance(addition, Series):
+                size = growing.add_series(addition, output.write, progress)
+            else:
+                size = growing.add_mates(addition, output.write, progress)
+            _make_sure_of(output, choices.verify)
+        return size
+
+
+def _empty_archive(mates: int, choices: Choices, decoding: Decoding) -> BinaryIO:
+    settings, reference = resolve(Parameters(**choices.parameters)), next(iter(decoding.references), None)
+    file, encoding = io.BytesIO(), Encoding(settings, decoding.workers, reference, parity=choices.parity or 0)
+    write_archive([], lambda: 0, file.write, encoding, ignore_progress, mates)
+    return file
+
+
+def _make_sure_of(output: NewFile, verify: bool) -> None:
+    """It is about to be the only copy of what the old file held."""
+    output.end()
+    if output.partial_path:
+        with output.partial_path.open("rb") as written:
+            os.fsync(written.fileno())
+            if verify:
+                check_stored_bytes(Source(written))
+
+
 class Growing:
-    def __init__(self, file: BinaryIO, decoding: Decoding, choices: Choices) -> None:
-        self._decoding, self._choices = decoding, choices
+    """Conversion is slow, so each way of adding refuses what it can before that."""
+
+    def __init__(
+        self, file: BinaryIO, decoding: Decoding, choices: Choices, scratch_file: Callable[[], BinaryIO]
+    ) -> None:
+        self._decoding, self._choices, self._scratch_file = decoding, choices, scratch_file
         self._take(file)
         check_choices(self._header.settings, choices.parameters)
         if choices.parity not in (None, self._header.parity):
@@ -70,79 +124,13 @@ class Growing:
         items = list(survey(file))
         self._file, self._blocks = file, [item for item in items if isinstance(item, StoredBlock)]
         self._header, *self._joined = (item for item in items if isinstance(item, ArchiveHeader))
-        self._is_tar = has_tar(self._blocks)
-
-    def prepare(self, folder: Path, files: ExitStack) -> None:
-        """If its blocks cannot go on as they are, it is compressed again, to a file without a name."""
-        is_open_tar = self._is_tar and self._blocks[-1].header.format != ZEROS
-        if self._header.version == VERSION and not (self._joined or is_open_tar):
-            return
-        if any(other.mates != self._header.mates for other in self._joined) or (
-            self._joined and self._is_tar
-        ):
-            raise InputError("it joins several archives, which cannot become one")
-        old = f"is of format version {self._header.version}" if self._header.version != VERSION else None
-        reason = old or (
-            "joins several archives" if self._joined else "has the end of its tar within a block"
-        )
-        self._decoding.warn(
-            f"{getattr(self._file, 'name', 'the archive')}: {reason}, so it is converted first"
-        )
-        if self._header.mates > 1 and any(block.header.format == RECIPES for block in self._blocks):
-            raise InputError("it joins several archives of packed mates, which cannot become one")
-        encoding = replace(
-            self._encoding(), settings=resolve(parameters_of(self._header.settings)), verify=True
-        )
-        converted = cast("BinaryIO", files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
-        self._file.seek(0)
-        with closing(decode(Source(self._file), self._decoding)) as texts:
-            pieces = as_pieces(without_closing_zeros(texts))
-            write_archive(pieces, lambda: 0, converted.write, encoding, ignore_progress, self._header.mates)
-        self._take(converted)
-
-    def _encoding(self) -> Encoding:
-        header, workers = self._header, self._decoding.workers
-        return Encoding(
-            resumed(header.settings),
-            workers,
-            self._reference,
-            self._choices.verify,
-            header.files,
-            header.parity,
-        )
-
-    def _earlier(self, line_end: bytes = b"") -> Earlier:
-        return Earlier(
-            map(self._load, (block for block in self._blocks if block.header.format != ZEROS)), line_end
-        )
-
-    def _load(self, block: StoredBlock) -> tuple[StoredBlock, bytes]:
-        self._decoding.check_work(block)
-        return load(self._file, block)
-
-    @cached_property
-    def _packed_mates(self) -> set[int]:
-        """Those that come back as gzip data."""
-        textless = takewhile(lambda block: not block.header.size, self._blocks)
-        first = [block for block in textless if block.header.format == RECIPES]
-        return {recipe.layer for block in first for recipe in load_recipes(self._file, block)} - {MEMBERS}
+        parts = [list(blocks) for _, blocks in groupby(self._blocks, attrgetter("origin"))]
+        self._held, *self._held_later = (Holdings(file, blocks, self._decoding) for blocks in parts or [[]])
 
     def add_tar(self, bundle: Bundle, output: Write, progress: Progress) -> int:
-        if self._blocks and (not self._is_tar or self._packed_mates):
-            raise InputError(
-                "it holds a packed tar"
-                if self._is_tar
-                else "it holds no tar, so files cannot join it as members"
-            )
-        there = (
-            {normpath(stored.member.name) for stored in members(self._file, self._decoding)}
-            if self._blocks
-            else set()
-        )
-        if twin := next(
-            (name for name in bundle.file_names() if name in there and not self._choices.replaces), None
-        ):
-            raise InputError(f"it has {printable(twin)} already", advice=Advice.REPLACE_MEMBER)
+        self._check_tar(bundle)
+        if self._convert():
+            self._check_tar(bundle)
         self._file.seek(0)
         closing_zeros = sum(block.header.size for block in self._blocks if block.header.format == ZEROS)
         pieces = as_pieces(bundle.pieces(summarise(self._file).original_bytes - closing_zeros))
@@ -150,101 +138,98 @@ class Growing:
             pieces, lambda: bundle.position, output, self._encoding(), progress, 1, self._earlier()
         )
 
-    def add_inputs(self, inputs: Sequence[NamedInput], output: Write, progress: Progress) -> int:
-        """One for each mate."""
-        if self._is_tar:
-            raise InputError("it holds a tar", advice=Advice.APPEND_AS_TAR)
-        if len(inputs) != self._header.mates:
+    def add_series(self, series: Series, output: Write, progress: Progress) -> int:
+        self._check_text(mates=1)
+        with closing(series.pieces(bool(self._held.packed_mates) if self._blocks else None)) as texts:
+            pieces = as_pieces(series.started(texts, self._decoding.workers))
+            earlier = self._earlier_text()
+            return write_archive(
+                pieces, lambda: series.position, output, self._encoding(), progress, 1, earlier
+            )
+
+    def add_mates(self, mates: Sequence[NamedInput], output: Write, progress: Progress) -> int:
+        self._check_text(len(mates))
+        for number, mate in enumerate(mates if self._blocks else ()):
+            with concerning(mate.name):
+                mate.wait()
+                check_packing(mate, number in self._held.packed_mates)
+        earlier = self._earlier_text()
+        return compress_inputs([*map(with_whole_gzip, mates)], output, self._encoding(), progress, earlier)
+
+    def _check_tar(self, bundle: Bundle) -> None:
+        self._check_parts()
+        if self._blocks and self._held.kind != TAR:
+            raise InputError("it holds no tar, so files cannot join it as members; name another archive")
+        if has_tar(self._blocks):  # the oldest archives list their members only once they are converted
+            check_names(bundle, self._file, self._blocks, self._decoding, self._choices.replaces)
+
+    def _check_text(self, mates: int) -> None:
+        if mates != self._header.mates:
             held = f"{self._header.mates} mates" if self._header.mates > 1 else "one file"
             raise InputError(f"it holds {held}, and what is appended must be as many")
-        for mate, named in enumerate(inputs if self._blocks else ()):
-            named.wait()
-            if named.packing and mate not in self._packed_mates:
-                raise about(
-                    named.name,
-                    InputError(
-                        f"is {named.packing} data, unlike what the archive holds",
-                        advice=Advice.APPEND_CONTENT,
-                    ),
-                )
-            if named.packing != "gzip" and mate in self._packed_mates:
-                raise about(named.name, InputError("is no gzip data, unlike what the archive holds"))
-        return compress_inputs(
-            inputs, output, self._encoding(), progress, self._earlier(self._missing_line_end())
+        self._check_parts()
+        if self._held.kind == TAR:
+            raise InputError("it holds a tar", advice=Advice.APPEND_AS_TAR)
+
+    def _check_parts(self) -> None:
+        if any(other.mates != self._header.mates for other in self._joined):
+            raise InputError(f"it joins archives with different numbers of mates; {TAKE_APART}")
+        first = self._held
+        for part in self._held_later:
+            if (part.kind, part.packed_mates) != (first.kind, first.packed_mates):
+                raise InputError(f"it joins archives of different kinds of data; {TAKE_APART}")
+        if self._joined and self._header.mates > 1 and first.packed_mates:
+            raise InputError("it joins several archives of packed mates; decompress it, and compress it anew")
+        for part in first, *self._held_later:
+            part.check_can_grow()
+
+    def _reason_to_convert(self) -> str | None:
+        if self._header.version != VERSION:
+            return f"is of format version {self._header.version}"
+        if self._joined:
+            return "joins several archives"
+        if self._held.kind == TAR and self._blocks[-1].header.format != ZEROS:
+            return "has the end of its tar within a block"
+        return None
+
+    def _convert(self) -> bool:
+        """If its blocks cannot go on as they are, it is compressed again, to a file without a name."""
+        if not (reason := self._reason_to_convert()):
+            return False
+        name = getattr(self._file, "name", "the archive")
+        self._decoding.warn(f"{name}: {reason}, so it is converted first")
+        settings = resolve(parameters_of(self._header.settings))
+        encoding, converted = replace(self._encoding(), settings=settings, verify=True), self._scratch_file()
+        pieces = as_pieces(self._open_ended_text())
+        write_archive(pieces, lambda: 0, converted.write, encoding, ignore_progress, self._header.mates)
+        self._take(converted)
+        return True
+
+    def _open_ended_text(self) -> Iterator[bytes | memoryview]:
+        """Each tar loses the zeros that close it, so joined tars become one."""
+        self._file.seek(0)
+        with closing(decode_blocks(Source(self._file), self._decoding, ignore_progress)) as decoded:
+            for _, pieces in by_archive(decoded):
+                texts = map(attrgetter("text"), original(pieces, self._decoding.new_jobs))
+                yield from without_closing_zeros(filter(None, texts))
+
+    def _encoding(self) -> Encoding:
+        header, workers, verify = self._header, self._decoding.workers, self._choices.verify
+        return Encoding(
+            resumed(header.settings), workers, self._reference, verify, header.files, header.parity
         )
 
-    def _missing_line_end(self) -> bytes:
-        """Or the first new name would run on from the last old line."""
-        last = next((block for block in reversed(self._blocks) if block.header.size), None)
-        if not last:
-            return b""
-        has_added = StreamId.ADDED_LINE_END in last.header.entries
-        if self._packed_mates and has_added:
-            raise InputError("its packed mates lack their last line ends, so nothing can follow them")
-        if (
-            last.is_section
-            or last.header.format not in (FASTA, FASTQ)
-            or _ends_line(self._file, last, self._decoding)
-        ):
-            return b""
-        if self._packed_mates:
-            raise InputError("its packed text lacks its last line end, so nothing can follow it")
-        self._decoding.warn("the archive's last line had no end, and gets one")
-        return LINE_ENDS[0]
+    def _earlier_text(self) -> Earlier:
+        if self._convert():
+            self._check_text(self._header.mates)
+        if line_end := self._held.missing_line_end():
+            self._decoding.warn("the archive's last line had no end, and gets one")
+        return self._earlier(line_end)
 
+    def _earlier(self, line_end: bytes = b"") -> Earlier:
+        kept = (block for block in self._blocks if block.header.format != ZEROS)
+        return Earlier(map(self._load, kept), line_end)
 
-def _ends_line(file: BinaryIO, block: StoredBlock, decoding: Decoding) -> bool:
-    """Any letters will do for FASTA, whose own would need all that it copies from."""
-    block, body = load(file, block)
-    with blame(block.number):
-        source = BlockStreams(block.archive, block.header, body).source()
-        if block.header.format == FASTA:
-            sequences = sequences_of(block.header, source)
-            dna = (
-                Dna(sequences.layout, np.full(sequences.layout.count, ord("A"), np.uint8))
-                if sequences
-                else None
-            )
-            _, text = block_transforms.inverse(
-                partial(FORMATS[FASTA].join, source, dna), source, block.header.size
-            )
-            return text[-1:].tobytes() in LINE_ENDS
-    (last,) = fetch(
-        file,
-        [Stretch(block, block.header.size - 1, block.header.size, Layer.BYTES)],
-        decoding,
-        ignore_progress,
-    )
-    return last in LINE_ENDS
-
-
-Addition = Bundle | Sequence[NamedInput]
-
-
-def append(
-    path: Path,
-    addition: Addition,
-    choices: Choices,
-    decoding: Decoding,
-    new_file: Callable[[BinaryIO | None], AbstractContextManager[Write]],
-    progress: Progress,
-) -> int:
-    """`new_file` takes the old one's name once it is whole. Returns the size of what has been added."""
-    with concerning(path), locked(path) as old, ExitStack() as files:
-        mates = 1 if isinstance(addition, Bundle) else len(addition)
-        has_bytes = old and os.fstat(old.fileno()).st_size
-        growing = Growing(
-            old if old and has_bytes else _empty_archive(mates, choices, decoding), decoding, choices
-        )
-        growing.prepare(path.parent, files)
-        with new_file(old) as output:
-            if isinstance(addition, Bundle):
-                return growing.add_tar(addition, output, progress)
-            return growing.add_inputs(addition, output, progress)
-
-
-def _empty_archive(mates: int, choices: Choices, decoding: Decoding) -> BinaryIO:
-    settings, reference = resolve(Parameters(**choices.parameters)), next(iter(decoding.references), None)
-    file, encoding = io.BytesIO(), Encoding(settings, decoding.workers, reference, parity=choices.parity or 0)
-    write_archive([], lambda: 0, file.write, encoding, ignore_progress, mates)
-    return file
+    def _load(self, block: StoredBlock) -> tuple[StoredBlock, bytes]:
+        self._decoding.check_work(block)
+        return load(self._file, block)

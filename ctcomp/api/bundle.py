@@ -41,15 +41,15 @@ class Bundle:
         self._unpacks, self._output, self._warn = unpacks, output, warn
         self._entries: dict[str, Entry] = {}
         self.position = 0  # in the files, packed or not
-        named = set(map(_stored_name, paths))
+        named = set(map(stored_name, paths))
         for path in paths:
             with concerning(path):
                 status = followed(path)
             if stat.S_ISLNK(status.st_mode):
                 warn(f"{path}: leads to nothing, and is stored as a link")
-            if not self._has(self._entries.get(_stored_name(path)), status):
+            if not self._has(self._entries.get(stored_name(path)), status):
                 with concerning(None):  # an error names the file or the folder within
-                    for found in walk(path, status, lambda link: _stored_name(link) in named):
+                    for found in walk(path, status, lambda link: stored_name(link) in named):
                         self._add(*found)
         self._check_folders()
 
@@ -87,7 +87,7 @@ class Bundle:
             raise about(None, InputError(f"{earlier.path} and {path} would both be stored as {entry.name}"))
 
     def _entry(self, path: str, status: os.stat_result) -> Entry:
-        name = _stored_name(path)
+        name = stored_name(path)
         if not (self._unpacks and stat.S_ISREG(status.st_mode) and packings.claimed_by(name)):
             return Entry(path, name, status)
         with _opened(path) as file:
@@ -111,13 +111,8 @@ class Bundle:
                         entry.path, InputError(f"would lie within {above.path}, which is stored as {stored}")
                     )
 
-    def file_names(self) -> list[bytes]:
-        """Those that are no folders'."""
-        return [
-            os.fsencode(name)
-            for name, entry in self._entries.items()
-            if not stat.S_ISDIR(entry.status.st_mode)
-        ]
+    def names(self, *, of_folders: bool) -> list[str]:
+        return [name for name, one in self._entries.items() if stat.S_ISDIR(one.status.st_mode) == of_folders]
 
     def pieces(self, size: int = 0) -> Iterator[bytes]:
         """After so many bytes of the same tar."""
@@ -166,7 +161,8 @@ def _opened(path: str) -> Iterator[BinaryIO]:
         yield file
 
 
-def _stored_name(path: str) -> str:
+def stored_name(path: str) -> str:
+    """Where tar would unpack it."""
     return "/".join(part for part in os.path.normpath(path).split("/") if part not in ("", ".", ".."))
 
 

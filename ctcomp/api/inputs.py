@@ -20,7 +20,7 @@ from ctcomp.progress import Progress, ignore_progress
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece, as_pieces, verified
 from ctcomp.transforms.gzip.inflation import inflated_mate
-from ctcomp.transforms.mates import LINE_ENDS, MateError, Mates
+from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
 Write = Callable[[bytes], object]
@@ -79,22 +79,6 @@ class NamedInput:
     def _doubt(self, message: str) -> None:
         self.warn(message)
         self.is_doubted = True
-
-
-def joined(inputs: Iterable[NamedInput]) -> Iterator[bytes]:
-    """Their content, one after the other. Sequence whose last line has no end gets one, if more follows."""
-    first, last, packing = b"", b"", None
-    for number, named in enumerate(inputs):
-        with concerning(named.name):
-            if number and named.packing != packing:
-                raise InputError("is packed otherwise than the file before it", advice=Advice.APPEND_CONTENT)
-            packing = named.packing
-        if first.startswith((b">", b"@")) and not last.endswith(LINE_ENDS):
-            named.warn("follows a last line that had no end, and gets one")
-            yield (last := LINE_ENDS[0])
-        for last in named.as_file():
-            first = first or last[:1]
-            yield last
 
 
 def stored_files(

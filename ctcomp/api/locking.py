@@ -19,10 +19,18 @@ def locked(path: Path) -> Iterator[BinaryIO | None]:
         with file or _folder_locked(path.parent):
             if file:
                 fcntl.flock(file, fcntl.LOCK_EX)
-            status = path.stat() if path.exists() else None
-            if os.path.samestat(os.fstat(file.fileno()), status) if file and status else not (file or status):
+            if _still_names(path, file):
                 yield file
                 return
+
+
+def _still_names(path: Path, file: BinaryIO | None) -> bool:
+    """Whoever had the lock before us may have made or replaced the file."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return file is None
+    return file is not None and os.path.samestat(os.fstat(file.fileno()), status)
 
 
 @contextmanager

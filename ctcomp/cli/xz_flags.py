@@ -54,6 +54,8 @@ def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
         from ctcomp.cli.compress import compress_files  # each action pays only for its own imports
 
         return compress_files(**given)
+    if given["append"]:
+        raise click.UsageError("--append is for compressing, and goes with none of -d, -t and -l")
     # Options of compression are ignored, since `tar -I "ctcomp -9"` passes them with -d too.
     batch = Batch(**{field.name: given[field.name] for field in fields(Batch) if field.name in given})
     if action == "decompress":

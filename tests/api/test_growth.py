@@ -106,8 +106,13 @@ def test_reads_use_the_contigs_that_are_there(pack):
     ("chosen", "message"),
     [
         ({"preset": 9}, "made at level 0, and cannot go on at level 9"),
-        ({"parameters": ctcomp.Parameters(window=5)}, "its window is 4294967296, and cannot become 5"),
-        ({"parameters": ctcomp.Parameters(alpha=0.25)}, "its alpha is 0.001953125"),
+        (
+            {"parameters": ctcomp.Parameters(level=0, window=5)},
+            "its window is 4294967296, and cannot become 5",
+        ),
+        ({"parameters": ctcomp.Parameters(level=0, alpha=0.25)}, "its alpha is 0.001953125"),
+        ({"parameters": ctcomp.Parameters(level=6)}, "cannot go on at level 6"),
+        ({"parameters": ctcomp.Parameters(level=0, model="exact")}, "cannot"),
         ({"parity": 2}, "its parity is 0%"),
         ({"reference": samples.LAMBDA}, "made without a reference"),
         ({"mates": [STRAINS[2]]}, "it holds one file"),
