@@ -42,6 +42,7 @@ class Series:
     def __init__(self, openers: Sequence[Opener]) -> None:
         self._openers = openers
         self._current: NamedInput | None = None
+        self._first_name: str | None = None  # of those that are not empty
         self._passed = 0
         self.doubted: list[str] = []  # the names of those that may not be whole
 
@@ -58,24 +59,26 @@ class Series:
             with opener() as named, concerning(named.name):
                 self._current = named
                 if kind := _check_kind(named):
+                    self._first_name = self._first_name or named.name
                     if is_packed is None:
                         is_packed, before = kind == GZIP, named.name
                     check_packing(named, is_packed, before)
                     if unended:
-                        yield _line_end_after(unended, named, is_packed)
+                        yield _line_end_after(unended.name, named, is_packed)
                     ending = Ending()
                     yield from _watched(named, ending)
-                    unended = named.name if ending.lacks_line_end else None
+                    unended = named if ending.lacks_line_end else None
                 self._current, self._passed = None, self.position
                 self.doubted += [named.name] if named.is_doubted else []
+        if unended and is_packed:
+            unended.warn("its packed text lacks its last line end, so nothing can be appended after it")
 
     def started(self, pieces: Iterator[bytes], workers: Workers) -> Iterator[bytes]:
         """The same pieces, once the first file has passed the checks that need only its start."""
         source = Source(Pulled(pieces))
-        is_packed, first = packing_of(source) == "gzip", self._current
-        if first and is_packed and not _gives_content(source.peek(LONGEST_CONTENT), workers):
+        if packing_of(source) == "gzip" and not _gives_content(source.peek(LONGEST_CONTENT), workers):
             fault = "its gzip data would be stored as it is, and nothing could follow it"
-            raise about(first.name, InputError(fault, advice=Advice.APPEND_CONTENT))
+            raise about(self._first_name, InputError(fault, advice=Advice.APPEND_CONTENT))
         return iter(source.read, b"")
 
 

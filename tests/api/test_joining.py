@@ -77,7 +77,8 @@ def test_a_cut_read_is_refused_on_either_side(kept, before, block_size):
 def test_gzip_files_join_only_at_line_ends():
     files = [write(name, gzip.compress(text)) for name, text in [("a.gz", A), ("b.gz", B[:-1]), ("c.gz", C)]]
     assert refusal(files).startswith("b.gz: its packed text lacks its last line end, so c.gz cannot follow")
-    ctcomp.append_file([files[0], files[2], files[1]], "x.ctc", preset=0)
+    with pytest.warns(UserWarning, match="nothing can be appended after it"):
+        ctcomp.append_file([files[0], files[2], files[1]], "x.ctc", preset=0)
     assert gzip.decompress(content()) == A + C + B[:-1]
     assert "lacks its last line end" in refusal(files[0])
 
