@@ -18,7 +18,7 @@ from ctcomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ctcomp.access.salvage.losses import Losses
-    from ctcomp.api.archive import Archive, MemberInfo, RecordInfo
+    from ctcomp.api.archive import Archive, Excerpt, MemberInfo, RecordInfo
     from ctcomp.api.archive_info import ArchiveInfo, ReferenceInfo
     from ctcomp.api.damage import assess, repair, salvage
     from ctcomp.api.file_like import compress, decompress, open
@@ -41,6 +41,7 @@ __all__ = [
     "ClusterError",
     "DamagedError",
     "Error",
+    "Excerpt",
     "InputError",
     "LimitError",
     "Losses",
@@ -84,7 +85,7 @@ _HOMES = {
     **dict.fromkeys(["info", "list_members", "list_records"], "api.parts"),
     **dict.fromkeys(["read_member", "read_reads", "read_region"], "api.parts"),
     **dict.fromkeys(["assess", "repair", "salvage"], "api.damage"),
-    **dict.fromkeys(["Archive", "MemberInfo", "RecordInfo"], "api.archive"),
+    **dict.fromkeys(["Archive", "Excerpt", "MemberInfo", "RecordInfo"], "api.archive"),
     **dict.fromkeys(["append_file", "append_tar"], "api.growth"),
     "Losses": "access.salvage.losses",
     "Parameters": "settings.parameters",

@@ -20,7 +20,7 @@ from ctcomp.errors import DamagedError, blame
 from ctcomp.formats.alphabets import among
 from ctcomp.formats.residues import Sequences, join_residues
 from ctcomp.jobs.workers import OrderedJobs
-from ctcomp.pipeline.block_decoder import BlockDecoder
+from ctcomp.pipeline.block_decoder import BlockDecoder, Result, Use
 from ctcomp.pipeline.block_streams import BlockStreams, join, sequences_of
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.remains import sound_survey
@@ -33,6 +33,7 @@ BATCH_SIZE = 256 << 20  # residues that may wait for their turn; to hold no more
 AnyStretch = Stretch[StoredBlock] | Stretch[Text]
 Fetcher = Callable[[Sequence[AnyStretch]], Generator[bytes, None, None]]
 Cuts = dict[int, list[bytes]]  # by the block's number
+UseFor = Callable[[BlockHeader, list[Stretch[StoredBlock]], Step], Use[Result]]
 
 
 def fetch(
@@ -47,6 +48,18 @@ def fetch(
                 if isinstance(stretch.holder, StoredBlock)
                 else stretch.holder.cut(stretch).tobytes()
             )
+
+
+def fetch_whole(file: BinaryIO, blocks: Sequence[StoredBlock], decoding: Decoding) -> dict[int, "Layers"]:
+    """By their numbers. Of other blocks, only what these are made from is decoded."""
+    wanted = {block.number: [Stretch(block, 0, block.header.size, Layer.BYTES)] for block in blocks}
+    jobs: OrderedJobs[Layers | None] = decoding.new_jobs()
+    try:
+        fetches = [_Fetch(file, own, wanted, decoding, jobs) for own in _archives(file, wanted)]
+        results = chain(*(one.submit(_whole_use) for one in fetches), jobs.drain())
+        return dict(zip(sorted(wanted), filter(None, results), strict=True))
+    finally:
+        jobs.cancel()
 
 
 def work_of(stretches: Sequence[AnyStretch]) -> int:
@@ -92,7 +105,7 @@ def _fetch_batch(
     try:
         fetches = [_Fetch(file, blocks, by_block, decoding, jobs) for blocks in _archives(file, by_block)]
         share = work_of(batch) / sum(one.work for one in fetches)
-        results = chain(*(one.submit() for one in fetches), jobs.drain())
+        results = chain(*(one.submit(_cutting_use) for one in fetches), jobs.drain())
         ready: dict[int, deque[bytes]] = {}
         for stretch in batch:
             while stretch.holder.number not in ready:
@@ -125,7 +138,7 @@ class _Fetch:
         blocks: dict[int, StoredBlock],
         wanted: dict[int, list[Stretch[StoredBlock]]],
         decoding: Decoding,
-        jobs: OrderedJobs[Cuts | None],
+        jobs: OrderedJobs[Any],
     ) -> None:
         self._file, self._blocks, self._wanted = file, blocks, wanted
         self._decoding, self._jobs = decoding, jobs
@@ -141,13 +154,13 @@ class _Fetch:
             self._steps |= expander.plan(steps, steps.keys() & wanted.keys(), self)
         self.work = sum(blocks[number].header.size for number in self._steps)
 
-    def submit(self) -> Iterator[Cuts | None]:
+    def submit(self, use_for: UseFor[Result]) -> Iterator[Result | None]:
         """Gives the results that had to make room."""
         for number, step in sorted(self._steps.items()):
             yield from self._jobs.make_room(self._blocks[number].memory + self._blocks[number].shared_memory)
             block, body = self._load(number)
             stretches = self._wanted.get(number)
-            use = partial(_cut, block.header, stretches, step.is_partial) if stretches else None
+            use = use_for(block.header, stretches, step) if stretches else None
             self._decoder.submit(replace(block, step=step), body, use)
 
     def wanted_letters(self, number: int) -> Rows:
@@ -175,6 +188,14 @@ class _Fetch:
     def _load(self, number: int) -> tuple[StoredBlock, bytes]:
         self._decoding.check_work(self._blocks[number])
         return load(self._file, self._blocks[number])
+
+
+def _cutting_use(header: BlockHeader, stretches: list[Stretch[StoredBlock]], step: Step) -> Use[Cuts]:
+    return partial(_cut, header, stretches, step.is_partial)
+
+
+def _whole_use(header: BlockHeader, _stretches: list[Stretch[StoredBlock]], _step: Step) -> Use["Layers"]:
+    return partial(whole_layers, header)
 
 
 def _cut(

@@ -2,28 +2,29 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
 from ctcomp.access.extract import AnyStretch, fetch, work_of
-from ctcomp.access.locating import Choice, Found, Named, Strand
+from ctcomp.access.lists import lines_of
+from ctcomp.access.locating import Named, Strand
 from ctcomp.access.member_bytes import member_bytes
+from ctcomp.access.member_reads import member_reads
 from ctcomp.access.members import catalogue
-from ctcomp.access.numbered_reads import numbered_reads
-from ctcomp.access.record_list import AnyRecord
+from ctcomp.access.queries import Query, Request, stretches_of
 from ctcomp.access.records import Layer
-from ctcomp.access.regions import TO_THE_END, Feature, Region, parse_bed, parse_region, possible_names
+from ctcomp.access.regions import TO_THE_END, Feature, parse_bed
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch
-from ctcomp.cli.files import Input, Output, open_input, open_output, read_list
-from ctcomp.cli.messages import Failure, complain
+from ctcomp.cli.files import Input, Output, open_input, open_output
+from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.cli.progress import progress_bar
+from ctcomp.container.wire import Source
 from ctcomp.display import printable
 from ctcomp.errors import concerning
 from ctcomp.pipeline.decoding import Decoding
@@ -112,14 +113,11 @@ def extract(
         raise click.UsageError("-n, -i, --mark-strand and --fastq need a region")
     if bed_files and (reverse or mark_strand):
         raise click.UsageError("--bed goes with neither -i nor --mark-strand, as it has its own strands")
-    listed = [line for name in region_files for line in read_list(name)]
-    asked = [line.strip() for line in listed if line.strip()] + [os.fsencode(region) for region in regions]
-    features = [feature for name in bed_files for feature in _read_bed(name)]
-    mark = STRAND_MARKS[mark_strand or "rc"][reverse].encode()
-    style = _Style(
-        width, Strand(reverse), mark, [Layer.RESIDUES, Layer.QUALITIES] if fastq else [Layer.RESIDUES]
-    )
     batch, patterns = Batch(files=[file], **given), [os.fsencode(member) for member in members]
+    listed = [line.strip() for name in region_files for line in _read_lines(name, batch.quiet)]
+    features = [feature for name in bed_files for feature in _read_bed(name, batch.quiet)]
+    query = Query(features, [*filter(None, listed), *map(os.fsencode, regions)], Strand(reverse))
+    style = _Style(width, STRAND_MARKS[mark_strand or "rc"][reverse].encode(), fastq)
     with batch.start() as decoding, open_input(file) as source, open_output(None, source, False) as output:
         if source.size is None:
             raise Failure(f"{source.name}: extract needs a file, not a pipe")
@@ -130,17 +128,17 @@ def extract(
         elif not by_regions:
             extraction.write_members(patterns)
         else:
-            wanted = {name for text in asked for name in possible_names(text)} | {
-                one.region.name for one in features
-            }
-            known = Named(source.file, decoding, wanted).among(patterns)
-            requests = [*_of_features(features, known, style, batch.warn), *_of_regions(asked, known, style)]
-            extraction.write_regions(requests, style.layers)
+            extraction.write_regions(query, patterns, style)
 
 
-def _read_bed(name: str) -> list[Feature]:
+def _read_lines(name: str, quiet: bool) -> list[bytes]:
+    with open_input(name) as source:
+        return lines_of(Source(source.file), warning_about(source.name, quiet))
+
+
+def _read_bed(name: str, quiet: bool) -> list[Feature]:
     with concerning(name):
-        return list(parse_bed(read_list(name)))
+        return list(parse_bed(_read_lines(name, quiet)))
 
 
 def _first_and_last(given: str) -> tuple[int, int]:
@@ -154,47 +152,24 @@ def _first_and_last(given: str) -> tuple[int, int]:
 @dataclass(frozen=True)
 class _Style:
     width: int | None
-    strand: Strand
-    mark: bytes
-    layers: list[Layer]
-
-
-class _Request(NamedTuple):
-    text: bytes
-    mark: bytes
-    region: Region
-    found: Found
-    strand: Strand
-    width: int
+    mark: bytes  # of the strand
+    is_fastq: bool
 
     @property
-    def title(self) -> bytes:
-        member = b" " + printable(self.found.member).encode() if self.found.member else b""
-        return self.text + self.mark + member
+    def layers(self) -> list[Layer]:
+        return [Layer.RESIDUES, Layer.QUALITIES] if self.is_fastq else [Layer.RESIDUES]
 
+    def heading(self, request: Request, layer: Layer) -> bytes:
+        if layer is Layer.QUALITIES:
+            return b"+\n"
+        member = b" " + printable(request.found.member).encode() if request.found.member else b""
+        return (b"@" if self.is_fastq else b">") + request.text + self.mark + member + b"\n"
 
-def _of_regions(asked: list[bytes], known: Choice, style: _Style) -> Iterator[_Request]:
-    width = (LINE_WIDTH if style.width is None else style.width) or TO_THE_END
-    for text in asked:
-        region = parse_region(text, known)
-        yield from (
-            _Request(text, style.mark, region, one, style.strand, width) for one in known.find(region.name)
-        )
-
-
-def _of_features(
-    features: list[Feature], known: Choice, style: _Style, warn: Callable[[str], None]
-) -> Iterator[_Request]:
-    for region, sign in features:
-        text, mark = b"%b:%d-%d" % region, b"(%b)" % sign if sign else b""
-        for found in known.find(region.name):
-            request = _Request(text, mark, region, found, Strand(sign == b"-"), style.width or TO_THE_END)
-            if region.start < region.end and (region.end <= found.record.length or found.record.gap):
-                yield request
-            else:
-                warn(
-                    f"{os.fsdecode(request.title)} is empty or reaches past the record's end, and is left out"
-                )
+    def width_of(self, request: Request) -> int:
+        """samtools wraps lines, and bedtools does not."""
+        if self.width is None and not request.is_from_bed:
+            return LINE_WIDTH
+        return self.width or TO_THE_END
 
 
 @dataclass(frozen=True)
@@ -215,24 +190,19 @@ class _Extraction:
         file, decoding = self.source.file, self.decoding
         fetcher = partial(fetch, file, decoding=decoding, progress=ignore_progress)
         for member in catalogue(file, decoding).select(patterns) if patterns else [None]:
-            with closing(numbered_reads(file, first, last, member, decoding, fetcher)) as pieces:
+            with closing(member_reads(file, first, last, member, decoding, fetcher)) as pieces:
                 for piece in pieces:
                     self.output.write(piece)
 
-    def write_regions(self, requests: list[_Request], layers: list[Layer]) -> None:
-        plans = [
-            [one.strand.stretches(one.region, one.found.record, layer) for layer in layers]
-            for one in requests
-        ]
-        with self._fetched([stretch for plan in plans for layer in plan for stretch in layer]) as pieces:
-            for request, plan in zip(requests, plans, strict=True):
-                self._warn(os.fsdecode(request.text), request.region, request.found.record)
-                headings = (b"@" if Layer.QUALITIES in layers else b">") + request.title + b"\n", b"+\n"
-                for heading, layer, stretches in zip(headings, layers, plan, strict=False):
-                    letters = (
-                        request.strand.turned(piece, layer) for piece in islice(pieces, len(stretches))
-                    )
-                    _write_lines(self.output, heading, letters, request.width)
+    def write_regions(self, query: Query, patterns: list[bytes], style: _Style) -> None:
+        known = Named(self.source.file, self.decoding, query.names).among(patterns)
+        requests = query.requests(known, self.decoding.warn)
+        with self._fetched(stretches_of(requests, style.layers)) as pieces:
+            for request in requests:
+                request.warn_of_bounds(self.decoding.warn)
+                for layer in style.layers:
+                    heading, letters = style.heading(request, layer), request.letters(layer, pieces)
+                    _write_lines(self.output, heading, letters, style.width_of(request))
 
     @contextmanager
     def _fetched(self, stretches: list[AnyStretch]) -> Iterator[Iterator[bytes]]:
@@ -241,14 +211,6 @@ class _Extraction:
             closing(fetch(self.source.file, stretches, self.decoding, progress)) as pieces,
         ):
             yield pieces
-
-    def _warn(self, text: str, region: Region, record: AnyRecord) -> None:
-        if self.quiet:
-            return
-        if not region.end:
-            complain(f"{text} is empty, since positions count from 1")
-        elif record.length < region.end < TO_THE_END or 0 < record.length <= region.start:
-            complain(f"{text} reaches past the record's end, at {record.length:,}")
 
 
 def _write_lines(output: Output, heading: bytes, pieces: Iterable[bytes], width: int) -> None:

@@ -1,10 +1,12 @@
 """Many questions to one archive."""
 
+import gzip
 import random
 import shutil
 import subprocess
 import tarfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 import samples
@@ -12,6 +14,7 @@ from command import complaint_of, output_of, run, write
 
 import ctcomp
 from ctcomp.access import block_cache
+from ctcomp.access.records import Layer
 
 STRAINS = [letters.replace(b"-", b"N") for _, letters in samples.strains(6, 9000)]
 FILES = {
@@ -42,6 +45,7 @@ def decodings(monkeypatch):
 
     monkeypatch.setattr(block_cache, "whole_layers", counting("blocks", whole))
     monkeypatch.setattr(block_cache, "fetch", counting("requests", fetch))
+    monkeypatch.setattr(block_cache, "fetch_whole", counting("blocks", block_cache.fetch_whole))
     return counts
 
 
@@ -61,15 +65,40 @@ def test_each_block_is_decoded_once(decodings):
         assert [record.name for record in archive.records()][:3] == ["chr", "own0", "chr"]
         assert decodings["requests"] == 1
         assert decodings["blocks"] <= archive.info().formats["fasta"]
-    with pytest.raises(ValueError, match="closed"):
-        archive.read_member("set/0.fna")
 
 
-def test_it_keeps_no_more_than_its_limit_allows(decodings):
+def test_a_closed_archive_answers_nothing():
+    with ctcomp.Archive(ARCHIVE) as archive:
+        unfinished = archive.read_members("*.fna")
+        questions = (
+            archive.info,
+            archive.members,
+            unfinished.__next__,
+            partial(archive.read_member, "set/0.fna"),
+        )
+        for question in questions:
+            question()
+    for question in questions:
+        with pytest.raises(ValueError, match="closed"):
+            question()
+
+
+def test_it_keeps_no_more_than_its_limit_allows():
     with ctcomp.Archive(ARCHIVE, memlimit=ctcomp.info(ARCHIVE).memory_bytes + 50_000) as archive:
         for seed in range(20):
             ask(archive, seed)
-    assert decodings["requests"] > 5
+            assert sum(len(one.made[Layer.BYTES]) for one in archive._blocks._kept.values()) <= 50_000 / 2
+
+
+def test_a_late_block_is_kept_and_so_is_one_that_was_dropped(decodings):
+    with ctcomp.Archive(ARCHIVE, memlimit=ctcomp.info(ARCHIVE).memory_bytes + 50_000) as archive:
+        for strain in 5, 5, 0, 1, 2, 3, 4, 5, 0:
+            read = partial(archive.read_region, "chr:1-10", member=f"set/{strain}.fna")
+            read()
+            read()
+            before = dict(decodings)
+            assert (read(), decodings) == (STRAINS[strain][:10], before)
+    assert decodings["requests"] == 1
 
 
 def test_reads_need_the_contigs_once(decodings):
@@ -114,7 +143,11 @@ def test_bed_is_read_as_bedtools_does(folder, columns):
         ("chr", start := rng.randrange(8000), start + rng.randrange(1, 300), "g", 0, rng.choice("+-."))
         for _ in range(40)
     ]
-    rows += [("own3", 0, 99, "all", 0, "-"), ("own3", 50, 100, "past", 0, "+")]
+    rows += [
+        ("unknown", 0, 9, "g", 0, "+"),
+        ("own3", 0, 99, "all", 0, "-"),
+        ("own3", 50, 100, "past", 0, "+"),
+    ]
     write(
         "g.bed",
         (
@@ -136,4 +169,48 @@ def test_bed_is_read_as_bedtools_does(folder, columns):
         subprocess.run(command, capture_output=True, check=True).stdout,
     )
     assert b"reaches past the record's end, and is left out" in done.stderr
+    assert b"no record is named unknown, so its lines of BED are left out" in done.stderr
     assert "is no line of BED" in complaint_of("extract", "x", "--bed", write("bad.bed", b"chr\t9\t2\n"))
+
+
+def test_lists_of_regions_may_be_packed(folder):
+    lists = (
+        "--bed",
+        write("b.gz", gzip.compress(b"own1\t0\t4\n")),
+        "-r",
+        write("r.gz", gzip.compress(b"own2:1-4")),
+    )
+    assert output_of("extract", write("x", ARCHIVE), *lists) == samples.fasta(
+        (b"own1:0-4", STRAINS[1][:4]), (b"own2:1-4", STRAINS[2][:4])
+    )
+
+
+def test_messages_name_the_member(folder):
+    extract = "extract", write("x", ARCHIVE), "--member", "set/[12].fna"
+    assert b"own2:90-200 in set/2.fna reaches past" in run(*extract, "own2:90-200").stderr
+    assert b"set/2.fna: 2-3 reaches past the end" in run(*extract, "--reads", "2-3").stderr
+    assert complaint_of(*extract, "--reads", "3").startswith("x: set/1.fna: there is no read 3")
+
+
+def test_the_library_takes_patterns():
+    with ctcomp.Archive(ARCHIVE) as archive:
+        assert [one.name for one in archive.members(["set/4.fna", "*/[01].fna"])] == [
+            f"set/{n}.fna" for n in (0, 1, 4)
+        ]
+        for name, data in archive.read_members("*.fna"):
+            assert data == FILES[name] == archive.read_member(name)
+
+
+def test_the_library_serves_bed_and_regions_in_one_pass(decodings):
+    bed = gzip.compress(b"own1\t2\t9\tg\t0\t-\nunknown\t0\t9\n")
+    with ctcomp.Archive(ARCHIVE) as archive:
+        with pytest.warns(UserWarning, match="no record is named unknown"):
+            found = list(archive.read_regions(["chr:5-9"], bed=bed, members="*.fna"))
+        assert decodings == {"blocks": 0, "requests": 1}
+        assert found == [
+            ctcomp.Excerpt(
+                "own1:2-9(-)", "set/1.fna", archive.read_region("own1:3-9", reverse_complement=True)
+            ),
+            *(ctcomp.Excerpt("chr:5-9", f"set/{n}.fna", one[4:9]) for n, one in enumerate(STRAINS)),
+        ]
+        assert list(archive.read_regions("own3")) == [ctcomp.Excerpt("own3", "set/3.fna", STRAINS[3][:99])]
