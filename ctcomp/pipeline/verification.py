@@ -17,6 +17,7 @@ from ctcomp.errors import DamagedError, Error
 from ctcomp.jobs.workers import OrderedJobs, Workers
 from ctcomp.pipeline.block_decoder import BlockDecoder
 from ctcomp.pipeline.block_encoder import CodedBlock
+from ctcomp.pipeline.mate_verification import MateVerifier
 from ctcomp.pipeline.reassembly import Reassembler
 from ctcomp.pipeline.stored_blocks import Admission, StoredBlock
 from ctcomp.progress import Progress, ignore_progress
@@ -45,7 +46,7 @@ class Verifier:
         self._decoder = BlockDecoder(reference, self._jobs, by_original=True)
         self._inputs: deque[_Input] = deque()
         self._blocks: deque[CodedBlock] = deque()
-        # The recipes of mates are only tried as they are made.
+        self._mates = MateVerifier(archive.mates, workers) if archive.mates > 1 else None
         layers = (MEMBERS, 0) if archive.mates == 1 else ()
         self._deflations = [Deflation(layer, OrderedJobs(workers, ignore_progress)) for layer in layers]
         self._checksum = self._restored_checksum = 0
@@ -61,6 +62,8 @@ class Verifier:
     def given(self, piece: Piece) -> None:
         """Of the input, before any of it is inflated."""
         self._checksum = zlib.crc32(piece.text, self._checksum)
+        if self._mates:
+            self._mates.given(piece)
 
     def expect(self, chunk: Chunk) -> None:
         if chunk.text:
@@ -84,6 +87,8 @@ class Verifier:
             yield from self._passed(self._jobs.drain())
             for done, deflation in enumerate(self._deflations, 1):
                 self._deflate(deflation.finish(), done)
+            if self._mates:
+                self._mates.finish()
             if self._restored_checksum != self._checksum:
                 raise DamagedError
             yield from self._blocks
@@ -92,6 +97,8 @@ class Verifier:
         self._jobs.cancel()
         for deflation in self._deflations:
             deflation.close()
+        if self._mates:
+            self._mates.cancel()
 
     def _deflate(self, pieces: Iterable[Piece], layers_done: int = 0) -> None:
         for deflation in self._deflations[layers_done:]:
@@ -102,6 +109,8 @@ class Verifier:
     def _passed(self, results: Iterable[Piece]) -> Iterator[CodedBlock]:
         for _, piece in self._reassembler.pieces(results):
             self._deflate([piece])
+            if self._mates:
+                self._mates.restored(piece)
             self._digest.update(piece.text)
             self._restored += len(piece.text)
             if not piece.text or self._restored < self._inputs[0].size:

@@ -1,12 +1,13 @@
 """The files of a set of mates as one text, whose records come from each by turns; and back."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ctcomp.container.recipes import Recipe
+from ctcomp.display import human_size
 from ctcomp.errors import DamagedError, InputError
 from ctcomp.kernel.text.mates import gather, record_ends
 from ctcomp.streams import StreamId, Symbols
@@ -15,6 +16,7 @@ from ctcomp.transforms.base import NO_TEXT, Piece, Transform
 Places = NDArray[np.int64]
 LINE_ENDS = b"\n", b"\r"
 LONG_RECORD = 1 << 16
+LONGEST_RECORD = 64 << 20  # since it is held whole; the longest reads take 8 MiB with their scores
 STEP = 1 << 20  # of text, separated at a time, so that pipes are fed in step
 MOST_RECIPES = 64  # that wait for a record to end
 LONGEST_DEALT = 16 << 20  # a longer block would take too much memory twice
@@ -33,13 +35,13 @@ class Records:
     def add(self, piece: bytes | memoryview) -> None:
         self.text += piece
         if len(self.text) >= self._next_look:
-            self._look()
+            self.look()
 
     def end(self) -> None:
         self.is_whole = True
-        self._look()
+        self.look()
 
-    def _look(self) -> None:
+    def look(self) -> None:
         self.ends, self.is_stuck = record_ends(self.text, self.is_whole)
         # Or a very long record would be scanned again for each piece.
         unfinished = len(self.text) - int(self.ends[-1] if len(self.ends) else 0)
@@ -56,9 +58,10 @@ class Records:
 
 
 class MateError(InputError):
-    def __init__(self, mate: int, message: str) -> None:
+    def __init__(self, mate: int, message: str, misfits: Sequence[int] = ()) -> None:
         super().__init__(message)
         self.mate = mate  # the file at fault, from 0
+        self.misfits = misfits or [mate]  # without which the others may still be mates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,37 +96,53 @@ class Mates(Transform):
             for file in files:
                 file.records.drop(count)
             yield Piece(text.data, recipes=_recipes_of(files))
-        for file in (file for file in files if len(file.records.ends)):
-            raise file.error(
-                f"has no mate, as {'the other' if len(files) == 2 else 'another'} file has ended"
+        goes_on = [len(file.records.ends) > 0 for file in files]
+        if any(goes_on):
+            raise files[goes_on.index(True)].error(
+                f"has no mate, as {'the other' if len(files) == 2 else 'another'} file has ended",
+                misfits=[mate for mate, own in enumerate(goes_on) if own != goes_on[0]],
             )
         added = bytes(mate for mate, file in enumerate(files) if file.added_line_end)
         side_data = {StreamId.ADDED_LINE_END: added.rstrip(b"\0")} if added else {}
         yield Piece(NO_TEXT, side_data, _recipes_of(files))
 
     def inverse(self, pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
-        records, added, mates = Records(), None, self._count
+        separation = Separation(self._count)
         for piece in pieces:
-            # Reads that have been appended need the line ends that were added before them.
-            added, rest = (
-                piece.side_data.get(StreamId.ADDED_LINE_END, None if piece.text else added),
-                piece.text,
-            )
-            if isinstance(piece, Dealt) and _ends_before(records.text, rest[: piece.first_end]):
-                records.end()
-                yield self._separate(records, len(records.ends))
-                yield from _in_step(self._in_order(piece.piles, records.passed))
-                records, rest = Records(records.passed + piece.count), rest[piece.last_end :]
-            for start in range(0, len(rest), STEP):
-                records.add(rest[start : start + STEP])
-                # The last set waits for the end, as its reads may have to lose a line end.
-                yield self._separate(records, max(len(records.ends) - mates + 1, 0))
+            yield from separation.feed(piece)
+        yield separation.finish()
+
+
+class Separation:
+    """Of one text into its mates. It gives what follows of each."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._records = count, Records()
+        self._added: bytes | None = None
+
+    def feed(self, piece: Piece) -> Iterator[list[Piece]]:
+        # Reads that have been appended need the line ends that were added before them.
+        self._added = piece.side_data.get(StreamId.ADDED_LINE_END, None if piece.text else self._added)
+        records, rest = self._records, piece.text
+        if isinstance(piece, Dealt) and _ends_before(records.text, rest[: piece.first_end]):
+            records.end()
+            yield self._separate(records, len(records.ends))
+            yield from _in_step(self._in_order(piece.piles, records.passed))
+            self._records = records = Records(records.passed + piece.count)
+            rest = rest[piece.last_end :]
+        for start in range(0, len(rest), STEP):
+            records.add(rest[start : start + STEP])
+            # The last set waits for the end, as its reads may have to lose a line end.
+            yield self._separate(records, max(len(records.ends) - self._count + 1, 0))
+
+    def finish(self) -> list[Piece]:
+        records = self._records
         records.end()
-        if (records.passed + len(records.ends)) % mates:
+        if (records.passed + len(records.ends)) % self._count:
             raise DamagedError("the archive is damaged (its last read has no mate)")
-        shortened = b"" if added is None else added or b"\0"
+        shortened = b"" if self._added is None else self._added or b"\0"
         last = self._separate(records, len(records.ends))
-        yield [Piece(one.text[:-1]) if mate in shortened else one for mate, one in enumerate(last)]
+        return [Piece(one.text[:-1]) if mate in shortened else one for mate, one in enumerate(last)]
 
     def _separate(self, records: Records, count: int) -> list[Piece]:
         if records.is_stuck:
@@ -151,6 +170,7 @@ class _MateFile:
                 self.recipes += piece.recipes
                 if len(self.recipes) > MOST_RECIPES + len(records.text) // STEP:
                     raise self.error("is followed by much that is no gzip data")
+                self._limit_record()
                 continue
             if not self._is_last and records.text and not records.text.endswith(LINE_ENDS):
                 self.added_line_end = True
@@ -161,8 +181,15 @@ class _MateFile:
             raise self.error(f"is cut short, or is not FASTQ or FASTA{hint}")
         return len(records.ends)
 
-    def error(self, fault: str) -> MateError:
-        return MateError(self._mate, f"record {self.records.passed + 1:,} {fault}")
+    def _limit_record(self) -> None:
+        records = self.records
+        if len(records.text) > LONGEST_RECORD:
+            records.look()
+            if not (records.is_stuck or len(records.ends)):
+                raise self.error(f"is over {human_size(LONGEST_RECORD)}, too long for a file with mates")
+
+    def error(self, fault: str, misfits: Sequence[int] = ()) -> MateError:
+        return MateError(self._mate, f"record {self.records.passed + 1:,} {fault}", misfits)
 
 
 def _recipes_of(files: list[_MateFile]) -> list[Recipe]:
