@@ -23,7 +23,7 @@ def as_python_warning(message: str) -> None:
 
 def content_of(source: Source, warn: Warn) -> Iterator[bytes | memoryview]:
     """Nothing is stored or removed on its word, so other bytes after packed data get only a warning."""
-    unpacked = Unpacked(source, warn, ignores_rest=True)
+    unpacked = Unpacked(source, warn, on_rest=warn)
     if not starts_as_archive(unpacked.content):
         yield from unpacked
         return
@@ -35,21 +35,31 @@ def content_of(source: Source, warn: Warn) -> Iterator[bytes | memoryview]:
 
 
 def decode_content(
-    source: Source, decoding: Decoding, progress: Progress = ignore_progress, member_sizes: Iterable[int] = ()
+    source: Source,
+    decoding: Decoding,
+    progress: Progress = ignore_progress,
+    member_sizes: Iterable[int] = (),
+    on_fault: Warn | None = None,
 ) -> Generator[bytes | memoryview, None, None]:
-    """With no deflating. `member_sizes` has those of a tar's packed members' content, if they are known."""
+    """With no deflating. `member_sizes` has those of a tar's packed members' content, if they are known.
+
+    `on_fault` hears, in place of a warning, that the content is not all that the packed data held.
+    """
     from ctcomp.transforms.tar_entries import with_members_unpacked  # and with it `tarfile`
 
+    sizes, on_fault = iter(member_sizes), on_fault or decoding.warn
     with closing(decode_blocks(source, decoding, progress)) as decoded:
-        sizes = iter(member_sizes)
-        texts: Iterator[bytes | memoryview] = chain.from_iterable(
-            with_members_unpacked(without_recipes(pieces, decoding.warn), sizes)
-            for _, pieces in by_archive(decoded)
-        )
-        first = next(texts := filter(None, texts), b"")
-        if can_unpack(packing_of(Source(bytes(first[:GZIP_START])))):  # it was stored as it is
-            yield from Unpacked(Source(Pulled(chain([first], texts))), decoding.warn, ignores_rest=True)
-            return
-        yield first
-        del first
-        yield from texts
+        for _, pieces in by_archive(decoded):
+            texts = with_members_unpacked(without_recipes(pieces, on_fault), sizes)
+            yield from _unpacked(filter(None, texts), decoding.warn, on_fault)
+
+
+def _unpacked(texts: Iterator[bytes | memoryview], warn: Warn, on_rest: Warn) -> Iterator[bytes | memoryview]:
+    """One archive's text, which is still packed if it was stored as it is."""
+    first = next(texts, b"")
+    if can_unpack(packing_of(Source(bytes(first[:GZIP_START])))):
+        yield from Unpacked(Source(Pulled(chain([first], texts))), warn, on_rest=on_rest)
+        return
+    yield from [first] if first else ()
+    del first  # or it would stay in memory while the rest is decoded
+    yield from texts

@@ -6,10 +6,12 @@ import tarfile
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from posixpath import normpath
 from typing import NamedTuple
 
 from ctcomp.container.recipes import Recipe
-from ctcomp.errors import DamagedError, InputError
+from ctcomp.display import printable
+from ctcomp.errors import Advice, DamagedError, InputError
 from ctcomp.streams import StreamId
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import NO_TEXT, Piece
@@ -90,7 +92,7 @@ class TarWriter:
     def unpacked(self, start: Start, size: int) -> bytes:
         """A packed member's headers, for its content."""
         *others, own = entries_in(start.rows) or [b""]
-        name = packings.content_name(os.fsdecode(start.member.name))
+        name = _content_name(start.member)
         self._renamed[start.member.name] = os.fsencode(name)
         data, self._is_altered = self.headers([*others, _changed(own, name=name, size=size)]), True
         return data
@@ -105,6 +107,21 @@ class TarWriter:
 
     def end(self) -> bytes:
         return self.headers([bytes(2 * ROW)]) + bytes(-self.size % tarfile.RECORDSIZE)
+
+
+def _content_name(member: Member) -> str:
+    name = os.fsdecode(member.name)
+    return packings.content_name(name) if member.role is Role.GZIP else name
+
+
+def _claim_name(member: Member, claims: dict[str, bytes]) -> None:
+    """tar would let the later of two files replace the other. `claims` has the name that each had."""
+    name, own = normpath(_content_name(member)), normpath(member.name)
+    if member.role is not Role.STRAY and (other := claims.setdefault(name, own)) != own:
+        raise InputError(
+            f"{printable(other)} and {printable(own)} would both be unpacked as {printable(name)}",
+            advice=Advice.KEEP_PACKED,
+        )
 
 
 def _changed(headers: bytes, **fields: object) -> bytes:
@@ -128,7 +145,7 @@ def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iter
 
     `sizes` has those of the packed members' content. Where it has none, a member waits in memory.
     """
-    writer, waiting, held = TarWriter(), None, bytearray()
+    writer, waiting, held, claims = TarWriter(), None, bytearray(), dict[str, bytes]()
     for entry in entries(pieces):
         if isinstance(entry, Piece) and not waiting:
             yield writer.content(entry.text)
@@ -140,6 +157,7 @@ def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iter
             if waiting:
                 yield from (writer.unpacked(waiting, len(held)), writer.content(memoryview(held)))
             waiting, held = None, bytearray()
+            _claim_name(entry.member, claims)
             if entry.member.role is not Role.GZIP:
                 yield writer.as_it_was(entry)
             elif (size := next(sizes, None)) is None:

@@ -74,16 +74,17 @@ def can_unpack(packing: str | None) -> bool:
 class Unpacked:
     """An input with all its layers of packing taken off. One that has none is its own content.
 
-    `warn` hears why the content may not be whole. With `ignores_rest`, other bytes after it are no error.
+    `warn` hears why the content may not be whole. Other bytes after it are an error, unless `on_rest`
+    is there to hear of them.
     """
 
-    def __init__(self, source: Source, warn: Warn, *, ignores_rest: bool = False) -> None:
+    def __init__(self, source: Source, warn: Warn, *, on_rest: Warn | None = None) -> None:
         self.layers: list[str] = []  # from the outside in
         while (packing := packing_of(source)) in _DECOMPRESSORS:
             if len(self.layers) == MOST_LAYERS:
                 raise InputError(f"it is packed more than {MOST_LAYERS} times over")
             self.layers.append(packing)
-            source = Source(_Layer(source, packing, warn, ignores_rest))
+            source = Source(_Layer(source, packing, warn, on_rest))
         self.content, self.packing_left = source, packing
 
     def __iter__(self) -> Iterator[bytes]:
@@ -93,15 +94,15 @@ class Unpacked:
 class _Layer:
     """The content of all the members of one packing, as a file."""
 
-    def __init__(self, source: Source, packing: str, warn: Warn, ignores_rest: bool) -> None:
+    def __init__(self, source: Source, packing: str, warn: Warn, on_rest: Warn | None) -> None:
         self._source, self._packing = source, packing
-        self._pieces, self._wanted = filter(None, self._members(warn, ignores_rest)), 0
+        self._pieces, self._wanted = filter(None, self._members(warn, on_rest)), 0
 
     def read(self, size: int) -> bytes:
         self._wanted = min(size, READ_SIZE)
         return next(self._pieces, b"")
 
-    def _members(self, warn: Warn, ignores_rest: bool) -> Iterator[bytes]:
+    def _members(self, warn: Warn, on_rest: Warn | None) -> Iterator[bytes]:
         source, was_bgzf, size = self._source, False, 0
         while source.skip_zeros() and starts_as(self._packing, start := source.peek(LONGEST_MAGIC)):
             was_bgzf, size = was_bgzf or bool(_BGZF.match(start)), 0
@@ -110,9 +111,9 @@ class _Layer:
                 yield content
         if not source.at_end():
             fault = f"the {self._packing} data is followed by other bytes, or by a member that is cut short"
-            if not ignores_rest:
+            if not on_rest:
                 raise InputError(fault)
-            warn(f"{fault}; those are ignored")
+            on_rest(f"{fault}; those are ignored")
         elif was_bgzf and size:
             warn("lacks the empty block that ends BGZF, so it may be cut short")
 

@@ -204,7 +204,7 @@ def test_a_stream_that_expands_enormously_takes_bounded_memory():
     assert peak < 80 << 20
 
 
-@pytest.mark.parametrize("content", [random.Random(0).randbytes(9000), b"BAM\1" + READS, b"", PACKED])
+@pytest.mark.parametrize("content", [random.Random(0).randbytes(9000), b"BAM\1" + READS, PACKED])
 def test_what_is_no_text_stays_packed(content):
     assert StreamId.RECIPES not in forging.stream_sizes(compressed(by_zlib(content)))
 
@@ -223,6 +223,7 @@ FILES = [
     ("run/genome.fa.gz", as_bgzf(GENOME)),
     ("run/same.fa.gz", {"type": tarfile.LNKTYPE, "linkname": "run/genome.fa.gz"}),
     ("run/noise.gz", by_zlib(random.Random(0).randbytes(900))),
+    ("run/empty.fq.gz", by_zlib(b"")),
     ("run/zeros.fq.gz", by_zlib(READS[:9000]) + bytes(700)),
 ]
 
@@ -245,6 +246,7 @@ def test_members_of_a_tar(dialect, block_size, short_stretches):
         "run/genome.fa": GENOME,
         "run/same.fa.gz": GENOME,
         "run/noise.gz": files["run/noise.gz"],
+        "run/empty.fq": b"",
         "run/zeros.fq": READS[:9000],
     }
 

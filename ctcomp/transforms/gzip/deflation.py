@@ -13,6 +13,7 @@ from ctcomp.transforms.base import NO_TEXT, Piece
 from ctcomp.transforms.gzip.backlog import Backlog
 
 HISTORY = 1 << 15
+FAULT = "the gzip data was cut, damaged or followed by other bytes; its content may not be whole"
 NewJobs = Callable[[], OrderedJobs[Piece]]
 
 
@@ -90,7 +91,7 @@ def without_recipes(pieces: Iterable[Piece], warn: Callable[[str], object]) -> I
     has_warned = False
     for piece in pieces:
         if not has_warned and any(recipe.is_faulty for recipe in piece.recipes):
-            warn("the gzip data was cut, damaged or followed by other bytes; its content may not be whole")
+            warn(FAULT)
             has_warned = True
         yield from () if piece.recipes else [piece]
         del piece  # or it would stay in memory while the next is decoded

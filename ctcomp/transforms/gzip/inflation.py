@@ -55,7 +55,8 @@ class Inflation:
     def _take(self, stretches: Iterable["Parsed"]) -> Iterator[Piece]:
         for parsed in stretches:
             content, job = parsed.stretch.content, partial(_with_recipe, parsed, self._layer)
-            kind = Content.SEQUENCE if self._is_packed or self._is_mate else content_kind(content)
+            is_taken = self._is_packed or self._is_mate or _is_empty(parsed)
+            kind = Content.SEQUENCE if is_taken else content_kind(content)
             if kind is Content.SEQUENCE:
                 yield from self._backlog.submit(job, len(content))
             elif kind is Content.TEXT and _is_cheap(piece := job(ignore_progress)):
@@ -69,6 +70,11 @@ class Inflation:
     def _leave_plain(self) -> Iterator[Piece]:
         held, self._held, self._parser, self._is_plain = self._held, bytearray(), None, True
         return self._backlog.add(Piece(memoryview(held)))
+
+
+def _is_empty(parsed: "Parsed") -> bool:
+    """Such a file needs a recipe to be joined to others that have theirs."""
+    return bool(parsed.members and parsed.members[-1].trailer) and not len(parsed.stretch.content)
 
 
 def _with_recipe(parsed: "Parsed", layer: int, progress: Progress) -> Piece:
