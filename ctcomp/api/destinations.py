@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from ctcomp.api.options import File, path_of
+from ctcomp.api.partial_files import created, partial_path_for
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.errors import ParameterError
 from ctcomp.pipeline.file_objects import write_all
@@ -78,12 +79,13 @@ def _open(path: Path, overwrite: bool, open_files: ExitStack, partial_files: Exi
     if (status := status_of(path)) and not stat.S_ISREG(status.st_mode):  # a pipe or a device
         return Destination(open_files.enter_context(path.open("wb")))
     _refuse_existing(path, overwrite)
-    partial = path.with_name(f".ctcomp-{os.urandom(6).hex()}.part")
+    partial = partial_path_for(path)
     try:
-        file = open_files.enter_context(partial.open("xb"))
+        descriptor = partial_files.enter_context(created(partial, 0o666))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     partial_files.callback(partial.unlink, missing_ok=True)
+    file = open_files.enter_context(os.fdopen(descriptor, "wb"))
     if status:  # what it replaces may have been private
         os.fchmod(file.fileno(), stat.S_IMODE(status.st_mode))
     return Destination(file, partial)

@@ -51,7 +51,7 @@ def test_small_files_are_done_side_by_side():
 def test_of_two_files_with_one_output_the_first_wins():
     write("x", b"first")
     write("x.gz", gzip.compress(b"second"))
-    assert "already exists" in complaint_of("-T2", "--unpack", "--rm", "x", "x.gz")
+    assert "another output" in complaint_of("-T2", "--unpack", "--rm", "x", "x.gz")
     assert (listing(), ctcomp.decompress(Path("x.ctc").read_bytes())) == (["x.ctc", "x.gz"], b"first")
 
 

@@ -7,15 +7,45 @@ from contextlib import ExitStack, suppress
 from functools import reduce
 from operator import and_
 from pathlib import Path
+from typing import NamedTuple
 
 from ctcomp.cli import signals
 from ctcomp.cli.messages import Failure
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.errors import concerning
+from ctcomp.folders import identity
 
 _UMASK = os.umask(0o077)  # it can be read only by setting it
 os.umask(_UMASK)
 NEW_FILE_MODE = 0o666 & ~_UMASK
+
+
+class Origin(NamedTuple):
+    """What an output is made of."""
+
+    sources: tuple[tuple[int, ...], ...]  # by their identities
+    place: int  # among their outputs
+
+
+_origins: dict[tuple[int, ...], Origin] = {}  # of the files that this run has made, by their identities
+
+
+def _origin_of(path: Path) -> Origin | None:
+    with suppress(OSError):
+        return _origins.get(identity(path.lstat()))
+    return None
+
+
+def is_of_this_run(path: Path) -> bool:
+    return _origin_of(path) is not None
+
+
+def refuse_other_output(path: Path, origin: Origin) -> None:
+    """Even with -f: --rm may have removed what that was made of."""
+    if _origin_of(path) not in (None, origin):
+        raise Failure(
+            f"{path}: is another output of this run too, and is not replaced; rename an input, or use -o"
+        )
 
 
 def already_exists(path: Path) -> Failure:
@@ -48,18 +78,20 @@ def take_attributes(descriptor: int, files: Sequence[os.stat_result], stored: St
         os.utime(descriptor, ns=(status.st_atime_ns, stored.time if stored else status.st_mtime_ns))
 
 
-def publish_all(made: dict[Path, Path], force: bool) -> None:
+def publish_all(made: dict[Path, tuple[Path, Origin]], force: bool) -> None:
     """Until the last has its name, the others count as partial."""
     with ExitStack() as undo:
-        for partial, path in made.items():
+        for partial, (path, origin) in made.items():
             with concerning(path), signals.lock:
+                refuse_other_output(path, origin)
                 _publish(partial, path, force)
+                _origins[identity(path.lstat())] = origin
                 if len(made) > 1:
                     signals.partial_files.add(path)
                     undo.callback(discard, path)
         undo.pop_all()
         with signals.lock:
-            signals.partial_files.difference_update(made.values())
+            signals.partial_files.difference_update(path for path, _ in made.values())
 
 
 def _publish(partial: Path, path: Path, force: bool) -> None:

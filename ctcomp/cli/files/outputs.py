@@ -10,13 +10,23 @@ from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
 
+from ctcomp.api import partial_files
 from ctcomp.cli import signals
 from ctcomp.cli.files.inputs import Input
-from ctcomp.cli.files.new_files import already_exists, discard, publish_all, sync_folder, take_attributes
+from ctcomp.cli.files.new_files import (
+    Origin,
+    already_exists,
+    discard,
+    publish_all,
+    refuse_other_output,
+    sync_folder,
+    take_attributes,
+)
 from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.container.wire import Source
 from ctcomp.errors import concerning
+from ctcomp.folders import identity
 from ctcomp.transforms import packings
 
 SEQUENCE_SUFFIXES = ".fq", ".fastq", ".fa", ".fasta", ".fna"
@@ -102,16 +112,24 @@ def open_outputs(
     paths: Sequence[Path | None], sources: Sequence[Input], force: bool, sync: bool = False
 ) -> Iterator[list[Output]]:
     """Files, or standard output for None. New ones appear together, with the first source's attributes."""
-    with ExitStack() as partial_files:
+    origins = [Origin(tuple(identity(one.status) for one in sources), place) for place in range(len(paths))]
+    for path, origin in zip(paths, origins, strict=True):
+        if path:
+            refuse_other_output(path, origin)
+    with ExitStack() as cleanup:
         with ExitStack() as descriptors:
             outputs = [
-                descriptors.enter_context(_open(path, sources, force, sync, len(paths) > 1, partial_files))
+                descriptors.enter_context(_open(path, sources, force, sync, len(paths) > 1, cleanup))
                 for path in paths
             ]
             yield outputs
-        made = {output.partial_path: Path(output.name) for output in outputs if output.partial_path}
+        made = {
+            output.partial_path: (Path(output.name), origin)
+            for output, origin in zip(outputs, origins, strict=True)
+            if output.partial_path
+        }
         publish_all(made, force)
-        for path in made.values() if sync else ():
+        for path, _ in made.values() if sync else ():
             with concerning(path):
                 sync_folder(path.parent)
 
@@ -123,7 +141,7 @@ def _open(
     force: bool,
     sync: bool,
     is_mate: bool,
-    partial_files: ExitStack,
+    cleanup: ExitStack,
 ) -> Iterator[Output]:
     name = str(path or "(stdout)")
     with concerning(name):
@@ -151,17 +169,17 @@ def _open(
     elif os.path.lexists(path) and not force:
         raise already_exists(path)
     else:
-        with _new_file(path, sources, sync, partial_files) as output:
+        with _new_file(path, sources, sync, cleanup) as output:
             yield output
 
 
 @contextmanager
-def _new_file(path: Path, sources: Sequence[Input], sync: bool, partial_files: ExitStack) -> Iterator[Output]:
-    partial = path.with_name(f".ctcomp-{os.urandom(6).hex()}.part")
-    partial_files.callback(discard, partial)
+def _new_file(path: Path, sources: Sequence[Input], sync: bool, cleanup: ExitStack) -> Iterator[Output]:
+    partial = partial_files.partial_path_for(path)
     with concerning(path), signals.lock:
         signals.partial_files.add(partial)
-        descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        descriptor = cleanup.enter_context(partial_files.created(partial, 0o600))
+    cleanup.callback(discard, partial)
     try:
         yield (output := Output(str(path), descriptor, partial))
         with concerning(path):
