@@ -116,7 +116,17 @@ def decompress_file(
         stored = peek_files(source, unpack) if folder and not mates and folder.is_dir() else []
         files = [folder / os.fsdecode(one.name) for one in stored] if folder and stored else files
         with destinations(files, [file, *reference], overwrite) as outputs:
-            decompress_to(outputs, file, source, decoding, unpack, progress)
+            on_fault = partial(_warn, str(getattr(file, "name", "the archive")))
+            decompress_to(
+                outputs,
+                file,
+                source,
+                decoding,
+                unpack,
+                progress,
+                has_stored_names=bool(stored),
+                on_fault=on_fault,
+            )
             for output, one in zip(outputs, stored, strict=False):
                 output.take_attributes(one)
 

@@ -15,30 +15,45 @@ from ctcomp.transforms.unpack import Unpacked, ignore_warning
 SET_MARK = ".mates"  # since a file of unpaired reads often has just the name that the others share
 GLANCE = 8 * LONG_READ
 
-# A mark with a letter counts before a bare digit, and of each kind the last.
+UNNAMED = "reads"  # what bare R1.fq and R2.fq share; without it their archive would be hidden
+
+_LETTERED, _BEFORE, _AFTER = r"((?:R|I|read|index)[1-4])", r"(.*)[._-]", r"((?:[._-].*)?)"
+
+# The first kind of mark that a name has counts, and of that kind the last.
 _MARKS = [
-    re.compile(rf"(.*)[._-]({mark})((?:[._-].*)?)", re.DOTALL | re.IGNORECASE)
-    for mark in (r"(?:R|I|read|index)[1-4]", r"[1-4]")
+    re.compile(pattern, re.DOTALL | re.IGNORECASE)
+    for pattern in (
+        _BEFORE + r"([12]P)((?:\.[a-z]+)*)",  # Trimmomatic's
+        _BEFORE + _LETTERED + _AFTER,
+        _BEFORE + r"([1-4])" + _AFTER,
+        "()" + _LETTERED + _AFTER,
+    )
 ]
+_REPEATED_MARK = re.compile(r"(?<=_val)_[12](?=\.|$)")  # Trim Galore's
 _FIRST_RECORD = re.compile(rb"(?:\xef\xbb\xbf)?[@>](\S*?)(?:[/._][1-4])?\s")
 
 
 def find_sets(paths: Iterable[str]) -> dict[str, list[str]]:
     """By the name that its files share: each set in the order R1, R2, I1, I2."""
-    alike: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    alike: dict[tuple[str, str, str], list[tuple[str, str]]] = {}
     for path in paths:
         folder, name = os.path.split(path)
-        if found := next(filter(None, (mark.fullmatch(name) for mark in _MARKS)), None):
-            key = os.path.join(folder, found[1]), found[3]  # noqa: PTH118  # a Path would drop a leading ./
+        if found := _marked(_REPEATED_MARK.sub("", name)) or _marked(name):
+            key = folder, found[1], found[3]
             alike.setdefault(key, []).append((found[2].lower(), path))
     sets: dict[str, list[str]] = {}
-    for (before, after), marked in alike.items():
+    for (folder, before, after), marked in alike.items():
         ordered = [path for _, path in sorted(marked, key=lambda one: (one[0].startswith("i"), one))]
         first = _first_name(ordered[0]) if 1 < len(ordered) <= MOST_MATES else None
         mates = [path for path in ordered if first is not None and _first_name(path) == first]
         if len(mates) > 1:
-            sets.setdefault(before + after + SET_MARK, mates)
+            shared = (before or UNNAMED) + after + SET_MARK
+            sets.setdefault(os.path.join(folder, shared), mates)  # noqa: PTH118  # a Path drops a leading ./
     return sets
+
+
+def _marked(name: str) -> re.Match[str] | None:
+    return next(filter(None, (mark.fullmatch(name) for mark in _MARKS)), None)
 
 
 def _first_name(path: str) -> bytes | None:

@@ -1,8 +1,9 @@
 """An archive's content on its way into one output, or into one for each mate."""
 
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
@@ -10,15 +11,16 @@ from typing import IO, Protocol
 
 from ctcomp.container.archive_header import LARGEST_HEADER, MAGIC, ArchiveHeader, StoredFile
 from ctcomp.container.wire import CHECKSUM, Source
-from ctcomp.errors import Error
+from ctcomp.errors import Error, InputError
 from ctcomp.jobs.buffering import WriteBehind
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.reader import Texts, by_archive, decode, decode_blocks, decode_mates, separated
+from ctcomp.pipeline.reader import Texts, by_archive, decode, decode_blocks, separated
 from ctcomp.pipeline.stored_blocks import read_header
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.transforms.base import NO_TEXT, Piece
 from ctcomp.transforms.gzip.deflation import original
 from ctcomp.transforms.packings import content_name
+from ctcomp.transforms.unpack import Warn
 
 ENVELOPE_START = 12  # bytes that tell its length
 
@@ -45,6 +47,14 @@ def peek_files(source: Source, unpack: bool) -> list[StoredFile]:
     ]
 
 
+def require_names(headers: Iterable[ArchiveHeader], first: ArchiveHeader) -> None:
+    """Joined archives give joined files, which is right only if they are the same files."""
+    if any([one.name for one in header.files] != [one.name for one in first.files] for header in headers):
+        raise InputError(
+            "it joins archives whose files have different names; name the outputs, to have their reads joined"
+        )
+
+
 def check_archive(source: Source, decoding: Decoding, progress: Progress) -> int:
     """Decodes all, and rebuilds what was packed. Returns the size."""
     size = 0
@@ -57,7 +67,11 @@ def check_archive(source: Source, decoding: Decoding, progress: Progress) -> int
 
 
 def reading(
-    file: IO[bytes], decoding: Decoding, unpack: bool, progress: Progress = ignore_progress
+    file: IO[bytes],
+    decoding: Decoding,
+    unpack: bool,
+    progress: Progress = ignore_progress,
+    on_fault: Warn | None = None,
 ) -> Callable[[Source], Texts]:
     """What decodes this file as one text, from where it stands."""
     if not unpack:
@@ -65,7 +79,7 @@ def reading(
     from ctcomp.access.members import content_sizes
     from ctcomp.pipeline.content import decode_content
 
-    return lambda source: decode_content(source, decoding, progress, content_sizes(file, decoding))
+    return lambda source: decode_content(source, decoding, progress, content_sizes(file, decoding), on_fault)
 
 
 def decompress_to(
@@ -75,12 +89,25 @@ def decompress_to(
     decoding: Decoding,
     unpack: bool,
     progress: Progress,
+    *,
+    has_stored_names: bool = False,
+    on_fault: Warn | None = None,
 ) -> None:
-    """`source` reads `file`. With one output, mates come interleaved. Progress is in bytes of the archive."""
-    if len(outputs) > 1:
-        write_mates(outputs, decode_mates(source, len(outputs), decoding, progress, unpack))
-    else:
-        write_text(outputs[0], reading(file, decoding, unpack, progress)(source))
+    """`source` reads `file`. With one output, mates come interleaved. Progress is in bytes of the archive.
+
+    `on_fault` hears, in place of a warning, that what is unpacked is not all that the packed data held.
+    """
+    if len(outputs) == 1:
+        return write_text(outputs[0], reading(file, decoding, unpack, progress, on_fault)(source))
+    first, mates = peek_header(source) if has_stored_names else None, len(outputs)
+
+    def sets() -> Generator[list[Piece], None, None]:
+        with closing(decode_blocks(source, decoding, progress, mates)) as decoded:
+            for archive, pieces in by_archive(decoded):
+                require_names([archive], first or archive)
+                yield from separated(pieces, mates, replace(decoding, warn=on_fault or decoding.warn), unpack)
+
+    return write_mates(outputs, sets())
 
 
 def write_text(output: Sink, texts: Texts) -> None:

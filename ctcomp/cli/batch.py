@@ -106,32 +106,37 @@ class Batch:
     def output_path(self, source: Input, default_path: Callable[[Path], Path]) -> Path | None:
         return None if self.all_to_stdout else self.output or (source.path and default_path(source.path))
 
-    def _removes(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> bool:
+    def removes(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> bool:
         is_kept = self.keep or self.first_only  # what follows the first archive has not been read
         return self.remove and not is_kept and all(paths) and any(source.path for source in sources)
 
     def verifies(self, sources: Sequence[Input], paths: Sequence[Path | None]) -> bool:
-        return self._removes(sources, paths) if self.verify is None else self.verify
+        return self.removes(sources, paths) if self.verify is None else self.verify
 
     @contextmanager
     def destination(
-        self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Callable[[], list[str]] = list
+        self,
+        sources: Sequence[Input],
+        paths: Sequence[Path | None],
+        doubted: Callable[[], list[str]] = list,
+        before_removal: Callable[[], object] = lambda: None,
     ) -> Iterator[list[Output]]:
         for path in paths:
             self.refuse_reference_as_output(path)
         with self.removal(sources, paths, doubted):
-            with open_outputs(paths, sources, self.force, sync=self._removes(sources, paths)) as outputs:
+            with open_outputs(paths, sources, self.force, sync=self.removes(sources, paths)) as outputs:
                 yield outputs
             for output in outputs:
                 if not output.name.endswith(self.suffix):
                     output.warn_of_false_suffix(self.quiet)
+            before_removal()
 
     @contextmanager
     def removal(
         self, sources: Sequence[Input], paths: Sequence[Path | None], doubted: Callable[[], list[str]] = list
     ) -> Iterator[None]:
         """With --rm, the sources go once the outputs are whole and on disk, and none is `doubted`."""
-        removing = self._removes(sources, paths)
+        removing = self.removes(sources, paths)
         for source in sources if removing else ():
             if self._is_reference(source.status):
                 raise Failure(f"{source.name}: is the reference, so --rm would leave its archive unreadable")

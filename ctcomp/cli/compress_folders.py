@@ -2,7 +2,7 @@
 
 import os
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,12 +12,13 @@ from ctcomp.api.mate_sets import SET_MARK, find_sets
 from ctcomp.api.outputs import decompress_to, peek_files
 from ctcomp.cli.compression import Compression, opened_inputs
 from ctcomp.cli.files import Input, open_input
-from ctcomp.cli.messages import attempt
-from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals
+from ctcomp.cli.messages import attempt, explain
+from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals, way_past
 from ctcomp.container.wire import Source
-from ctcomp.errors import InputError
+from ctcomp.errors import InputError, file_of
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.progress import Progress, ignore_progress
+from ctcomp.transforms.mates import MateError
 from ctcomp.transforms.packings import content_name
 
 
@@ -32,7 +33,7 @@ class _Set(NamedTuple):
 
 def compress_folders(compression: Compression, decoding: Decoding) -> None:
     batch, totals = compression.batch, Totals()
-    archives, files = found_files(batch, totals)
+    archives, files = found_files(batch, totals, tidies=True)
     sets = {one.present[0]: one for one in _sets(compression, archives, files)}
     beside = dict.fromkeys(name for one in sets.values() for name in one.present[1:])
 
@@ -61,6 +62,14 @@ def _sets(compression: Compression, archives: list[str], files: list[str]) -> li
     return [one for one in sets if one.present]
 
 
+def _parted(names: list[str], error: InputError) -> tuple[list[str], list[str]]:
+    """Those that may still be a set, and the others."""
+    misfits = [names[mate] for mate in error.misfits] if isinstance(error, MateError) else [file_of(error)]
+    fit = [name for name in names if name not in misfits]
+    fit = fit if 1 < len(fit) < len(names) else []
+    return fit, [name for name in names if name not in fit]
+
+
 @dataclass(frozen=True)
 class _Task:
     compression: Compression
@@ -74,17 +83,22 @@ class _Task:
         was_there = os.path.lexists(own.archive)
         try:
             self._do(source, own, progress)
-        except InputError:  # they only look like mates
+        except InputError as error:  # some only look like mates
             if was_there:
                 raise
-            for name in own.present:
-                if not attempt(partial(self._do_alone, name, progress)):
-                    self.totals.fail()
+            fit, apart = _parted(own.present, error)
+            self.compression.batch.warn(f"{' and '.join(apart)}: compressed apart ({explain(error)})")
+        else:
+            return None
+        jobs = [(fit[0], {fit[0]: _Set(own.archive, [*fit])})] if fit else []
+        for name, sets in jobs + [(name, {}) for name in apart]:
+            if not attempt(partial(replace(self, sets=sets)._open_and_do, name, progress)):
+                self.totals.fail()
         return None
 
-    def _do_alone(self, name: str, progress: Progress) -> None:
+    def _open_and_do(self, name: str, progress: Progress) -> None:
         with open_input(name) as source:
-            self._do(source, None, progress)
+            self(source, progress)
 
     def _do(self, source: Input, own: _Set | None, progress: Progress) -> None:
         with ExitStack() as files:
@@ -101,8 +115,16 @@ class _Task:
 
     def _compare(self, sources: list[Input], inputs: list[NamedInput], own: _Set) -> tuple[int, int]:
         contents = {one.name: one.content for one in inputs}
-        sinks = [Comparison(name or "", contents[name] if name else None) for name in own.files]
-        with self.compression.batch.removal(sources, []), open_input(str(own.archive)) as archive:
+        way_out = way_past(own.archive)
+        if None in own.files:
+            way_out = f"{own.archive} has the only copy of a mate, so even -f leaves it; move this file away"
+        sinks = [Comparison(name or "", contents[name] if name else None, way_out) for name in own.files]
+        with (
+            self.compression.batch.removal(
+                sources, [], lambda: [one.name for one in inputs if one.is_doubted]
+            ),
+            open_input(str(own.archive)) as archive,
+        ):
             decompress_to(sinks, archive.file, Source(archive.file), self.decoding, False, ignore_progress)
             os.fsync(archive.file.fileno())
         return sum(sink.size for sink in sinks if sink.content), archive.size or 0

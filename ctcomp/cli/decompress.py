@@ -10,17 +10,18 @@ from typing import Any
 
 import click
 
-from ctcomp.api.outputs import decompress_to, peek_files, write_mates
+from ctcomp.api.outputs import decompress_to, peek_files, require_names, write_mates
 from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
-from ctcomp.cli.messages import Failure, complain
-from ctcomp.cli.recursion import Comparison, Totals, run_on_archives
-from ctcomp.container.archive_header import StoredFile, envelope_for, starts_as_archive
+from ctcomp.cli.messages import Failure, complain, warning_about
+from ctcomp.cli.recursion import Comparison, Totals, run_on_archives, way_past
+from ctcomp.container.archive_header import ArchiveHeader, StoredFile, envelope_for, starts_as_archive
 from ctcomp.container.wire import Source
-from ctcomp.errors import DamagedError, Error
+from ctcomp.errors import DamagedError, Error, NotAnArchiveError
+from ctcomp.formats.table import RECIPES
 from ctcomp.pipeline.decoding import Decoding
-from ctcomp.pipeline.stored_blocks import read_header
+from ctcomp.pipeline.stored_blocks import StoredBlock, read_header, survey
 from ctcomp.progress import Progress
 from ctcomp.transforms.packings import content_name
 
@@ -56,7 +57,12 @@ def decompress_files(batch: Batch, unpack: bool = False, keeps_going: bool = Fal
     with batch.start() as decoding:
         task = _Decompression(batch, decoding, unpack, totals := Totals())
         run_on_archives(
-            batch, task.going_on if keeps_going else task, decoding.workers, one_block_memory, totals
+            batch,
+            task.going_on if keeps_going else task,
+            decoding.workers,
+            one_block_memory,
+            totals,
+            tidies=True,
         )
 
 
@@ -74,15 +80,22 @@ class _Decompression:
         is_rerun = batch.recursive and not batch.force
         left = {path for path, _ in files if path and is_rerun and _is_plain_file(path)}
         paths = [path for path, _ in files if path not in left]
+        if len(files) == 1 and batch.removes([source], paths) and _interleaving_loses(source, self.unpack):
+            raise Failure(
+                f"{source.name}: holds mates, whose names or gzip bytes --rm would lose if their reads come "
+                "interleaved; give each an output with --mate, or leave out --rm"
+            )
+        faults: list[str] = []
         with (
-            batch.destination([source], paths) as outputs,
+            batch.destination([source], paths, before_removal=partial(_fail_on, faults, source)) as outputs,
             _telling_what_is_sound(outputs),
             ExitStack() as checks,
         ):
             new, sinks = iter(outputs), list[Output | Comparison]()
             for path, stored in files:
                 if path in left:
-                    sinks.append(Comparison(str(path), Source(checks.enter_context(path.open("rb")))))
+                    content = Source(checks.enter_context(path.open("rb")))
+                    sinks.append(Comparison(str(path), content, way_past(path)))
                     continue
                 sinks.append(output := next(new))
                 output.stored = stored
@@ -92,26 +105,49 @@ class _Decompression:
                 for piece in iter(reader.read, b""):
                     outputs[0].write(piece)
             else:
-                decompress_to(sinks, source.file, reader, self.decoding, self.unpack, progress)
+                decompress_to(
+                    sinks,
+                    source.file,
+                    reader,
+                    self.decoding,
+                    self.unpack,
+                    progress,
+                    has_stored_names=files[0][1] is not None,
+                    on_fault=faults.append,
+                )
         self.totals.add(len(files), size := sum(sink.size for sink in sinks), reader.position)
         if batch.verbose:
             complain(f"{source.name}: {reader.position:,} -> {size:,} bytes")
 
     def going_on(self, source: Input, progress: Progress) -> None:
+        try:
+            self._save(source, progress)
+        except DamagedError as error:
+            if error.advice or _is_repairable(source):
+                raise
+            raise Failure(f"{source.name}: {error.cause}") from None  # and so without the advice to repair
+
+    def _save(self, source: Input, progress: Progress) -> None:
         from ctcomp.access.salvage.saving import Salvage
         from ctcomp.api.damage import seekable
         from ctcomp.cli.losses import lost_rows
+        from ctcomp.pipeline.remains import find_remains
 
-        saving = Salvage(seekable(source.file), self.decoding, progress)
+        decoding = replace(self.decoding, warn=warning_about(source.name, quiet=False))
+        saving = Salvage(seekable(source.file), decoding, progress)
         if not saving.losses.damaged_bytes:
             source.file.seek(0)
             return self(source, progress)
         header = Source(envelope_for(saving.header).to_bytes())
         files = replace(self, unpack=self.unpack or saving.gives_content)._files(source, header)
+        if files[0][1]:
+            items = find_remains(source.file).items
+            require_names((item for item in items if isinstance(item, ArchiveHeader)), saving.header)
         with replace(self.batch, remove=False).destination([source], [path for path, _ in files]) as outputs:
             for output, (_, stored) in zip(outputs, files, strict=True):
                 output.stored = stored
             write_mates(outputs, saving.files(len(outputs), self.unpack))
+        self.totals.add(len(outputs), sum(output.size for output in outputs), source.size or 0)
         rows = list(lost_rows(saving.losses))
         for kind, what in rows:
             complain(f"{source.name}: {'left out' if kind == 'lost' else kind} {what}")
@@ -132,6 +168,30 @@ class _Decompression:
                 return path.with_name(content_name(path.name.removesuffix(known), int(self.unpack)))
         read_header(reader)  # not to be an archive at all is the more useful thing to hear
         raise Failure(f"{path}: does not end in {self.batch.suffix}, so name the output with -o, or use -c")
+
+
+def _fail_on(faults: list[str], source: Input) -> None:
+    """What there is has been written, as gzip does. Only the archive has the rest."""
+    if faults:
+        raise Failure(f"{source.name}: {faults[0]}; the archive is kept, and without --unpack it gives all")
+
+
+def _interleaving_loses(source: Input, unpack: bool) -> bool:
+    """Whether it holds mates with their names, or with gzip bytes that are wanted."""
+    if source.size is None:  # a pipe can be read only once
+        return False
+    with suppress(Error), Path(source.name).open("rb") as file:  # decoding will report the fault
+        blocks = (item for item in survey(file) if isinstance(item, StoredBlock) and item.archive.mates > 1)
+        return any(one.archive.files or (one.header.format == RECIPES and not unpack) for one in blocks)
+    return False
+
+
+def _is_repairable(source: Input) -> bool:
+    from ctcomp.access.salvage.repair import Repair
+
+    with suppress(DamagedError, NotAnArchiveError):
+        return bool(Repair(source.file))
+    return False
 
 
 def _is_plain_file(path: Path) -> bool:

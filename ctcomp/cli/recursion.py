@@ -1,23 +1,25 @@
 """What -r adds: the files in folders, the totals, and comparing with what an interrupted run has left."""
 
-import re
+import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
 
 import click
 
+from ctcomp.api.partial_files import is_partial, remove_if_abandoned
 from ctcomp.cli.batch import SUFFIX, Batch, Need, Task
 from ctcomp.cli.files import Input, is_folder
+from ctcomp.cli.files.new_files import is_of_this_run
 from ctcomp.cli.messages import Failure, complain, explain
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import concerning
 from ctcomp.folders import regular_files
 from ctcomp.jobs.workers import Workers
 from ctcomp.progress import Progress
-
-_PARTIAL = re.compile(r"(.*/)?\.ctcomp-[0-9a-f]{12}\.part", re.DOTALL)
 
 
 @dataclass
@@ -51,8 +53,8 @@ def _counted(count: int, what: str) -> str:
     return f"{count:,} {what}{'s' * (count != 1)}"
 
 
-def found_files(batch: Batch, totals: Totals) -> tuple[list[str], list[str]]:
-    """The archives, by their suffix; and the other files."""
+def found_files(batch: Batch, totals: Totals, tidies: bool) -> tuple[list[str], list[str]]:
+    """The archives, by their suffix; and the other files. If it `tidies`, what killed runs have left goes."""
 
     def report(error: OSError) -> None:
         complain(explain(error))
@@ -61,11 +63,24 @@ def found_files(batch: Batch, totals: Totals) -> tuple[list[str], list[str]]:
     found = (
         path for name in batch.files for path in (regular_files(name, report) if is_folder(name) else [name])
     )
-    paths = [path for path in dict.fromkeys(found) if not _PARTIAL.fullmatch(path)]
-    suffixes = batch.suffix, SUFFIX
-    return [path for path in paths if path.endswith(suffixes)], [
-        path for path in paths if not path.endswith(suffixes)
-    ]
+    archives, files = list[str](), list[str]()
+    for path in _each_once(found):
+        if not is_partial(Path(path)):
+            (archives if path.endswith((batch.suffix, SUFFIX)) else files).append(path)
+        elif tidies and remove_if_abandoned(Path(path)):
+            batch.warn(f"{path}: was the unfinished output of a run that was killed, and is removed")
+        else:
+            batch.warn(f"{path}: is an unfinished output; remove it, unless a run is still writing it")
+    return archives, files
+
+
+def _each_once(paths: Iterable[str]) -> list[str]:
+    """A folder keeps the spelling that it had first, so that mates are seen to lie side by side."""
+    real_path, spellings, found = cache(os.path.realpath), dict[str, str](), dict[str, None]()
+    for path in paths:
+        folder, slash, name = path.rpartition("/")
+        found[spellings.setdefault(real_path(folder + slash), folder + slash) + name] = None
+    return list(found)
 
 
 def run_with_totals(
@@ -92,15 +107,23 @@ def run_with_totals(
         raise click.exceptions.Exit(1)
 
 
-def run_on_archives(batch: Batch, task: Task, workers: Workers, need: Need, totals: Totals) -> None:
+def run_on_archives(
+    batch: Batch, task: Task, workers: Workers, need: Need, totals: Totals, tidies: bool = False
+) -> None:
     """With -r or without."""
     if batch.recursive:
         named = [name for name in batch.files if not is_folder(name)]
-        run_with_totals(
-            batch, [*dict.fromkeys(found_files(batch, totals)[0] + named)], task, workers, need, totals
-        )
+        archives, _ = found_files(batch, totals, tidies and not batch.to_stdout)
+        run_with_totals(batch, _each_once(archives + named), task, workers, need, totals)
     else:
         batch.run(task, workers, need)
+
+
+def way_past(output: Path) -> str:
+    """Of one that is there already, and differs."""
+    if is_of_this_run(output):
+        return f"this run has made {output} of another file, so rename one of them"
+    return "-f overwrites"
 
 
 @dataclass
@@ -109,6 +132,7 @@ class Comparison:
 
     name: str
     content: Source | None  # None if anything will do
+    way_out: str
     size: int = 0
 
     def write(self, data: bytes | memoryview) -> None:
@@ -125,4 +149,4 @@ class Comparison:
             raise self._differs()
 
     def _differs(self) -> Failure:
-        return Failure(f"{self.name}: differs from the archive beside it, and both are kept; -f overwrites")
+        return Failure(f"{self.name}: differs from the archive beside it, and both are kept; {self.way_out}")

@@ -110,7 +110,8 @@ def test_a_run_folder_goes_in_and_comes_back(run_folder):
     Path("run/link.fq").symlink_to("part_1.fq")
     Path("run/loop").symlink_to(".")
     before = stamps()
-    (line,) = totals_of("compress", "-0", "-r", "--rm", "run")
+    apart, line = totals_of("compress", "-0", "-r", "--rm", "run")
+    assert apart.startswith("ctcomp: run/uneven.1.fq and run/uneven.2.fq: compressed apart (")
     assert line.startswith(f"ctcomp: 11 files of {sum(map(len, RUN.values())):,} bytes, in 8 archives of ")
     alone = [f"{name}.ctc" for name in list(RUN)[5:]]
     assert files().keys() == {SET, "run/sra/SRR7.fq.mates.ctc", *alone}
