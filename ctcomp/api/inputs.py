@@ -3,13 +3,14 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from ctcomp.container.archive_header import StoredFile
+from ctcomp.container.recipes import MEMBERS
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError, ParameterError, about, concerning
 from ctcomp.jobs.buffering import ReadAhead
@@ -24,6 +25,8 @@ from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
 Write = Callable[[bytes], object]
+FAULTY_GZIP = "is cut, damaged or followed by other bytes, and is kept as it is"
+FAULTY_MEMBER = f"a member's gzip data {FAULTY_GZIP}"
 
 
 class Earlier(NamedTuple):
@@ -110,6 +113,13 @@ def compress_inputs(
     def position() -> int:
         return sum(one.source.position for one in inputs)
 
+    def warn_of_fault(layer: int) -> None:
+        if layer == MEMBERS:
+            inputs[0].warn(FAULTY_MEMBER)
+        else:
+            inputs[layer].warn(f"the gzip data {FAULTY_GZIP}")
+
+    encoding = replace(encoding, on_faulty_gzip=warn_of_fault)
     if len(inputs) == 1:
         return write_archive(as_pieces(inputs[0].as_file()), position, output, encoding, progress, 1, earlier)
     with ExitStack() as threads:

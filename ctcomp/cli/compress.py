@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ctcomp.api.inputs import write_archive
+from ctcomp.api.inputs import FAULTY_MEMBER, write_archive
 from ctcomp.api.options import parity_of
 from ctcomp.cli import options
 from ctcomp.cli.batch import Batch, with_listed
@@ -104,7 +104,11 @@ def _compress_tar(
         progress_bar(label, bundle.size, batch.quiet) as progress,
         batch.destination([], [path]) as (output,),
     ):
-        encoding = replace(encoding_on(shared), verify=bool(batch.verify))
+        encoding = replace(
+            encoding_on(shared),
+            verify=bool(batch.verify),
+            on_faulty_gzip=lambda _: batch.warn(f"{label}: {FAULTY_MEMBER}"),
+        )
         refuse_terminal(output, batch)
         size = write_archive(
             as_pieces(bundle.pieces()), lambda: bundle.position, output.write, encoding, progress

@@ -47,15 +47,6 @@ class _Identity:
         return isinstance(other, _Identity) and self.archive is other.archive
 
 
-def decode_mates(
-    source: Source, mates: int, decoding: Decoding, progress: Progress, unpacks: bool = False
-) -> Generator[list[Piece], None, None]:
-    """A piece of each file at a time. Joined archives give joined files."""
-    with closing(decode_blocks(source, decoding, progress, mates)) as decoded:
-        for _, pieces in by_archive(decoded):
-            yield from separated(pieces, mates, decoding, unpacks)
-
-
 def separated(
     pieces: Iterable[Piece], mates: int, decoding: Decoding, unpacks: bool
 ) -> Iterator[list[Piece]]:

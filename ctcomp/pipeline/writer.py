@@ -43,6 +43,7 @@ class Encoding:
     verify: bool = False  # each block is decoded and compared with its input before it is written
     files: tuple[StoredFile, ...] = ()  # the mates, if their names are to be kept
     parity: int = 0  # as the header has it
+    on_faulty_gzip: Callable[[int], object] = lambda _: None  # it hears of each such layer once
 
     def __post_init__(self) -> None:
         if self.reference and self.settings.model != "full":
@@ -79,7 +80,7 @@ class Writer:
         self._work_left: deque[float] = deque()  # for each job
         self._encoding, self._progress = encoding, progress
         self._look_ahead: LookAhead | None = None
-        self._chunks = 0
+        self._chunks, self._faulty_layers = 0, set[int]()
         self._opening: bytearray | None = None  # the first chunk, if it is short reads
         self._contigs: Expander[Any] | None = None  # of an archive that is appended to
         self._verifier = None
@@ -120,6 +121,9 @@ class Writer:
     def _cut(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self.text_size += len(piece.text)
+            for layer in {recipe.layer for recipe in piece.recipes if recipe.is_faulty} - self._faulty_layers:
+                self._faulty_layers.add(layer)
+                self._encoding.on_faulty_gzip(layer)
             self._submit(self._cutter.feed(piece))
 
     def finish(self) -> None:

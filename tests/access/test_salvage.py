@@ -159,7 +159,7 @@ def test_the_commands(folder):
     assert (done.returncode, Path("r.fq.gz.ctc").exists()) == (1, True)
     assert done.stderr.decode().splitlines() == [
         f"ctcomp: r.fq.gz.ctc: left out reads {first}-{last}",
-        "ctcomp: r.fq.gz.ctc: it is damaged; what is sound is in r.fq; try `ctcomp repair`",
+        "ctcomp: r.fq.gz.ctc: it is damaged; what is sound is in r.fq",
     ]
     assert Path("r.fq").read_bytes() == b"".join(FIRST[: first - 1] + FIRST[last:])
 

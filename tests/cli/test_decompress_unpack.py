@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import samples
-from command import complaint_of, listing, output_of, write
+from command import complaint_of, listing, output_of, run, write
 
 import ctcomp
 
@@ -51,8 +51,14 @@ def test_faulty_gzip_data_fails_and_its_archive_stays(fault):
     assert (listing(), Path("a").read_bytes()) == (["a", "a.gz.ctc"], FAULTY[fault][1])
 
 
-def test_so_does_a_faulty_mate():
-    ctcomp.compress_file(write("1", PACKED), "x.ctc", mates=[write("2", PACKED + b"junk")], preset=0)
+def test_compress_warns_of_a_cut_gz():
+    done = run("compress", "-0", write("a.gz", PACKED[:-20]))
+    assert (done.returncode, done.stderr[:34]) == (0, b"ctcomp: a.gz: the gzip data is cut")
+
+
+def test_a_faulty_mate_fails_and_its_archive_stays():
+    with pytest.warns(UserWarning, match="2: the gzip data is cut"):
+        ctcomp.compress_file(write("1", PACKED), "x.ctc", mates=[write("2", PACKED + b"junk")], preset=0)
     complaint = complaint_of("decompress", "--unpack", "--rm", "x.ctc", "-o", "a", "--mate", "b")
     assert complaint.startswith("x.ctc: the gzip data was cut")
     assert "x.ctc" in listing()
