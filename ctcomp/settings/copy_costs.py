@@ -29,6 +29,10 @@ class CopyCosts:
     worth: float = 0.8  # of the model's time on a base
     early_worth: float = 0.35  # until the model has had so many letters, as no one waits long for those
     early_letters: int = 16 << 20
+    short_worth: float = 0.15  # likewise, in short records, each of which must pay for a new copy
+    small_worth: float = 0.25  # in an input of at most so many letters
+    small_letters: int = 8 << 20
+    tandem_worth: float = 0.05  # a unit of a tandem repeat has many relatives, and few bases are such
     copy_loss: float = 120
     switch_loss: float = 600
     hole_loss: float = 12
@@ -48,8 +52,12 @@ QUICK = CopyCosts(
     site_share=0.5,
     worth=9,
     early_worth=9,
+    short_worth=9,
+    small_worth=9,
+    tandem_worth=9,
     copy_loss=0,
     switch_loss=0,
 )
 BEST = CopyCosts(worth=0.45, early_worth=0.25)
-COPY_COSTS = {"quick": QUICK, "fast": CopyCosts(worth=1.0), "default": CopyCosts(), "best": BEST}
+FAST = CopyCosts(worth=1.0, short_worth=0.35, small_worth=0.35, tandem_worth=0.35)
+COPY_COSTS = {"quick": QUICK, "fast": FAST, "default": CopyCosts(), "best": BEST}

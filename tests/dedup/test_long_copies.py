@@ -11,7 +11,7 @@ import numpy as np
 import plain_expansion
 import pytest
 import samples
-from forging import stored, stored_blocks
+from forging import stored, stored_blocks, stream_sizes
 from samples import fasta, mutate, random_bases, reverse_complement, strains
 
 import ctcomp
@@ -30,6 +30,7 @@ from ctcomp.pipeline.block_streams import BlockStreams, outline_of, sequences_of
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reference_file import load_reference
 from ctcomp.progress import ignore_progress
+from ctcomp.settings.copy_costs import COPY_COSTS
 from ctcomp.settings.parameters import resolve
 from ctcomp.streams import StreamId
 from ctcomp.transforms import cutting
@@ -78,7 +79,7 @@ def test_the_kernel_expands_as_the_format_says(block_size, window):
 @pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("block_size", [None, 20_000])
 def test_the_model_gets_only_what_is_new(level, block_size):
-    assert count_of(StreamId.BASES, packed(COLLECTION, level=level, block_size=block_size)) < 2 * 9000
+    assert count_of(StreamId.BASES, packed(COLLECTION, level=level, block_size=block_size)) < 3 * 9000
 
 
 def test_distant_strains_are_left_to_the_model():
@@ -291,3 +292,12 @@ def test_a_window_that_outgrows_its_header_is_damage():
         ctcomp.decompress(
             forging.seal(forging.header_fields(level=1, block_size=20_000, window=30_000), blocks)
         )
+
+
+def test_a_tandem_repeat_is_left_to_the_model(monkeypatch):
+    monkeypatch.setitem(COPY_COSTS, "default", replace(COPY_COSTS["default"], small_letters=0))
+    unit = samples.random_bases(2000)
+    units = [samples.mutate(unit, 0.005, seed) for seed in range(100)]
+    in_tandem, apart = [(b"all", b"".join(units))], [(b"%d" % n, 5 * one) for n, one in enumerate(units)]
+    assert not stream_sizes(ctcomp.compress(samples.fasta(*in_tandem)))[StreamId.COPIES]
+    assert stream_sizes(ctcomp.compress(samples.fasta(*apart)))[StreamId.COPIES]

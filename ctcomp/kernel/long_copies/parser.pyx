@@ -24,6 +24,8 @@ import numpy as np
 cdef enum:
     LONGEST_STRETCH = 1 << 20  # that is parsed at once
     SHORTEST_STRETCH = 512  # shorter records are parsed together, so that one copy can cover many
+    SHORT_RECORD = 4096
+    MOST_EDGES = 2  # that are passed for a stretch within one record: its start, and the next one's
     SHORTEST_COPY = 12
     FIRST_LOAD = 7  # entries for each bucket, when the index is made
     FULLEST_LOAD = 9
@@ -49,8 +51,8 @@ cdef class Parser:
     cdef double site_share
     cdef double last_covered  # the share of the last block that copies cover
     cdef Losses losses
-    cdef int early_worth, late_worth
-    cdef int64_t early_letters  # how many more may go to the model before its time is dear
+    cdef int short_worth, small_worth, early_worth, late_worth, tandem_worth
+    cdef int64_t novel_letters, small_letters, early_letters
 
     def __init__(self, Window window, costs, novel_pages, progress):
         """Indexes what the window holds, reporting no progress now and then so that it can be stopped."""
@@ -64,7 +66,9 @@ cdef class Parser:
         self.losses.miss, self.losses.copy = sixteenths(costs.miss), sixteenths(costs.copy_loss)
         self.losses.switch, self.losses.hole = sixteenths(costs.switch_loss), sixteenths(costs.hole_loss)
         self.early_worth, self.late_worth = sixteenths(costs.early_worth), sixteenths(costs.worth)
-        self.early_letters, self.site_share = costs.early_letters, costs.site_share
+        self.small_worth, self.tandem_worth = sixteenths(costs.small_worth), sixteenths(costs.tandem_worth)
+        self.small_letters, self.early_letters = costs.small_letters, costs.early_letters
+        self.short_worth, self.site_share = sixteenths(costs.short_worth), costs.site_share
         self.search.glance = costs.glance
         self.window, self.change_points, self.path, self.choices = window, Buffer(), Buffer(), Buffer()
         self.make_index(np.count_nonzero(novel_pages) * (PAGE // STRIDE) // FIRST_LOAD)
@@ -87,7 +91,7 @@ cdef class Parser:
 
     def resume(self, int64_t novel_letters, double last_covered):
         """What the blocks that are in the window already would have left it with."""
-        self.early_letters, self.last_covered = self.early_letters - novel_letters, last_covered
+        self.novel_letters, self.last_covered = novel_letters, last_covered
 
     @property
     def memory(self):
@@ -138,7 +142,7 @@ cdef class Parser:
         `novel_pages`, rows of the letter's number and that page. The model keeps step badly with the rows
         of an alignment, so if the letters have gaps, every copy that is found is kept.
         """
-        cdef int64_t count = letters.shape[0], record = 0, start = 0, stop, copied
+        cdef int64_t count = letters.shape[0], record = 0, start = 0, first_record, stop, copied
         cdef int64_t block_start = self.window.size
         cdef Best[::1] best = np.empty(
             min(count, LONGEST_STRETCH) // WORD + 2, [("", "i8,i4,i4"), ("", "i8,i4,i4")]
@@ -149,7 +153,9 @@ cdef class Parser:
         self.has_gaps = has_gaps
         self.begin_block(letters, &holes[0])
         while start < count:
+            first_record = record
             stop = stretch_end(starts, &record, start, count)
+            self.weigh_time(stop - start, record - first_record <= MOST_EDGES)
             self.make_room(self.search.index.entries + (stop - start) // STRIDE)
             with nogil:
                 self.find_pattern(block_start + start, block_start + stop)
@@ -218,14 +224,23 @@ cdef class Parser:
     cdef inline Copy* last_copy(self) noexcept nogil:
         return <Copy*>(self.copies.data + self.copies.size) - 1
 
+    cdef void weigh_time(self, int64_t length, bint is_one_record) noexcept nogil:
+        """For the next stretch."""
+        cdef int worth = self.late_worth if self.novel_letters >= self.early_letters else self.early_worth
+        if length < SHORT_RECORD and self.novel_letters < self.early_letters:
+            worth = self.short_worth
+        elif self.window.size - self.window.origin <= self.small_letters:
+            worth = self.small_worth
+        if self.has_gaps:
+            worth = max(worth, self.losses.miss)
+        self.losses.base = worth
+        self.losses.tandem_base = self.tandem_worth if is_one_record and not self.has_gaps else worth
+
     cdef int64_t keep_copies(self) except -1 nogil:
         """Settle the copies of `path` and list their differences. Returns how many letters they cover."""
         cdef Copy* path = <Copy*>self.path.data
         cdef int64_t i, source, covered = 0, place = self.viterbi.start
         cdef int64_t count = self.path.size // sizeof(Copy)
-        self.losses.base = self.early_worth if self.early_letters > 0 else self.late_worth
-        if self.has_gaps:
-            self.losses.base = max(self.losses.base, self.losses.miss)
         self.choices.size = 0
         cdef uint8_t* choices = <uint8_t*>self.choices.extend(count + 1)
         thin(&self.viterbi, self.losses, path, count, choices)
@@ -247,7 +262,7 @@ cdef class Parser:
                 place = path[i].stop
         if self.viterbi.stop == self.window.size:
             self.keep_novel(self.window.size)
-        self.early_letters -= self.viterbi.stop - self.viterbi.start - covered
+        self.novel_letters += self.viterbi.stop - self.viterbi.start - covered
         return covered
 
     cdef void keep_novel(self, int64_t stop) noexcept nogil:

@@ -11,9 +11,11 @@ from ctcomp.kernel.long_copies.viterbi cimport Viterbi, bases_at, misses
 cdef enum:
     GIVEN_BACK, KEPT
     LONGEST_BRIDGE = 32  # novel bases between two copies, which cost the model no new start
+    FARTHEST_TANDEM = 1 << 17
 
 cdef struct Losses:  # in sixteenths of a bit
     int base  # what the model's time on one is worth
+    int tandem_base  # likewise, if its source lies close by in its own stretch
     int miss
     int hole  # to the model, which never sees a run of N or of gaps, and so falls out of step there
     int copy
@@ -28,7 +30,9 @@ cdef inline int64_t loss_of(const Viterbi* state, Losses losses, Copy copy) noex
         missed += count_places(misses(state, copy.diagonal, place) & span)
         runs += count_places(bases << 2 & ~bases & span)
         place += WORD
-    return losses.copy + losses.miss * missed - losses.hole * runs - losses.base * (copy.stop - copy.start)
+    cdef bint is_tandem = -min(copy.start - state.start, <int64_t>FARTHEST_TANDEM) <= copy.diagonal < 0
+    cdef int worth = losses.tandem_base if is_tandem else losses.base
+    return losses.copy + losses.miss * missed - losses.hole * runs - worth * (copy.stop - copy.start)
 
 
 cdef inline void thin(
