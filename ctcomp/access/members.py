@@ -8,14 +8,16 @@ from typing import IO, BinaryIO, NamedTuple, cast
 
 from ctcomp.access.records import Layer, Stretch
 from ctcomp.access.tree import File, Tree
+from ctcomp.container.recipes import Recipe
 from ctcomp.display import printable
 from ctcomp.errors import Advice, DamagedError, Error, InputError, blame
 from ctcomp.formats.table import MIXED, RECIPES, ZEROS
 from ctcomp.pipeline.block_streams import BlockStreams
 from ctcomp.pipeline.decoding import Decoding
+from ctcomp.pipeline.reassembly import load_recipes
 from ctcomp.pipeline.remains import Gap, sound_survey, with_sections
 from ctcomp.pipeline.stored_blocks import StoredBlock
-from ctcomp.transforms.listing import END, Listing, check_sections, member_starts
+from ctcomp.transforms.listing import END, Listing, check_sections, member_recipes, member_starts
 from ctcomp.transforms.tar import Member, Role
 
 
@@ -38,6 +40,7 @@ class Stored:
     places: list[Place] = field(default_factory=list)
     recipes: list[RecipePlace] = field(default_factory=list)  # if it is packed
     gap: Gap | None = None  # that may have had more of it
+    recipe_gap: Gap | None = None  # that may have had some of its recipes
 
     @property
     def content_size(self) -> int:
@@ -54,6 +57,27 @@ class Stored:
         if self.content_size != self.member.size and self.member.role is not Role.GZIP:
             raise InputError(cut_short(self.member, self.content_size))
         return [Stretch(*place, Layer.BYTES) for place in self.places]
+
+
+def own_recipes(file: BinaryIO, stored: Stored) -> Iterator[tuple[RecipePlace, list[Recipe]]]:
+    """Once they make all its packed bytes, no more blocks are read: those are the next member's."""
+    packed = 0
+    for place in stored.recipes:
+        if packed >= stored.member.size:
+            return
+        recipes = member_recipes(load_recipes(file, place.block), place.start, place.stop)
+        packed += sum(recipe.packed_size for recipe in recipes)
+        yield place, recipes
+
+
+def recipes_fit(file: BinaryIO, stored: Stored) -> bool:
+    """Whether they make all its packed bytes, of just the content that is known."""
+    size = packed = 0
+    with suppress(DamagedError):
+        for _, recipes in own_recipes(file, stored):
+            size += sum(recipe.size for recipe in recipes)
+            packed += sum(recipe.packed_size for recipe in recipes)
+    return (size, packed) == (stored.content_size, stored.member.size)
 
 
 def cut_short(member: Member, found: int) -> str:
@@ -102,7 +126,7 @@ def content_sizes(file: IO[bytes], decoding: Decoding) -> Iterator[int]:
         return
     place, found = file.tell(), []
     with suppress(Error):  # decoding comes to it in its turn
-        found = [*_all_members(cast("BinaryIO", file), decoding)]
+        found = [*_all_members(cast("BinaryIO", file), decoding, Tree())]
     file.seek(place)
     yield from (stored.content_size for stored in found if stored.member.role is Role.GZIP)
 
@@ -110,20 +134,26 @@ def content_sizes(file: IO[bytes], decoding: Decoding) -> Iterator[int]:
 def catalogue(file: BinaryIO, decoding: Decoding) -> Catalogue:
     found: list[Stored] = []
     tree = Tree()
-    for stored in _all_members(file, decoding):
+    for stored in _all_members(file, decoding, tree):
         if made := tree.add(stored.member):
             is_own = made.number == tree.count
             found.append(stored if is_own else replace(found[made.number - 1], member=made.member))
     return Catalogue(found, tree)
 
 
-def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:
-    """Each comes before its places are known."""
-    current, is_tar, recipes = None, False, list[StoredBlock]()
+def _all_members(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[Stored]:
+    """Each comes before its places are known. The tree is told of gaps."""
+    current, is_tar, recipes = None, False, list[StoredBlock | Gap]()
     for block, sections in with_sections(sound_survey(file, decoding.warn_of_damage)):
-        if current and isinstance(block, Gap):
-            current.gap = block
-        if not isinstance(block, StoredBlock) or block.header.format == ZEROS:
+        if isinstance(block, Gap) and block.holds_text:
+            tree.gap = tree.gap or block.error()
+            # Only its recipes tell how much content a packed member has.
+            if current and not (current.member.role is Role.GZIP and recipes_fit(file, current)):
+                current.gap = current.gap or block
+            current, recipes = None, [block]
+        elif isinstance(block, Gap):
+            recipes.append(block)
+        elif not isinstance(block, StoredBlock) or block.header.format == ZEROS:
             _add_recipes(current, recipes, 0, END)
             current, recipes = None, []
         elif block.header.format == RECIPES:
@@ -149,12 +179,17 @@ def _all_members(file: BinaryIO, decoding: Decoding) -> Iterator[Stored]:
         recipes = []
     _add_recipes(current, recipes, 0, END)
     if not is_tar:
-        raise InputError(
+        raise tree.gap or InputError(
             "it lists no members: it holds no tar, or is too old to have a listing",
             advice=Advice.COMPRESS_AGAIN,
         )
 
 
-def _add_recipes(stored: Stored | None, blocks: list[StoredBlock], start: int, stop: int) -> None:
-    if stored and stored.member.role is Role.GZIP:
-        stored.recipes += [RecipePlace(block, start, stop, len(stored.places)) for block in blocks]
+def _add_recipes(stored: Stored | None, blocks: list[StoredBlock | Gap], start: int, stop: int) -> None:
+    if not stored or stored.member.role is not Role.GZIP:
+        return
+    for block in blocks:
+        if isinstance(block, Gap):
+            stored.recipe_gap = block
+        else:
+            stored.recipes.append(RecipePlace(block, start, stop, len(stored.places)))

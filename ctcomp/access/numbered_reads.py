@@ -1,30 +1,31 @@
 """Reads by their numbers. The block headers count them, so only the blocks that hold them are decoded."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import BinaryIO, NamedTuple
 
 from ctcomp.access.extract import Fetcher
 from ctcomp.access.members import Stored, listing_of
+from ctcomp.access.read_finder import Found, ReadFinder
 from ctcomp.access.records import Layer, Stretch
+from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, InputError
 from ctcomp.formats.table import FASTA, FASTQ, MIXED
+from ctcomp.kernel.text.mates import gather
 from ctcomp.pipeline.content import decode_content
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.remains import Gap, sound_survey
 from ctcomp.pipeline.stored_blocks import StoredBlock
 from ctcomp.streams import StreamId
-from ctcomp.transforms.mates import Records
 
 Text = Generator[bytes | memoryview, None, None]
-ODD_STREAMS = {StreamId.NOTES, StreamId.CONTINUED_NAME, StreamId.HIGH_BYTES}
+TRANSFORMED = {StreamId.CONTINUED_NAME, StreamId.HIGH_BYTES}
 
 
 class _Start(NamedTuple):
     text: Text
     passed: int = 0  # records before it
-    is_within_record: bool = False  # it may start with the rest of the last of those
 
 
 def numbered_reads(
@@ -35,7 +36,9 @@ def numbered_reads(
         raise InputError(f"reads count from 1, and the last must not come before the first: {first}-{last}")
     items = list(sound_survey(file, decoding.warn_of_damage)) if member is None else []
     blocks = [
-        one for one in items if isinstance(one, Gap) or (isinstance(one, StoredBlock) and one.header.size)
+        one
+        for one in items
+        if (isinstance(one, Gap) and one.holds_text) or (isinstance(one, StoredBlock) and one.header.size)
     ]
     mates = {block.archive.mates for block in blocks if isinstance(block, StoredBlock)} or {1}
     if len(mates) > 1:
@@ -46,16 +49,16 @@ def numbered_reads(
         start = _Start(fetch(member.stretches()))
     else:
         start = _nearest_start(file, blocks, skipped, stop, decoding, fetch)
-    records = Records(start.passed)
+    finder = ReadFinder(per_number, start.passed)
     with closing(start.text):
-        yield from _between(
-            _from_next_name(start.text) if start.is_within_record else start.text, records, skipped, stop
-        )
-    if records.passed < stop:
-        count = f"{records.passed // per_number:,} {'reads' if per_number == 1 else 'sets of mates'}"
-        if records.passed <= skipped:
-            raise InputError(f"there is no read {first:,}: it has {count}")
-        decoding.warn(f"{first}-{last} reaches past the end: it has {count}")
+        for text, spans, passed in _found_in(start.text, finder):
+            if len(wanted := spans[max(skipped - passed, 0) : stop - passed]):
+                yield gather([memoryview(text)], wanted).tobytes()
+            if finder.passed >= stop:
+                return
+    if finder.passed <= skipped:
+        raise InputError(f"there is no read {first:,}: it has {_amount(finder.passed, per_number)}")
+    decoding.warn(f"{first}-{last} reaches past the end: it has {_amount(finder.passed, per_number)}")
 
 
 def _nearest_start(
@@ -77,42 +80,38 @@ def _nearest_start(
             gap = block
             continue
         header = block.header
-        is_counted = header.format in (FASTA, FASTQ) and not header.entries.keys() & ODD_STREAMS
-        if header.records is None or header.hides_records or not is_counted:
+        if not _is_counted(header, block.archive.mates):
             file.seek(0)
             return _Start(decode_content(Source(file), decoding))
         if gap and (block.origin or not 0 < header.reads_before <= skipped):
             raise gap.error()
-        gap, reached = None, (header.reads_before if gap else reached) + header.records
+        gap, reached = None, (header.reads_before if gap else reached) + (header.records or 0)
         wanted += [block] if reached > skipped else []
-        if reached >= stop + (header.format == FASTA):  # whose last record may go on in the next block
+        # The last record of FASTA may go on in the next block.
+        if reached > stop or (reached == stop and header.format == FASTQ):
             break
     if gap:
         raise gap.error()
     passed = reached - sum(block.header.records or 0 for block in wanted)
     stretches = [Stretch(block, 0, block.header.size, Layer.BYTES) for block in wanted]
-    text = fetch(stretches)
-    return _Start(text, passed, bool(passed and wanted) and wanted[0].header.format == FASTA)
+    return _Start(fetch(stretches), passed)
 
 
-def _from_next_name(text: Text) -> Iterator[bytes | memoryview]:
-    first = bytes(next(text))
-    yield first[first.find(b">") :]
-    yield from text
+def _is_counted(header: BlockHeader, mates: int) -> bool:
+    """Whether its text by itself has just the reads that its header counts."""
+    is_sequence = header.format in (FASTA, FASTQ) and not header.entries.keys() & TRANSFORMED
+    return is_sequence and header.counted_reads(mates) is not None
 
 
-def _between(
-    text: Iterable[bytes | memoryview], records: Records, skipped: int, stop: int
-) -> Iterator[bytes]:
-    pieces = iter(text)
-    while records.passed < stop and not records.is_whole:
-        if (piece := next(pieces, None)) is None:
-            records.end()
-        else:
-            records.add(piece)
-        records.drop(min(max(skipped - records.passed, 0), len(records.ends)))
-        if count := min(stop - records.passed, len(records.ends)):
-            yield bytes(records.text[: records.ends[count - 1]])
-            records.drop(count)
-        if records.is_stuck and records.passed < stop:
-            raise InputError(f"record {records.passed + 1:,} is cut short, or is not FASTQ or FASTA")
+def _found_in(text: Text, finder: ReadFinder) -> Iterator[Found]:
+    yield from map(finder.add, text)
+    yield finder.end()
+
+
+def _amount(reads: int, mates: int) -> str:
+    if mates == 1:
+        return f"{reads:,} {'read' if reads == 1 else 'reads'}"
+    sets = reads // mates
+    return (
+        f"{sets:,} {'set' if sets == 1 else 'sets'} of mates ({reads:,} reads), and a number stands for a set"
+    )

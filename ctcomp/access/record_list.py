@@ -65,7 +65,7 @@ def all_records(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[AnyR
     """Those of replaced members too. Where the outlines fail, the archive is decoded and its text is read."""
     given = 0
     try:
-        for record in join_passages(_watched(_passages(file, decoding), decoding), tree):
+        for record in join_passages(_watched(_passages(file, decoding, tree), decoding), tree):
             given += 1
             yield record
         return
@@ -125,7 +125,7 @@ def _decoded_passages(source: Source, decoding: Decoding) -> Iterator[Passage[Te
             yield from [Passage(member=STRAY)] if in_tar else []
 
 
-def _passages(file: BinaryIO, decoding: Decoding) -> Iterator[Passage[StoredBlock]]:
+def _passages(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[Passage[StoredBlock]]:
     source, before, in_tar = Source(file), None, False
     wholes: dict[int, Passage[StoredBlock]] = {}
 
@@ -149,7 +149,9 @@ def _passages(file: BinaryIO, decoding: Decoding) -> Iterator[Passage[StoredBloc
     listings: dict[int, Listing] = {}
     for block, sections in with_sections(outlined(sound_scan(file, source, decoding.warn_of_damage))):
         if isinstance(block, Gap):
-            yield Passage(gap=block)
+            if block.holds_text:
+                tree.gap = tree.gap or block.error()
+                yield Passage(gap=block)
         elif not isinstance(block, StoredBlock):
             yield from [Passage(member=STRAY)] if in_tar else []
             in_tar = False

@@ -9,7 +9,7 @@ from posixpath import dirname, join, normpath
 from typing import NamedTuple
 
 from ctcomp.display import printable
-from ctcomp.errors import Advice, InputError
+from ctcomp.errors import Advice, DamagedError, Error, InputError
 from ctcomp.transforms.tar import Member, Role
 
 MOST_LINKS = 40  # in one path, as Linux allows
@@ -26,6 +26,7 @@ class Tree:
 
     def clear(self) -> None:
         self.count = 0
+        self.gap: DamagedError | None = None  # that may have had other members
         self._named: dict[bytes, File] = {}
 
     def add(self, member: Member) -> File | None:
@@ -50,7 +51,7 @@ class Tree:
         for pattern in patterns:
             try:
                 found[normpath(pattern)] = self.find(pattern)
-            except InputError:
+            except (InputError, DamagedError):
                 names = (
                     [] if normpath(pattern) in self._named else fnmatch.filter(self._named, normpath(pattern))
                 )
@@ -64,7 +65,7 @@ class Tree:
         ], has_pattern
 
     def _file_or_none(self, name: bytes) -> File | None:
-        with suppress(InputError):  # a link to a folder, or to nothing
+        with suppress(InputError, DamagedError):  # a link to a folder, or to nothing
             return self.find(name)
         return None
 
@@ -84,10 +85,15 @@ class Tree:
                 links.append(link)
         if file and not (ahead or _is_link(file.member)):
             return file
+        raise self._missing(name, links)
+
+    def _missing(self, name: bytes, links: list[Member]) -> Error:
+        if self.gap:
+            return DamagedError(f"{printable(name)} is not among the members that are left: {self.gap}")
         if links and normpath(links[0].name) == normpath(name):
             target = printable(links[0].target)
-            raise InputError(f"{printable(name)} is a link to {target}, which is no file in the archive")
-        raise InputError(f"no member is named {printable(name)}", advice=Advice.LIST_MEMBERS)
+            return InputError(f"{printable(name)} is a link to {target}, which is no file in the archive")
+        return InputError(f"no member is named {printable(name)}", advice=Advice.LIST_MEMBERS)
 
 
 def _is_link(member: Member) -> bool:

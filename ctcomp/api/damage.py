@@ -1,16 +1,18 @@
 """The library's functions for a damaged archive, and the work that the command shares with them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 from ctcomp.access.salvage.losses import Losses
-from ctcomp.access.salvage.repair import Repair, Unrepairable
+from ctcomp.access.salvage.repair import Repair, Unrepairable, is_repairable
 from ctcomp.access.salvage.saving import Salvage
 from ctcomp.api.destinations import destinations
 from ctcomp.api.options import File, decoding_for, source_file, with_mates
 from ctcomp.api.outputs import check_archive, write_mates
 from ctcomp.container.wire import Source
-from ctcomp.errors import DamagedError, InputError, NotAnArchiveError
+from ctcomp.errors import DamagedError, InputError, NotAnArchiveError, WrongReferenceError
+from ctcomp.pipeline.damaged_frames import Walker
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.reference_file import References, names_of
 from ctcomp.progress import Progress, ignore_progress
@@ -70,19 +72,31 @@ def seekable(file: BinaryIO) -> BinaryIO:
     return file
 
 
+class UnassessedDamage(WrongReferenceError):
+    """Checksums tell that it is damaged. Only decoding could tell what is lost."""
+
+    def __init__(self, error: WrongReferenceError, losses: Losses) -> None:
+        super().__init__(f"it is damaged from byte {losses.damaged_bytes[0][0]:,}, and {error.cause}")
+        self.advice, self.losses = error.advice, losses
+
+
 def losses_of(file: BinaryIO, decoding: Decoding) -> Losses:
-    losses, is_archive = Losses(is_complete=False), False
     try:
-        losses, is_archive = Salvage(seekable(file), decoding).assess(), True
+        saving = Salvage(seekable(file), decoding)
     except (DamagedError, NotAnArchiveError) as error:  # in the header, without which nothing can be read
-        is_archive = isinstance(error, DamagedError)
-    if losses.damaged_bytes or not losses.is_complete:
-        try:
-            losses.repairable = bool(Repair(file))
-        except (DamagedError, NotAnArchiveError):
-            if not is_archive:
-                raise NotAnArchiveError("not a ctcomp archive") from None
-    return losses
+        repairable = is_repairable(file)
+        walker = Walker(file)
+        if isinstance(error, NotAnArchiveError) and not (repairable or walker.has_frames()):
+            raise
+        return Losses([(0, walker.first_frame())], is_complete=False, repairable=repairable)
+    damaged = saving.losses.damaged_bytes
+    repairable = bool(damaged) and is_repairable(file)
+    try:
+        return replace(saving.assess(), repairable=repairable)
+    except WrongReferenceError as error:
+        if not damaged:
+            raise
+        raise UnassessedDamage(error, Losses(damaged, is_complete=False, repairable=repairable)) from None
 
 
 def checked_repair(file: BinaryIO, decoding: Decoding, progress: Progress) -> Repair:

@@ -110,6 +110,7 @@ def _table(name: str, summary: Summary) -> str:
     prior = {key: getattr(settings, key) for key in ["depth", "alpha", "g", "beta"]}
     prior |= {"hypotheses": settings.hypotheses} if settings.hypotheses else {}
     rate = f" ({8 * summary.archive_bytes / original:.3f} bits per byte)" if original else ""
+    sets = f", in {(summary.reads or 0) // mates:,} sets of mates" if mates > 1 else ""
     rows = {
         "original": f"{original:,} bytes",
         "archive": f"{summary.archive_bytes:,} bytes{rate}, format version {summary.header.version}",
@@ -123,7 +124,8 @@ def _table(name: str, summary: Summary) -> str:
         "content": ", ".join(summary.formats)
         + {1: "", 2: ", a pair of files"}.get(mates, f", {mates} mates"),
         "files": ", ".join(printable(file.name) for file in summary.header.files),
-        "reads" if "fasta" not in summary.formats else "records": summary.reads and f"{summary.reads:,}",
+        "reads" if "fasta" not in summary.formats else "records": summary.reads
+        and f"{summary.reads:,}{sets}",
         "residues" if "protein" in summary.stream_bytes else "bases": summary.bases and f"{summary.bases:,}",
         "streams": ", ".join(f"{stream} {size:,}" for stream, size in summary.stream_bytes.most_common()),
         "memory": f"{human_size(summary.memory_bytes)} to decode on one thread",

@@ -17,7 +17,7 @@ from ctcomp.cli.messages import complain
 from ctcomp.cli.recursion import Totals, run_on_archives
 from ctcomp.container.wire import Source
 from ctcomp.display import printable
-from ctcomp.errors import Advice, DamagedError, NotAnArchiveError
+from ctcomp.errors import Advice, DamagedError, Error, NotAnArchiveError, WrongReferenceError
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.progress import Progress
 
@@ -53,10 +53,10 @@ def check_files(batch: Batch, as_json: bool = False, reports: bool = False) -> N
             header = peek_header(reader := Source(source.file))
             try:
                 size = check_archive(reader, decoding, progress)
-            except (DamagedError, NotAnArchiveError) as error:
+            except (DamagedError, NotAnArchiveError, WrongReferenceError) as error:
                 if source.size and (as_json or (reports and not batch.quiet)):
                     _report_damage(source, error, decoding, as_json)
-                elif as_json:
+                elif as_json and not isinstance(error, WrongReferenceError):
                     _print_json(source, error, Losses(is_complete=False))
                 raise
             totals.add(header.mates if header else 1, size, reader.position)
@@ -68,20 +68,29 @@ def check_files(batch: Batch, as_json: bool = False, reports: bool = False) -> N
         run_on_archives(batch, check, decoding.workers, one_block_memory, totals)
 
 
-def _report_damage(
-    source: Input, error: DamagedError | NotAnArchiveError, decoding: Decoding, as_json: bool
-) -> None:
-    from ctcomp.api.damage import losses_of
+def _report_damage(source: Input, error: Error, decoding: Decoding, as_json: bool) -> None:
+    """Then raises what is to be said of it."""
+    from ctcomp.api.damage import UnassessedDamage, losses_of
 
-    losses = losses_of(source.file, decoding)
+    try:
+        losses = losses_of(source.file, decoding)
+    except UnassessedDamage as unassessed:
+        _print_report(source, unassessed, unassessed.losses, as_json)
+        raise
+    if isinstance(error, WrongReferenceError):  # though no block is left that needs it
+        raise error
     if isinstance(error, NotAnArchiveError):
         error = DamagedError("the header is damaged")
+    _print_report(source, error, losses, as_json)
+    error.advice = None if losses.repairable else Advice.KEEP_GOING
+    raise error
+
+
+def _print_report(source: Input, error: Error, losses: Losses, as_json: bool) -> None:
     if as_json:
         _print_json(source, error, losses)
     else:
         print(report(printable(source.name), losses), flush=True)
-    error.advice = None if losses.repairable else Advice.KEEP_GOING
-    raise error
 
 
 def _nothing_lost(source: Input, decoding: Decoding) -> Losses:
@@ -93,6 +102,6 @@ def _nothing_lost(source: Input, decoding: Decoding) -> Losses:
     return losses
 
 
-def _print_json(source: Input, error: DamagedError | NotAnArchiveError | None, losses: Losses) -> None:
+def _print_json(source: Input, error: Error | None, losses: Losses) -> None:
     facts = {"file": printable(source.name), "ok": not error, "error": error.cause if error else None}
     print(json.dumps(facts | asdict(losses)) + "\n", end="", flush=True)

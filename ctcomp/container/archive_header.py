@@ -136,6 +136,13 @@ def starts_as_archive(source: Source) -> bool:
     return source.peek(len(MAGIC)) == MAGIC
 
 
+def may_start_archive(source: Source) -> bool:
+    """Whether it would, but for a cut, a flipped bit or a zeroed sector."""
+    start = source.peek(len(MAGIC))
+    flipped = sum((byte ^ expected).bit_count() for byte, expected in zip(start, MAGIC, strict=False))
+    return flipped <= 1 or not any(start)
+
+
 def read_envelope(source: Source) -> Envelope:
     if source.at_end():
         raise NotAnArchiveError("not a ctcomp archive: it is empty")

@@ -46,7 +46,8 @@ class BlockHeader:
     outline: dict[StreamId, bytes] = field(default_factory=dict)
     # For a reader that has lost the blocks before it.
     is_section: bool = False
-    reads_before: int = 0  # if it has qualities, or is of mates
+    reads_before: int = 0  # also 0 if they could not be counted
+    bytes_before: int = 0  # of its archive's content; a section, or a block with no text, has neither
 
     @property
     def counts(self) -> dict[StreamId, int]:
@@ -55,6 +56,11 @@ class BlockHeader:
     @property
     def body_size(self) -> int:
         return sum(entry.size for stream_id, entry in self.entries.items() if not stream_id.in_outline)
+
+    def counted_reads(self, mates: int) -> int | None:
+        """None if it has reads that `records` leaves out. Among mates, a malformed one takes its turn."""
+        has_malformed = mates > 1 and self.entries.keys() >= {StreamId.QUALITIES, StreamId.NOTES}
+        return None if self.hides_records or has_malformed else self.records
 
     def coded(self, stream_id: StreamId, body: bytes) -> bytes:
         if stream_id.in_outline:
@@ -69,8 +75,10 @@ class BlockHeader:
 
     def to_bytes(self, block_size: int) -> bytes:
         rest = (data for stream_id, data in self.outline.items() if not stream_id.in_index)
-        position = numbers(filter(None, [2 * self.reads_before + self.is_section]))
-        return b"".join([self.for_index(block_size), CHECKSUM.pack(self.checksum), *rest, position])
+        position = [2 * self.reads_before + self.is_section, self.bytes_before]
+        while position and not position[-1]:  # so an archive of one block pays nothing
+            position.pop()
+        return b"".join([self.for_index(block_size), CHECKSUM.pack(self.checksum), *rest, numbers(position)])
 
     def for_index(self, block_size: int) -> bytes:
         records, residues = self.records or 0, self.residues or 0
@@ -106,9 +114,12 @@ def parse_block_header(data: bytes, block_size: int, body_checksum: int) -> Bloc
         if stream_id.in_outline and not stream_id.in_index
     }
     reads_before, is_section = (0, 0) if source.at_end() else divmod(source.number(), 2)
+    bytes_before = 0 if source.at_end() else source.number()
     if not source.at_end():
         raise DamagedError("its header is malformed")
-    header = replace(header, is_section=bool(is_section), reads_before=reads_before)
+    header = replace(
+        header, is_section=bool(is_section), reads_before=reads_before, bytes_before=bytes_before
+    )
     return replace(header, checksum=checksum, body_checksum=body_checksum, outline=rest | header.outline)
 
 

@@ -10,6 +10,7 @@ from ctcomp.container.wire import CHECKSUM, READ_SIZE, Source, counted, number, 
 from ctcomp.errors import DamagedError
 
 MARKER = b"\xc7\x9b"
+TELLING_START = len(MARKER) + 2  # of a frame: its type, and some of its count
 LONGEST_PATTERN = 8
 FIRST_OPTIONAL_TYPE = 64  # from here on, frames that a decoder may pass over
 

@@ -10,7 +10,6 @@ from ctcomp.container.block_header import BlockHeader, check_limits, longest_hea
 from ctcomp.container.frames import FIRST_OPTIONAL_TYPE, MARKER, Frame, FrameType, check_body, read_frame
 from ctcomp.container.wire import CHECKSUM, Source, number, numbers
 from ctcomp.errors import DamagedError, blame, needs_newer
-from ctcomp.streams import StreamId
 
 LARGEST_INDEX = 64 << 20
 # Few blocks are quickly scanned, so they get an index only if it costs next to nothing.
@@ -55,9 +54,10 @@ class FrameWriter:
 
     def __init__(self, output: Callable[[bytes], object], header: ArchiveHeader) -> None:
         self._envelope = envelope = envelope_for(header)
-        self._output, self._index, self._has_mates = output, bytearray(), header.mates > 1
+        self._output, self._index, self._mates = output, bytearray(), header.mates
         self._totals = _Totals(envelope, header.settings.block_size)
-        self._sections_due = self._reads = 0
+        self._sections_due = self._bytes = 0
+        self._reads: int | None = 0
         # Held back until a block is ready, so that input which is refused leaves no output at all.
         self._unwritten = envelope.to_bytes()
         self.place, self._parity = len(self._unwritten), None
@@ -69,16 +69,21 @@ class FrameWriter:
     def write_block(self, header: BlockHeader, body: bytes) -> None:
         block_size = self._totals.block_size
         check_limits(header, block_size)  # or nothing could read it
-        is_numbered = header.size and (self._has_mates or StreamId.QUALITIES in header.entries)
-        header = replace(
-            header, is_section=self._sections_due > 0, reads_before=self._reads if is_numbered else 0
-        )
-        self._sections_due = max(self._sections_due - 1, header.sections)
-        self._reads += header.records or 0
+        header = self._with_position(header)
         if len(self._index) <= LARGEST_INDEX:
             self._index += self._totals.index_entry(header, self.place)
         self._write(FrameType.BLOCK, header.to_bytes(block_size), body, header.body_checksum)
         self._write_parity()
+
+    def _with_position(self, header: BlockHeader) -> BlockHeader:
+        header = replace(header, is_section=self._sections_due > 0, reads_before=0, bytes_before=0)
+        if header.size and not header.is_section:
+            header = replace(header, reads_before=self._reads or 0, bytes_before=self._bytes)
+            self._bytes += header.size
+        self._sections_due = max(self._sections_due - 1, header.sections)
+        reads = header.counted_reads(self._mates)
+        self._reads = None if self._reads is None or reads is None else self._reads + reads
+        return header
 
     def finish(self) -> None:
         blocks, index = self._totals.blocks, bytes(self._index)
@@ -109,6 +114,11 @@ class FrameWriter:
         self._unwritten = b""
 
 
+def longest_frame_header(block_size: int) -> int:
+    """The index has a copy of the archive's header for its own."""
+    return max(longest_header(block_size), LARGEST_HEADER)
+
+
 def read_blocks(
     source: Source, envelope: Envelope, archive: ArchiveHeader, first_number: int
 ) -> Iterator[Located]:
@@ -120,7 +130,7 @@ def read_blocks(
             raise DamagedError("the archive is damaged (it is cut short)")
         offset, block_number = source.position, first_number + totals.blocks
         with blame(_name_of_frame(source) or block_number):
-            frame = read_frame(source, offset - origin, max(longest_header(block_size), LARGEST_HEADER))
+            frame = read_frame(source, offset - origin, longest_frame_header(block_size))
             if frame.blocks_before != totals.blocks:
                 raise DamagedError("another stands in its place")
         if frame.type == FrameType.END:

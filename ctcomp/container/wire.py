@@ -4,7 +4,7 @@ import io
 import select
 import struct
 from collections.abc import Iterable
-from typing import Protocol, cast
+from typing import BinaryIO, Protocol, cast
 
 from ctcomp.errors import DamagedError
 
@@ -77,6 +77,11 @@ class Source:
         """In a file that it has read from the start."""
         self._ahead, self.position = b"", cast("io.IOBase", self._file).seek(place)
 
+    @property
+    def seekable_file(self) -> BinaryIO | None:
+        can_seek = isinstance(self._file, io.IOBase) and self._file.seekable()
+        return cast("BinaryIO", self._file) if can_seek else None
+
     def put_back(self, data: bytes) -> None:
         self._ahead, self.position = data + self._ahead, self.position - len(data)
 
@@ -89,8 +94,8 @@ class Source:
         return taken.getvalue()
 
     def skip(self, size: int) -> None:
-        if isinstance(self._file, io.IOBase) and self._file.seekable() and not self._ahead:
-            self._file.seek(size, io.SEEK_CUR)
+        if not self._ahead and (file := self.seekable_file):
+            file.seek(size, io.SEEK_CUR)
             self.position += size
             return
         for done in range(0, size, READ_SIZE):

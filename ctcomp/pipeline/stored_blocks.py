@@ -1,18 +1,25 @@
 """Walks through the block headers of an archive, or of several joined with `cat`, and checks each."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 from ctcomp.container import index
-from ctcomp.container.archive_header import ArchiveHeader, Envelope, read_envelope, starts_as_archive
+from ctcomp.container.archive_header import (
+    ArchiveHeader,
+    Envelope,
+    may_start_archive,
+    read_envelope,
+    starts_as_archive,
+)
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.sequence import Located
 from ctcomp.container.wire import Source
 from ctcomp.dedup.base import Ledger, Step
 from ctcomp.dedup.literal import LITERAL, LiteralStep
 from ctcomp.dedup.reads.suitability import ASSEMBLY
-from ctcomp.errors import DamagedError, LimitError, blame, needs_newer
+from ctcomp.errors import DamagedError, LimitError, NotAnArchiveError, blame, needs_newer
 from ctcomp.formats.table import CONTIGS, FORMATS, MIXED, RECIPES
 from ctcomp.pipeline import memory
 from ctcomp.pipeline.versions import version_of
@@ -101,9 +108,29 @@ class Admission:
 
 
 def read_header(source: Source) -> tuple[Envelope, ArchiveHeader]:
-    envelope = read_envelope(source)
+    try:
+        envelope = read_envelope(source)
+    except NotAnArchiveError:
+        if source.at_end() or not (may_start_archive(source) or _ends_with_index(source)):
+            raise
+        raise NotAnArchiveError(
+            "not a ctcomp archive, or its start is damaged; try `ctcomp repair`"
+        ) from None
     with blame("the header"):
         return envelope, version_of(envelope.version).parse_header(envelope.fields)
+
+
+def _ends_with_index(source: Source) -> bool:
+    """As every archive with parity does."""
+    if not (file := source.seekable_file):
+        return False
+    place = file.tell()
+    with suppress(OSError, EOFError):  # not all that can seek can do so from its end
+        try:
+            return index.read_index(file) is not None
+        finally:
+            file.seek(place)
+    return False
 
 
 def scan(source: Source, *, first_only: bool = False) -> Iterator[ArchiveHeader | StoredBlock]:

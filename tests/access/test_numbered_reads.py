@@ -39,9 +39,30 @@ def test_of_mates_a_number_is_a_set(folder):
     assert b"reaches past the end: it has 1,500 sets of mates" in done.stderr
     assert (
         complaint_of("extract", "p", "--reads", "1501")
-        == "p: there is no read 1,501: it has 1,500 sets of mates"
+        == "p: there is no read 1,501: it has 1,500 sets of mates (3,000 reads), and a number stands for a set"
     )
     assert "is not FIRST-LAST" in complaint_of("extract", "p", "--reads", "0-3")
+
+
+@pytest.mark.parametrize("place", [0, 1, 700, 1500])
+@pytest.mark.parametrize("other", [b"# title\n", b"@short\nACGTACGT\n+\n>II\n", b"@cut\nACG\n"])
+def test_other_text_and_malformed_records_have_no_number(place, other):
+    text = b"".join([*FIRST[:place], other, *FIRST[place:]])
+    archive, tar = compressed(text), compressed(samples.tar([("r.fq", text)]))
+    assert ctcomp.info(archive).reads in (1500, None)
+    for first, last in (1, 2), (699, 702), (1400, 1500):
+        assert ctcomp.read_reads(archive, first, last) == b"".join(FIRST[first - 1 : last])
+    assert ctcomp.read_reads(tar, 1, 1500, member="r.fq") == b"".join(FIRST)
+
+
+def test_reads_of_other_kinds():
+    coloured = [b"@c%d\nT01230123\n+\nIIIIIIIII\n" % n for n in range(9)]
+    long = [b"@l%d\n%b\n+\n%b\n" % (n, samples.random_bases(30_000, n), b">@I" * 10_000) for n in range(3)]
+    for records in coloured, long, [*FIRST[:2], *AS_FASTA[:2], FIRST[2]]:
+        archive = compressed(b"".join(records))
+        assert [ctcomp.read_reads(archive, n, n) for n in range(1, len(records) + 1)] == records
+    with pytest.raises(ctcomp.InputError, match=r"it has 1 read$"):
+        ctcomp.read_reads(compressed(FIRST[0]), 2, 2)
 
 
 def test_in_a_tar_each_member_numbers_its_own():

@@ -103,6 +103,18 @@ def test_what_cannot_be_mended_leaves_nothing_and_says_why(archive):
     assert "is the input too" in complaint_of("repair", "-f", "two.ctc", "-o", "two.ctc")
 
 
+@pytest.mark.parametrize("cut", [1, 2, 3, 4])
+def test_the_end_of_version_1_is_made_again(cut):
+    archive = (FOLDER / "blocks.ctc").read_bytes()
+    assert mended(archive[:-cut]) == archive
+
+
+@pytest.mark.parametrize("sector", [bytes(SECTOR), b"other..." * (SECTOR // 8)], ids=["zeros", "other data"])
+def test_a_lost_first_sector_names_the_command_too(folder, sector):
+    write("x.ctc", sector + noise(100_000)[SECTOR:])
+    assert run("-dc", "x.ctc").stderr.endswith(b"or its start is damaged; try `ctcomp repair`\n")
+
+
 def test_an_error_names_the_command_that_mends_it(archive):
     write("bad.ctc", flipped(archive.read_bytes(), 9000))
     assert run("-dc", "bad.ctc").stderr.endswith(b"; try `ctcomp repair`\n")

@@ -6,6 +6,7 @@ import json
 import random
 import tarfile
 import warnings
+from itertools import product
 from pathlib import Path
 
 import forging
@@ -120,7 +121,7 @@ def test_an_archive_within_a_block_is_not_taken_for_the_rest():
     text = random.Random(0).randbytes(3000) + inner + random.Random(1).randbytes(30_000)
     archive = compressed(text)
     losses, left = saved(zeroed(archive, forging.stored_blocks(archive)[0].offset))
-    assert text.endswith(left) and not losses.is_complete
+    assert text.endswith(left) and losses.lost_bytes == [(0, len(text) - len(left))]
 
 
 def test_one_byte_cut_from_the_end_costs_nothing():
@@ -164,6 +165,205 @@ def test_the_commands(folder):
     assert Path("r.fq").read_bytes() == b"".join(FIRST[: first - 1] + FIRST[last:])
 
 
+def records_of(text):
+    return dict(record.split(b"\n", 1) for record in text.split(b">")[1:])
+
+
+def check_records(text, losses, original=GENOME):
+    """Each is whole, or says that it is not; and what is missing has been told."""
+    records, left = records_of(original), records_of(text)
+    assert text[:1] in (b"", b">")
+    for title, lines in left.items():
+        if title.endswith(b" of a damaged record"):
+            name = title.split(b".fragment")[0]
+            assert lines in (original if name == b"unnamed" else records[name])
+        else:
+            assert lines == records[title]
+    missing = {name.decode() for name in records.keys() - left.keys()}
+    assert set(losses.lost_records) == missing if losses.is_complete else set(losses.lost_records) <= missing
+
+
+@pytest.mark.parametrize("place", ["offset", "body_offset"])
+def test_records_are_not_joined_across_a_hole(has_index, place):
+    archive = compressed(GENOME)
+    for block in forging.stored_blocks(archive):
+        losses, text = saved(damaged := zeroed(archive, getattr(block, place)))
+        check_records(text, losses)
+        assert ctcomp.assess(damaged) == losses
+        assert losses.is_complete or place == "offset"
+        start, stop = block.header.bytes_before, block.header.bytes_before + block.header.size
+        assert losses.lost_bytes == [
+            (start, stop if has_index or losses.is_complete or stop < len(GENOME) else None)
+        ]
+        assert len(text) > len(GENOME) - block.header.size
+    losses, text = saved(zeroed(archive, forging.stored_blocks(archive)[1].body_offset))
+    assert [title.split()[0] for title in records_of(text)] == [b"chr0.fragment1", b"chr1.fragment2", b"chr2"]
+    assert losses.lost_records == ["chr0", "chr1"]
+
+
+def long_reads(*lengths):
+    scores = random.Random(0).choices(b"@>+FI", k=max(lengths))
+    return [
+        b"@l%d\n%b\n+\n%b\n" % (n, samples.random_bases(length, n), bytes(scores[:length]))
+        for n, length in enumerate(lengths)
+    ]
+
+
+ODD_READS = {  # each with other text before and after
+    "fasta": (b"", [samples.fasta((b"p%d" % n, samples.random_bases(3000, n))) for n in range(30)], b""),
+    "longer than a block": (b"", long_reads(5000, 26_000, 4000, 31_000, 900, 8000, 900), b""),
+    "a title and a cut end": (b"# title\n", FIRST[:400], FIRST[400][:70]),
+    "a mixed block": (
+        b"",
+        [*FIRST[:200], samples.fasta((b"g", samples.random_bases(900))), *SECOND[:200]],
+        b"",
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", ODD_READS)
+def test_reads_of_any_kind_are_never_torn(has_index, kind):
+    before, reads, after = ODD_READS[kind]
+    archive = compressed(b"".join([before, *reads, after]))
+    blocks = [block for block in forging.stored_blocks(archive) if block.header.size]
+    for block, is_cut in product(blocks, [False, True]):
+        losses, text = saved(archive[: block.body_offset + 1] if is_cut else zeroed(archive, block.offset))
+        left = [number for number, read in enumerate(reads, 1) if read in text]
+        assert text.removeprefix(before).removesuffix(after) == b"".join(reads[number - 1] for number in left)
+        numbered = [number for first, last in losses.sound_reads for number in range(first, last + 1)]
+        lost = [
+            number for first, last in losses.lost_reads for number in range(first, (last or len(reads)) + 1)
+        ]
+        assert (left[: len(numbered)], len(left)) == (numbered, len(numbered) + losses.unnumbered_reads)
+        assert sorted(numbered + lost) == list(range(1, len(reads) + 1))
+        if kind != "longer than a block" and not is_cut:
+            assert not losses.unnumbered_reads and len(left) > len(reads) // 2
+
+
+def test_the_report_tells_of_reads_that_have_no_numbers(folder):
+    archive = compressed(b"".join(ODD_READS["longer than a block"][1]))
+    write("x.ctc", zeroed(archive, forging.stored_blocks(archive)[1].offset))
+    told = run("test", "x.ctc").stdout.decode()
+    assert "  lost      reads from 2 on, but for 5 whose numbers are not known\n" in told
+    assert "  lost      whatever else the damaged bytes held, whose names are not known\n" in told
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_lost_header_of_recipes_costs_no_read(has_index, count):
+    texts = [b"".join(records) for records in (FIRST, SECOND)[:count]]
+    archive = compressed(*map(gzip.compress, texts))
+    losses, *outputs = saved(damaged := zeroed(archive, of_format(archive, RECIPES)[0].offset), count)
+    assert (outputs, losses.sound_reads, losses.lost_reads, losses.is_complete) == (
+        texts,
+        [(1, 900)],
+        [],
+        True,
+    )
+    with warnings.catch_warnings(record=True):
+        assert ctcomp.read_reads(damaged, 1, 1).startswith(FIRST[0])
+
+
+def test_reads_are_numbered_on_through_joined_archives():
+    archives = [compressed(b"".join(records)) for records in (FIRST, SECOND)]
+    blocks = [of_format(archive, FASTQ)[2] for archive in archives]
+    losses, text = saved(
+        b"".join(zeroed(one, block.offset) for one, block in zip(archives, blocks, strict=True))
+    )
+    assert text == chosen(FIRST + SECOND, losses.sound_reads)
+    assert [first for first, _ in losses.lost_reads] == [
+        blocks[0].header.reads_before + 1,
+        blocks[1].header.reads_before + 901,
+    ]
+
+
+def test_a_sound_archive_between_damaged_ones_is_sound():
+    first, middle, last = (compressed(b"".join(FIRST[start : start + 300])) for start in (0, 300, 600))
+    damaged = zeroed(first, len(first) - 9, 4) + middle + zeroed(last, of_format(last, FASTQ)[1].offset)
+    losses, text = saved(damaged)
+    assert all(stop <= len(first) or start >= len(first + middle) for start, stop in losses.damaged_bytes)
+    assert b"".join(FIRST[300:600]) in text
+
+
+@pytest.mark.parametrize("number", [0, 1, 2])
+def test_a_lost_header_costs_only_its_own_archive(has_index, number):
+    texts = [b"".join(FIRST[start : start + 300]) for start in (0, 300, 600)]
+    archives = [compressed(text) for text in texts]
+    archives[number] = zeroed(archives[number], 0, 30)
+    losses, text = saved(b"".join(archives))
+    assert text == b"".join(texts if has_index else texts[:number] + texts[number + 1 :])
+    assert losses.is_complete == has_index
+
+
+def test_a_flipped_bit_in_the_header_costs_nothing():
+    for archive in compressed(FIRST[0]), (FOLDER / "blocks.ctc").read_bytes():
+        for place in 0, 5, 13:
+            damaged = archive[:place] + bytes([archive[place] ^ 4]) + archive[place + 1 :]
+            assert saved(damaged)[1] == ctcomp.decompress(archive)
+        losses = ctcomp.assess(damaged)
+        assert losses.damaged_bytes == [(0, forging.stored_blocks(archive)[0].offset)]
+        assert losses.is_complete and losses.repairable
+
+
+def test_a_header_that_is_lost_for_good_is_told_as_damaged():
+    archive = compressed(FIRST[0])
+    for damaged in zeroed(archive, 9), b"other" * 4 + archive[20:]:
+        losses = ctcomp.assess(damaged)
+        assert (losses.damaged_bytes, losses.is_complete) == (
+            [(0, forging.stored_blocks(archive)[0].offset)],
+            False,
+        )
+    with pytest.raises(ctcomp.NotAnArchiveError):
+        ctcomp.assess(samples.tar([("x.ctc", archive)]))
+
+
+def test_other_data_after_the_end_costs_nothing():
+    archive = compressed(b"".join(FIRST))
+    losses, text = saved(longer := archive + b"other data")
+    assert (text, losses.damaged_bytes) == (b"".join(FIRST), [(len(archive), len(longer))])
+    assert ctcomp.assess(longer) == losses == ctcomp.Losses(losses.damaged_bytes, sound_reads=[(1, 900)])
+    with pytest.raises(
+        ctcomp.DamagedError, match=f"what follows its first {len(archive):,} bytes is other data"
+    ):
+        ctcomp.repair(longer, io.BytesIO())
+
+
+@pytest.mark.filterwarnings("ignore:.*only what is sound")
+@pytest.mark.parametrize("place", ["offset", "body_offset"])
+def test_a_member_is_served_just_if_it_is_sound(has_index, place):
+    files = {
+        f"{n}.fa.gz": gzip.compress(samples.fasta((b"g", samples.random_bases(size, n))), mtime=0)
+        for n, size in enumerate([15_000, 15_000, 26_000, 3000, 15_000])
+    }
+    archive = compressed(samples.tar(files.items()))
+    for block in forging.stored_blocks(archive)[:-1]:
+        losses = ctcomp.assess(damaged := zeroed(archive, getattr(block, place), 4))
+        for name, packed in files.items():
+            try:
+                assert ctcomp.read_member(damaged, name) == packed
+            except ctcomp.DamagedError:
+                assert name not in losses.sound or name in losses.unpacked
+
+
+@pytest.mark.filterwarnings("ignore:.*only what is sound")
+def test_a_member_whose_listing_is_lost_is_damaged_not_absent():
+    archive = compressed(TAR)
+    cut = archive[: of_format(archive, MIXED)[1].offset]
+    with pytest.raises(ctcomp.DamagedError, match=r"set/copy\.fa is not among the members that are left"):
+        ctcomp.read_member(cut, "set/copy.fa")
+    with pytest.raises(ctcomp.DamagedError, match=r"set/copy\.fa is not among the members that are left"):
+        ctcomp.read_region(cut, "copy", member="set/copy.fa")
+
+
+def test_damage_is_told_without_the_reference(folder):
+    sound = ctcomp.compress(samples.LAMBDA.read_bytes()[:3000], reference=samples.LAMBDA)
+    start = forging.stored_blocks(sound)[0].body_offset
+    assert b"damaged" not in run("test", write("sound.ctc", sound)).stderr
+    done = run("test", write("x.ctc", sound[:start] + bytes([sound[start] ^ 1]) + sound[start + 1 :]))
+    assert f"  damaged   bytes {start}-".encode() in done.stdout and b"can mend it" in done.stdout
+    assert done.stderr.startswith(f"ctcomp: x.ctc: it is damaged from byte {start}, and ".encode())
+    assert done.stderr.endswith(b"give it with --ref\n")
+
+
 def damage(archive, rng):
     for _ in range(rng.choice([1, 1, 2, 5])):
         start, size = rng.randrange(len(archive) + 1), int(2 ** rng.uniform(0, 14))
@@ -176,7 +376,6 @@ def damage(archive, rng):
 
 def check_random_damages(count):
     tar, pair, genome = compressed(TAR), compressed(b"".join(FIRST), b"".join(SECOND)), compressed(GENOME)
-    texts = [GENOME[: block.header.size] for block in forging.stored_blocks(genome)]
     for seed in range(count):
         rng = random.Random(seed)
         archive = damage(sound := [tar, pair, genome][seed % 3], rng)
@@ -191,11 +390,8 @@ def check_random_damages(count):
             unpacked = {name[:-3]: gzip.decompress(FILES[name]) for name in losses.unpacked}
             whole = {name: FILES[name] for name in losses.sound if name not in losses.unpacked}
             assert members_of(outputs[0]) == whole | unpacked
-        else:
-            left, start = outputs[0], 0
-            for size in map(len, texts):
-                left, start = left.removeprefix(GENOME[start : start + size]), start + size
-            assert not left
+        elif sound is genome:
+            check_records(outputs[0], losses)
 
 
 def test_random_damage_never_gives_a_wrong_byte(has_index):

@@ -25,8 +25,8 @@ from ctcomp.transforms.tar_entries import Torn
 HOLE = Torn(NO_TEXT)
 
 
-class Archive(NamedTuple):
-    """What is left of one of those in a file."""
+class Remnant(NamedTuple):
+    """What is left of one of the archives in a file."""
 
     header: ArchiveHeader
     items: list[StoredBlock | Gap]
@@ -41,11 +41,11 @@ class Chunk(NamedTuple):
     piece: Piece
 
 
-def chunks(file: BinaryIO, archive: Archive, decoding: Decoding, progress: Progress) -> Iterator[Chunk]:
+def chunks(file: BinaryIO, archive: Remnant, decoding: Decoding, progress: Progress) -> Iterator[Chunk]:
     results = _decoded(file, archive, decoding, progress)
     for block, sections in with_sections(archive.items):
         if not isinstance(block, StoredBlock):
-            yield Chunk(None, HOLE)
+            yield from [Chunk(None, HOLE)] if isinstance(block, Gap) and block.holds_text else []
             continue
         pieces = {one.number: next(results) for one in (block, *sections.values())}
         if block.header.format == CONTIGS or block.is_section:
@@ -60,7 +60,7 @@ def chunks(file: BinaryIO, archive: Archive, decoding: Decoding, progress: Progr
 
 
 def _decoded(
-    file: BinaryIO, archive: Archive, decoding: Decoding, progress: Progress
+    file: BinaryIO, archive: Remnant, decoding: Decoding, progress: Progress
 ) -> Iterator[Piece | None]:
     jobs: OrderedJobs[Piece | None] = decoding.jobs(progress)
     decoder = BlockDecoder(reference_for(archive.header, decoding.references), jobs, keeps_going=True)

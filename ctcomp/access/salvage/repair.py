@@ -1,5 +1,6 @@
 """Finds the changes that make a damaged file what it was."""
 
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -10,7 +11,6 @@ from ctcomp.access.salvage.by_parity import mend_by_parity
 from ctcomp.access.salvage.patched import Patched
 from ctcomp.container import flips
 from ctcomp.container.archive_header import (
-    LARGEST_HEADER,
     MAGIC,
     VERSION,
     ArchiveHeader,
@@ -18,17 +18,17 @@ from ctcomp.container.archive_header import (
     envelope_for,
     read_envelope,
 )
-from ctcomp.container.block_header import BlockHeader, longest_header
-from ctcomp.container.frames import MARKER, FrameType, read_frame
-from ctcomp.container.sequence import FrameWriter, header_in
-from ctcomp.container.wire import Source
+from ctcomp.container.block_header import BlockHeader
+from ctcomp.container.frames import MARKER, TELLING_START, FrameType, read_frame
+from ctcomp.container.sequence import FrameWriter, header_in, longest_frame_header
+from ctcomp.container.wire import CHECKSUM, Source, counted
 from ctcomp.errors import Advice, DamagedError, NotAnArchiveError
 from ctcomp.legacy import container as version_1
 from ctcomp.pipeline.stored_blocks import check_stored_bytes, read_header
 
 Read = TypeVar("Read")
 BODY_FIELDS = 1, 5, 6, 7, 8, 9  # the lengths of a frame's body size, with the checksum of any body
-TELLING_START = len(MARKER) + 2  # of a frame: its type, and some of its count
+EMPTY_LINK = counted(b"")  # with its checksum, the end of version 1
 
 
 class Unrepairable(DamagedError):
@@ -51,7 +51,7 @@ class Repair:
         """Returns its end."""
         reasons = list(mend_by_parity(self.file, origin))
         try:
-            self._read(origin, read_envelope, _one(flips.measure_counted(len(MAGIC), 1)), 0)
+            self._mend_envelope(origin)
             self._source.seek(origin)
             envelope, archive = read_header(self._source)
             return (self._mend_frames if archive.version == VERSION else self._mend_chain)(
@@ -62,22 +62,27 @@ class Repair:
                 raise Unrepairable(reasons[0]) from None
             raise
 
+    def _mend_envelope(self, origin: int) -> None:
+        try:
+            self._read(origin, read_envelope, flips.measure_envelope, 0)
+        except Unrepairable:
+            if (start := self.file.get(origin, len(MAGIC))) and MAGIC.startswith(start):
+                raise
+            if not origin:
+                raise NotAnArchiveError(
+                    "not a ctcomp archive, or its header is damaged past repair"
+                ) from None
+            raise Unrepairable(
+                f"what follows its first {origin:,} bytes is other data, or an archive whose header is lost"
+            ) from None
+
     def _read(self, place: int, read: Callable[[Source], Read], measure: flips.Measure, initial: int) -> Read:
         """What a checksum follows. The source is left after it."""
-
-        def accepts(data: bytes) -> bool:
-            with suppress(DamagedError, NotAnArchiveError):
-                read(source := Source(data))
-                return source.at_end()
-            return False
-
         self._source.seek(place)
         with suppress(DamagedError, NotAnArchiveError):
             return read(self._source)
-        bit = flips.find_flip(partial(self.file.get, place), measure, initial % (1 << 32), accepts)
-        if bit is None and not place and self.file.get(0, len(MAGIC)) != MAGIC:
-            raise NotAnArchiveError("not a ctcomp archive, or its header is damaged past repair")
-        self._flip(place, bit, place + flips.START)
+        flip = flips.find_flip(partial(self.file.get, place), measure, initial % (1 << 32), read)
+        self._flip(place, flip.bit if flip else None, place + flips.START)
         self._source.seek(place)
         return read(self._source)
 
@@ -109,9 +114,7 @@ class Repair:
         written, block_size = list[bytes](), archive.settings.block_size
         writer, done, fault = FrameWriter(written.append, archive), origin, None
         while True:
-            read = partial(
-                read_frame, place=writer.place, longest_header=max(longest_header(block_size), LARGEST_HEADER)
-            )
+            read = partial(read_frame, place=writer.place, longest_header=longest_frame_header(block_size))
             try:
                 frame = self._read(origin + writer.place, read, _measure_frame, writer.place)
             except Unrepairable as error:
@@ -143,7 +146,10 @@ class Repair:
         chain, place = envelope.checksum, self._source.position
         while True:
             read = partial(version_1.read_link, chain=chain, archive=archive)
-            data, chain = self._read(place, read, _one(flips.measure_counted(0, 0)), chain)
+            end = EMPTY_LINK + CHECKSUM.pack(zlib.crc32(EMPTY_LINK, chain))
+            if (found := self.file.get(place, len(end))) and end.startswith(found):  # it may be cut short
+                self.file.put(place, end)
+            data, chain = self._read(place, read, _measure_link, chain)
             if not data:
                 return self._source.position
             place = self._source.position + len(self._body(version_1.parse_block_header(data, archive)))
@@ -159,10 +165,18 @@ class Repair:
         return self._source.position
 
 
-def _one(measure: Callable[[Source], int]) -> flips.Measure:
-    return lambda source: [measure(source)]
+def is_repairable(file: BinaryIO) -> bool:
+    try:
+        Repair(file)
+    except (DamagedError, NotAnArchiveError):
+        return False
+    return True
+
+
+def _measure_link(source: Source) -> Iterable[int]:
+    return [flips.end_of_counted(source, 0, 0)]
 
 
 def _measure_frame(source: Source) -> Iterable[int]:
-    end = flips.measure_counted(len(MARKER), 2)(source)
+    end = flips.end_of_counted(source, len(MARKER), 2)
     return [end + size for size in BODY_FIELDS]

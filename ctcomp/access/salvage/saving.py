@@ -9,14 +9,15 @@ from functools import cached_property
 from typing import BinaryIO
 
 from ctcomp.access.members import has_tar, members
-from ctcomp.access.salvage.chunks import Archive, Chunk, chunks
+from ctcomp.access.salvage.chunks import Chunk, Remnant, chunks
+from ctcomp.access.salvage.extents import Part, Position, content_of, parts, total
+from ctcomp.access.salvage.fragments import holds_records, sound_records
 from ctcomp.access.salvage.losses import Losses, add_range
 from ctcomp.access.salvage.members import assess_members, sound_tar
-from ctcomp.access.salvage.reads import sound_reads
+from ctcomp.access.salvage.reads import holds_reads, sound_reads
 from ctcomp.access.summary import summarise
 from ctcomp.container.archive_header import ArchiveHeader
 from ctcomp.container.wire import Source
-from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.display import printable
 from ctcomp.errors import DamagedError, InputError
 from ctcomp.formats.table import FASTA, FASTQ, FORMATS, MIXED, RECIPES, ZEROS
@@ -30,18 +31,16 @@ from ctcomp.transforms.base import Piece
 from ctcomp.transforms.gzip.deflation import original
 from ctcomp.transforms.tar_entries import Torn, with_members_unpacked
 
-ODD_STREAMS = {StreamId.NOTES, StreamId.HIGH_BYTES}
-
 
 class Salvage:
     """For one pass over a file that can seek. Its losses are known once that is over."""
 
     def __init__(self, file: BinaryIO, decoding: Decoding, progress: Progress = ignore_progress) -> None:
         self._file, self._decoding, self._progress = file, decoding, progress
-        self.losses, self._archives, remains = Losses(), list[Archive](), find_remains(file)
+        self.losses, self._archives, remains = Losses(), list[Remnant](), find_remains(file)
         for item in remains.items:
             if isinstance(item, ArchiveHeader):
-                self._archives.append(Archive(item, []))
+                self._archives.append(Remnant(item, []))
             else:
                 self._archives[-1].items.append(item)
         damaged = [*filter(None, (self._damage_in(block) for one in self._archives for block in one.blocks))]
@@ -71,17 +70,17 @@ class Salvage:
         return None if zlib.crc32(body) == block.header.body_checksum else (start, source.position)
 
     def assess(self) -> Losses:
-        for archive in self._archives:
+        for archive, before in self._in_order():
             if has_tar(archive.blocks):
                 assess_members(self._pieces(archive), self.losses)
             else:
-                deque(self._content(archive), maxlen=0)
+                deque(self._content(archive, before), maxlen=0)
         return self.losses
 
     def files(self, mates: int, unpacks: bool) -> Generator[list[Piece], None, None]:
         """A piece of each of so many outputs at a time."""
-        for archive in self._archives:
-            pieces = self._text(archive, unpacks)
+        for archive, before in self._in_order():
+            pieces = self._text(archive, before, unpacks)
             if mates > 1:
                 require_mates(archive.header, mates)
                 yield from separated(pieces, mates, self._decoding, unpacks)
@@ -90,7 +89,7 @@ class Salvage:
         if self.has_all_blocks:
             list_all_as_sound(self._file, self._decoding, self.losses)
 
-    def _text(self, archive: Archive, unpacks: bool) -> Iterator[Piece]:
+    def _text(self, archive: Remnant, before: Position, unpacks: bool) -> Iterator[Piece]:
         new_jobs = self._decoding.new_jobs
         if self.has_all_blocks:
             pieces = map(_required, self._chunks(archive))
@@ -100,21 +99,36 @@ class Salvage:
                 return original(pieces, new_jobs)
             return (Piece(memoryview(text)) for text in with_members_unpacked(pieces, iter(())))
         if not has_tar(archive.blocks):
-            return self._content(archive)
+            return self._content(archive, before)
         found = assess_members(
             (piece for _, piece in chunks(self._file, archive, self._decoding, ignore_progress)), self.losses
         )
         return sound_tar(self._pieces(archive), found, new_jobs, unpacks)
 
-    def _content(self, archive: Archive) -> Iterator[Piece]:
-        if _are_reads(archive):
-            return sound_reads(self._chunks(archive), archive.header.mates, self.losses)
-        return _sound_bytes(self._chunks(archive), self.losses)
+    def _content(self, archive: Remnant, before: Position) -> Iterator[Piece]:
+        found = parts(archive, self._chunks(archive))
+        if not archive.blocks:  # nothing tells whether it held reads, bytes or members
+            self.losses.is_complete &= all(extent.block for extent, _ in found)
+            return iter(())
+        is_wide = any(StreamId.HIGH_BYTES in block.header.entries for block in archive.blocks)  # UTF-16
+        if holds_reads(archive) and not is_wide:
+            return sound_reads(archive, found, before.reads, self.losses)
+        found = _with_lost_bytes_noted(found, before.size, self.losses)
+        if holds_records(archive) and not is_wide:
+            return sound_records(self._file, found, self.losses)
+        return (Piece(piece.text) for _, piece in found if piece)
 
-    def _chunks(self, archive: Archive) -> Iterator[Chunk]:
+    def _in_order(self) -> Iterator[tuple[Remnant, Position]]:
+        """Each with the content that comes before it."""
+        before = Position()
+        for archive in self._archives:
+            yield archive, before
+            before = before.plus(content_of(archive))
+
+    def _chunks(self, archive: Remnant) -> Iterator[Chunk]:
         return chunks(self._file, archive, self._decoding, self._progress)
 
-    def _pieces(self, archive: Archive) -> Iterator[Piece]:
+    def _pieces(self, archive: Remnant) -> Iterator[Piece]:
         return (piece for block, piece in self._chunks(archive) if not block or block.header.format != ZEROS)
 
 
@@ -136,23 +150,13 @@ def _required(chunk: Chunk) -> Piece:
     return chunk.piece
 
 
-def _are_reads(archive: Archive) -> bool:
-    headers = [block.header for block in archive.blocks if block.header.size]
-    if archive.header.mates > 1:
-        return True
-    has_reads = any(header.format == FASTQ or header.method == ASSEMBLY for header in headers)
-    return has_reads and not any(
-        header.format == MIXED or header.entries.keys() & ODD_STREAMS for header in headers
-    )
-
-
-def _sound_bytes(chunks: Iterable[Chunk], losses: Losses) -> Iterator[Piece]:
-    place: int | None = 0
-    for block, piece in chunks:
-        stop = place + block.header.size if block and place is not None else None
-        if not isinstance(piece, Torn):
-            yield Piece(piece.text)
-        elif place is not None:
-            add_range(losses.lost_bytes, place, stop)
-        place = stop
-        losses.is_complete &= place is not None
+def _with_lost_bytes_noted(found: Iterable[Part], before: int | None, losses: Losses) -> Iterator[Part]:
+    for extent, piece in found:
+        start, stop = total(before, extent.start.size), total(before, extent.stop.size)
+        if piece is None:
+            losses.is_complete &= stop is not None
+            if start is not None:
+                add_range(losses.lost_bytes, start, stop)
+        elif start is None:
+            losses.unplaced_bytes += len(piece.text)
+        yield extent, piece
