@@ -45,6 +45,14 @@ def read_index(file: BinaryIO) -> Index | None:
     return None
 
 
+def place_of_end(data: bytes) -> int:
+    """In its own archive, of the end that the data starts with. Only one that follows an index tells."""
+    source = Source(data[len(MARKER) :])
+    _type, _blocks, fields = source.number(), source.number(), Source(source.counted(LONGEST_END))
+    _checksum, place = fields.checksum(), fields.number()
+    return read_frame(Source(data), place, LONGEST_END).place
+
+
 def indexed_blocks(index: Index, block_size: int, origin: int = 0) -> Iterator[Located]:
     source, offset = Source(index.entries), 0
     for _ in range(index.blocks):

@@ -16,6 +16,7 @@ from ctcomp.container.archive_header import (
     Envelope,
     may_start_archive,
     read_envelope,
+    starts_as_archive,
 )
 from ctcomp.container.frames import MARKER, TELLING_START, Frame, FrameType, check_body, find_all, read_frame
 from ctcomp.container.sequence import LARGEST_INDEX, Located, header_in, longest_frame_header
@@ -172,11 +173,18 @@ class Walker:
 
     def _next_archive(self, start: int) -> int:
         """One that is stored within a block must not pass for it, and has other data after its end."""
-        for place in find_all(self._file, start, [MAGIC]):
-            trial = Walker(self._file)
+        for place in find_all(self._file, start, [MAGIC, MARKER + bytes([FrameType.END])]):
+            trial = Walker(self._file)  # so that what it finds damaged is not noted twice
             with suppress(Error):
-                trial._source.seek(place)
-                read_header(trial._source)
-                if (walked := trial._walk(place)) and walked.has_end and may_start_archive(trial._source):
-                    return place
+                walked = trial._walk(origin) if (origin := self._origin_told_at(place)) >= start else None
+                if walked and walked.has_end and may_start_archive(trial._source):
+                    return origin
         return self._size
+
+    def _origin_told_at(self, place: int) -> int:
+        """By a sound header; or by an end that follows an index, and so knows its own place."""
+        self._source.seek(place)
+        if starts_as_archive(self._source):
+            read_header(self._source)
+            return place
+        return place - index.place_of_end(self._source.peek(index.LONGEST_END))

@@ -37,9 +37,8 @@ def test_of_mates_a_number_is_a_set(folder):
     done = run("extract", "p", "--reads", "1500-1600")
     assert (done.returncode, done.stdout) == (0, FIRST[-1] + SECOND[-1])
     assert b"reaches past the end: it has 1,500 sets of mates" in done.stderr
-    assert (
-        complaint_of("extract", "p", "--reads", "1501")
-        == "p: there is no read 1,501: it has 1,500 sets of mates (3,000 reads), and a number stands for a set"
+    assert complaint_of("extract", "p", "--reads", "1501") == (
+        "p: there is no read 1,501: it has 1,500 sets of mates (3,000 reads), and a number stands for a set"
     )
     assert "is not FIRST-LAST" in complaint_of("extract", "p", "--reads", "0-3")
 

@@ -294,6 +294,12 @@ def test_a_lost_header_costs_only_its_own_archive(has_index, number):
     assert losses.is_complete == has_index
 
 
+def test_damage_across_a_join(has_index):
+    first, second = (compressed(b"".join(records[:300])) for records in (FIRST, SECOND))
+    _, text = saved(zeroed(first + second, len(first) - 6, 30))
+    assert text == b"".join(FIRST[:300] + (SECOND[:300] if has_index else []))
+
+
 def test_a_flipped_bit_in_the_header_costs_nothing():
     for archive in compressed(FIRST[0]), (FOLDER / "blocks.ctc").read_bytes():
         for place in 0, 5, 13:
