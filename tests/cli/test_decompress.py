@@ -37,7 +37,7 @@ FAULTS = {
 @pytest.mark.parametrize("action", ["decompress", "test"])
 def test_one_line_and_no_output(archive, action, verdict):
     archive.write_bytes(FAULTS[verdict](archive.read_bytes()))
-    assert complaint_of(action, archive) == f"x.fa.ctc: {verdict}"
+    assert complaint_of(action, "-q", archive) == f"x.fa.ctc: {verdict}"
     assert listing() == ["x.fa.ctc"]
 
 
@@ -50,7 +50,7 @@ def test_a_pipe_gets_the_blocks_before_the_damage(lambda_in_blocks, threads):
     assert (done.returncode, done.stdout) == (1, TEXT[:sound])
     assert done.stderr.decode() == (
         f"ctcomp: (stdin): block 3 is damaged (checksum differs); "
-        f"the {sound:,} bytes written before it are sound\n"
+        f"the {sound:,} bytes written before it are sound; try `ctcomp repair`\n"
     )
 
 
@@ -117,7 +117,7 @@ def test_zeros_after_an_archive_are_padding(archive, zeros):
     assert ctcomp.decompress(padded * 2) == original * 2
     assert [record.length for record in ctcomp.list_records(padded * 2)] == [48_502] * 2
     archive.write_bytes(padded + b"\1")
-    assert "other data follows its end" in complaint_of("test", archive)
+    assert "other data follows its end" in complaint_of("test", "-q", archive)
 
 
 def test_what_tar_writes_to_a_pipe(genome, shell_environment):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 import samples
-from command import complaint_of, output_of, write
+from command import output_of, run, write
 
 import ctcomp
 from ctcomp import Parameters
@@ -33,7 +33,9 @@ def test_an_empty_original():
 
 def test_a_cut_archive(archive):
     archive.write_bytes(archive.read_bytes()[:5000])
-    assert complaint_of("info", archive) == "x.fa.ctc: the archive is damaged (it is cut short)"
+    done = run("info", archive)
+    assert done.returncode == 1 and b"  archive    5,000 bytes" in done.stdout
+    assert done.stderr.startswith(b"ctcomp: x.fa.ctc: the archive is damaged (it is cut short)")
 
 
 def test_records_with_control_characters_escaped():

@@ -40,7 +40,8 @@ class Counting(io.BytesIO):
 
 def test_a_block_is_found_by_its_marker_and_checked_alone(indexed):
     blocks = forging.stored_blocks(indexed)
-    frame = read_frame(Source(indexed[indexed.index(MARKER, blocks[7].offset - 1) :]), BLOCK_SIZE)
+    place = indexed.index(MARKER, blocks[7].offset - 1)
+    frame = read_frame(Source(indexed[place:]), place, BLOCK_SIZE)
     assert (frame.type, frame.blocks_before, frame.body_size) == (
         FrameType.BLOCK,
         7,
@@ -110,7 +111,9 @@ def test_joined_archives_and_a_damaged_index_are_scanned(indexed):
 
 def with_index(archive, change):
     entries = read_index(io.BytesIO(archive)).entries
-    return seal(fields_of(archive), [*blocks_of(archive), (b"", change(entries), FrameType.INDEX)])
+    return seal(
+        fields_of(archive), [*blocks_of(archive), (fields_of(archive), change(entries), FrameType.INDEX)]
+    )
 
 
 def test_the_forger_makes_the_same_index(indexed):
@@ -125,7 +128,7 @@ def test_an_index_that_tells_of_other_blocks_is_damage(indexed):
         ctcomp.decompress(shifted)
     with pytest.raises(ctcomp.DamagedError, match=r"is damaged \(its marker is missing"):
         ctcomp.read_member(shifted, "3.fa")
-    with pytest.raises(ctcomp.DamagedError, match=r"the index is damaged \(it points past the blocks"):
+    with pytest.warns(UserWarning, match=r"the index is damaged \(it points past the blocks"):
         ctcomp.info(with_index(indexed, lambda entries: number(1 << 60) + entries[1:]))
 
 
@@ -142,6 +145,8 @@ def test_an_index_that_blocks_follow_is_damage(small):
     (first, body), *rest = blocks_of(small)
     entries = number(forging.stored_blocks(small)[0].offset) + first.for_index(400)
     archive = seal(fields_of(small), [(first, body), (b"", entries, FrameType.INDEX), *rest])
-    for use in ctcomp.decompress, ctcomp.info, lambda archive: ctcomp.read_region(archive, "r0"):
-        with pytest.raises(ctcomp.DamagedError, match="the index is damaged"):
+    with pytest.raises(ctcomp.DamagedError, match="the index is damaged"):
+        ctcomp.decompress(archive)
+    for use in ctcomp.info, lambda archive: list(ctcomp.list_records(archive)):
+        with pytest.warns(UserWarning, match="the index is damaged"):
             use(archive)
