@@ -54,7 +54,7 @@ class Choice:
 
     def find(self, name: bytes) -> list[Found]:
         if not (found := self._found(name)):
-            raise no_record(name)
+            raise self.tree.gap or no_record(name)
         owners = {one.record.member.name if one.record.member else None: one for one in found}
         if self.files is None and len(owners) > 1:
             raise shared_name(name, [owner or b"(outside the tar)" for owner in owners])

@@ -64,18 +64,21 @@ def describe_files(
 
             lists = {"members": _members(source, decoding)} if list_members else {}
             lists |= {"records": _records(source, decoding, list_members)} if list_records else {}
-            if as_json:
-                listed = {key: _read_whole(source, key, rows) for key, rows in lists.items()}
-                print(
-                    json.dumps(
-                        {"file": printable(source.name), **asdict(ArchiveInfo.of(summary())), **listed}
+            try:
+                if as_json:
+                    listed = {key: _read_whole(source, key, rows) for key, rows in lists.items()}
+                    print(
+                        json.dumps(
+                            {"file": printable(source.name), **asdict(ArchiveInfo.of(summary())), **listed}
+                        )
                     )
-                )
-            elif lists:
-                for row in lists["records" if list_records else "members"]:
-                    print("\t".join(map(str, row.values())))
-            else:
-                print(_table(source.name, summary()))
+                elif lists:
+                    for row in lists["records" if list_records else "members"]:
+                        print("\t".join(map(str, row.values())))
+                else:
+                    print(_table(source.name, summary()))
+            except DamagedError as error:  # it may only follow from an earlier one
+                faults.append(error)
             if faults:
                 raise faults[0]
 

@@ -60,6 +60,6 @@ def with_stripe_bits(bits):
     ],
     ids=["window", "stripes", "members", "sections"],
 )
-@pytest.mark.parametrize("command", [["test"], ["info", "--members"]])
+@pytest.mark.parametrize("command", [["test", "-q"], ["info", "--members"]])
 def test_claims_past_the_limits_are_refused_in_little_memory(archive, complaint, command):
     assert complaint in complaint_of(*command, write("x.ctc", archive), **limited(300_000))

@@ -106,7 +106,7 @@ def test_a_worker_dies_in_mid_job_and_the_other_does_the_work(cluster, genome, l
     )
 
     write("bad.ctc", lambda_in_blocks[:999] + b"??" + lambda_in_blocks[1001:])
-    assert complaint_of("test", *remote, "bad.ctc") == "bad.ctc: block 1 is damaged (checksum differs)"
+    assert complaint_of("test", "-q", *remote, "bad.ctc") == "bad.ctc: block 1 is damaged (checksum differs)"
 
 
 @needs_dask

@@ -140,7 +140,7 @@ def test_whole_blocks_lost_repeated_or_moved(order):
     header_size = forging.stored_blocks(archive)[0].offset
     edges = [header_size, *forging.block_ends(archive)]
     blocks = [archive[edges[n] : edges[n + 1]] for n in order]
-    with pytest.raises(DamagedError, match="another stands in its place"):
+    with pytest.raises(DamagedError, match="checksum differs"):  # a frame's checksum is seeded by its place
         ctcomp.decompress(b"".join([archive[:header_size], *blocks, archive[edges[-1] :]]))
 
 

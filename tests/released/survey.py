@@ -53,7 +53,7 @@ SCRIPTS = [
     "ctcomp extract b.ctc absent",
     "ctcomp segment -q --window 500 --bedgraph graph s.fa; cat graph",
     "ctcomp decompress s.fa",
-    "head -c 200 g.fa.ctc > cut.ctc; ctcomp test cut.ctc",
+    "head -c 200 g.fa.ctc > cut.ctc; ctcomp test cut.ctc > /dev/null",  # it may say more of what is lost
     "ctcomp compress absent.fa a.fa",
     "ls a.fa*",
     "ctcomp compress --no-such-flag",
