@@ -58,6 +58,7 @@ cdef class ColumnWriter:
 
 cdef class ColumnReader:
     def __init__(self, serialised):
+        cdef int number
         self.serialised = serialised
         for number, column in enumerate(split_columns(serialised)):
             self.columns[number] = number_list(column)

@@ -83,7 +83,7 @@ cdef class Mapper:
         """Rows of start, stop, origin and step, in the order of the reads. Progress is in reads."""
         cdef Coming coming = nothing_coming()
         cdef Search searches[2]
-        cdef Search* own
+        cdef Search* own = NULL
         cdef Search* before
         cdef int64_t read, ahead, count = edges.shape[0] - 1
         self.matches = Buffer()
