@@ -48,10 +48,13 @@ def check(name):
 
 
 if __name__ == "__main__":
+    from format2 import cases  # a script finds it beside itself, whatever the path
+
     digests = set()
     for form in available_forms():
         os.environ["CTCOMP_SIMD"] = form
-        digests.add(hashlib.sha256(b"".join(map(check, CHECKSUMS))).hexdigest())
-        print(f"  {form}: {len(CHECKSUMS)} golden archives hold for {Path(ctcomp.__file__).parent}")
+        archives = [*map(check, CHECKSUMS), *map(cases.check, cases.CASES)]
+        digests.add(hashlib.sha256(b"".join(archives)).hexdigest())
+        print(f"  {form}: {len(archives)} golden archives hold for {Path(ctcomp.__file__).parent}")
     assert len(digests) == 1, "the forms encode differently"
     print(f"  encoded again: {digests.pop()}")
