@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WHEEL_TOOLS ?= build/wheel-tools
+DIST ?= dist
 KERNEL := $(shell find ctcomp/kernel -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint installs bench experiments fuzz compilers aarch64 clean
+.PHONY: demo test lint wheel installs bench experiments fuzz compilers aarch64 clean
 
 demo: .venv/ctcomp-installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" ./demo.sh
@@ -20,6 +22,14 @@ lint: .venv/extra-lint .venv/extra-test
 	@$(BIN)/cython-lint $(filter-out %.h,$(KERNEL)) tests/kernel/fixed.pyx
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Built from the sdist, so a file that it lacks shows here. auditwheel gives the lowest manylinux tag that the
+# symbols of this system's libc allow, and looks on the PATH for patchelf.
+wheel: export PATH := $(abspath $(WHEEL_TOOLS))/bin:$(PATH)
+wheel: $(WHEEL_TOOLS)/installed
+	rm -rf build/wheel
+	$(WHEEL_TOOLS)/bin/python -m build --outdir build/wheel .
+	$(WHEEL_TOOLS)/bin/auditwheel repair --plat auto --strip --wheel-dir $(DIST) build/wheel/*.whl
 
 # WAYS may name some of: wheel sdist git
 installs: .venv/extra-test
@@ -55,4 +65,10 @@ clean:
 	$(BIN)/python -c "from importlib.metadata import requires; \
 	    print(*(r.split(';')[0] for r in requires('ctcomp') if r.endswith('\"$*\"')), sep='\n')" > $@.txt
 	$(BIN)/pip install -q -r $@.txt
+	@touch $@
+
+# Apart from .venv, whose making would compile the kernel a second time.
+$(WHEEL_TOOLS)/installed: pyproject.toml
+	$(PYTHON) -m venv $(WHEEL_TOOLS)
+	sed -n 's/^wheel = //p' pyproject.toml | tr -d '[]",' | xargs $(WHEEL_TOOLS)/bin/pip install -q
 	@touch $@
