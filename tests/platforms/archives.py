@@ -3,6 +3,7 @@
 python tests/platforms/archives.py COMMAND...
 """
 
+import gzip
 import hashlib
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import samples
 GENOME = samples.LAMBDA.read_bytes()
 STRAINS = samples.fasta(*samples.strains(30, 6000))
 FIRST, SECOND = samples.pairs(300, samples.lambda_bases()[:4000])
+INDEX = [record.partition(b"/")[0] + b"/3\nACGTTGCA\n+\nFFFF:FFF\n" for record in FIRST]
 TAR = samples.tar(
     [("g", STRAINS), ("r", b"".join(FIRST)), ("p", samples.protein(9)), ("t", samples.prose(900))]
 )
@@ -22,6 +24,8 @@ CASES = [
     (GENOME, ["--model=pruned"]),
     (GENOME[:3000], ["--model=exact"]),
     (STRAINS, ["--ref", samples.LAMBDA]),
+    (gzip.compress(b"".join(FIRST), mtime=0), ["-6"]),
+    (STRAINS, ["--parity=10%"]),
     (samples.random_bases(4_300_000), ["-1", "-T2"]),  # long enough for stripes
 ]
 
@@ -35,7 +39,11 @@ for text, flags in CASES:
     assert output("-d", *flags, data=archive) == text
     print(hashlib.sha256(archive).hexdigest(), flags[0])
 with tempfile.TemporaryDirectory() as folder:
-    Path(folder, "2.fq").write_bytes(b"".join(SECOND))
-    archive = output("--mate", Path(folder, "2.fq"), data=b"".join(FIRST))
-    assert output("-d", data=archive) == samples.interleaved(FIRST, SECOND)
-    print(hashlib.sha256(archive).hexdigest(), "--mate")
+    for others in [SECOND], [SECOND, INDEX]:
+        flags = []
+        for number, records in enumerate(others, 2):
+            Path(folder, f"{number}.fq").write_bytes(b"".join(records))
+            flags += ["--mate", Path(folder, f"{number}.fq")]
+        archive = output(*flags, data=b"".join(FIRST))
+        assert output("-d", data=archive) == b"".join(map(b"".join, zip(FIRST, *others, strict=True)))
+        print(hashlib.sha256(archive).hexdigest(), f"{1 + len(others)} mates")
