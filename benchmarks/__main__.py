@@ -1,6 +1,7 @@
 """`python -m benchmarks`."""
 
 import time
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,6 @@ from ctcomp.errors import EXPECTED
 
 FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
 PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
-FILE = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
 
 
 @click.command()
@@ -28,7 +28,6 @@ FILE = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path
 @click.option("--slow-peers", is_flag=True, help="Add the tools and settings that take many minutes.")
 @click.option("--all-real", is_flag=True, help="long: use real bases throughout, and no runs of N.")
 @click.option("--file", "given", type=PATH, multiple=True, help="A file or folder that is not fetched.")
-@click.option("--release", type=FILE, help="The `ctcomp` command of an earlier release, to time beside.")
 @click.option("--corpus", type=FOLDER, help="Take the files from here, and fetch nothing.")
 @click.option("--scale", type=click.FloatRange(0, min_open=True), default=1.0, help="Of generated inputs.")
 @click.option("--root", type=FOLDER, default=ROOT, help="Write results and docs under this folder.")
@@ -60,8 +59,11 @@ def _run(part: str, harness: Harness, root: Path, stand_ins: bool) -> bool:
     harness.skipped.clear()
     try:
         data = PARTS[part].measure(harness)
-    except (click.ClickException, *EXPECTED) as error:
-        click.echo(f"{part} failed, and its earlier results stay: {explain(error)}", err=True)
+    except Exception as error:
+        cause = (
+            explain(error) if isinstance(error, (click.ClickException, *EXPECTED)) else traceback.format_exc()
+        )
+        click.echo(f"{part} failed, and its earlier results stay: {cause}", err=True)
         return False
     save(root, part, data, sorted(harness.skipped), stand_ins)
     click.echo(f"{part}: done in {time.perf_counter() - started:.0f} s", err=True)

@@ -1,11 +1,9 @@
 """Alignments and annotated sequence."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 
 from benchmarks.harness import WAYS, Harness
 from benchmarks.markdown import Data, table
-from benchmarks.targets import size_limits
 from ctcomp.bench.tools import DEFAULT
 
 NAMES = ["aligned16s", "maf", "genbank"]
@@ -17,12 +15,7 @@ def measure(harness: Harness) -> Data:
 
 def report(data: Data) -> str:
     rows = (
-        [name, f"{row['archive_bytes']:,}", *(f"{row[f'{way}_seconds']:.1f}" for way in WAYS)]
+        [name, f"{row['archive_bytes']:,}", "/".join(f"{row[f'{way}_seconds']:.1f}" for way in WAYS)]
         for name, row in data.items()
     )
-    return table(["file", "bytes", "s to compress", "s to decompress"], rows)
-
-
-def limits(data: Data) -> Iterator[Data]:
-    for name, row in data.items():
-        yield from size_limits(name, {DEFAULT.setting: row["archive_bytes"]})
+    return table(["file", "bytes", "seconds"], rows)

@@ -40,8 +40,6 @@ LEAVING_OUT = {
     "no recurring intervals": {"recurring_orders"},
     "no copy intervals": {"banks"},
     "no deep tree": {"deep_orders"},
-    "no hidden layer": {"hidden"},
-    "no mixer": {"mixing", "hidden"},
 }
 
 # What long copies do is seen on relatives. Of each, this many bytes are taken.
@@ -137,7 +135,3 @@ def report(data: Data) -> str:
         ]
         sections.append(table(["the byte model, on a tar of the Calgary files", "bytes", "bits/byte"], rows))
     return "\n\n".join(sections)
-
-
-def limits(data: Data) -> list[Data]:
-    return []

@@ -6,12 +6,12 @@ from benchmarks.markdown import Data
 
 INPUTS = {
     "ecoli": "ctcomp gzip xz bzip2 zstd zpaq NAF GeCo3 JARVIS3 JARVIS3-l27 JARVIS3-l31",
-    "fly2R": "ctcomp gzip xz bzip2 NAF JARVIS3",
+    "fly2R": "ctcomp gzip xz bzip2 JARVIS3",
 }
-SLOW = {"fly2R": "zstd zpaq GeCo3 JARVIS3-l27 JARVIS3-l31"}
+SLOW = {"fly2R": "zstd zpaq NAF GeCo3 JARVIS3-l27 JARVIS3-l31"}
 REPEATED_SECONDS = 8
 
-report, limits = peers.report, peers.limits
+report = peers.report
 
 
 def measure(harness: Harness) -> Data:

@@ -13,9 +13,10 @@ from corpora.manifest import CALGARY
 from ctcomp.bench.comparison import Result, round_trip, typical
 from ctcomp.bench.inputs import Specimen, combine, files_in, prepare
 from ctcomp.bench.processes import Command, Scratch, Usage
-from ctcomp.bench.tool import Tool, as_filter
+from ctcomp.bench.tool import Tool
+from ctcomp.jobs.machine import usable_cores
 
-JOINED_CALGARY, RANDOM = "Calgary, joined", "random"
+RANDOM = "random"
 WAYS = ("compress", "decompress")
 RANDOM_BYTES = 10_000_000
 REPEATS = 3
@@ -30,7 +31,6 @@ class Harness:
     all_real: bool = False
     scale: float = 1  # of the inputs that are generated
     given: Sequence[Path] = ()  # files that the manifest does not have; each is known by its stem
-    release: Path | None = None  # the command of format version 1's release
     skipped: set[str] = field(default_factory=set)
     _specimens: dict[str, Specimen] = field(default_factory=dict)
     _results: dict[tuple[str, str], Result] = field(default_factory=dict)
@@ -41,6 +41,11 @@ class Harness:
         if not present:
             self.skipped.add("the Calgary corpus")
         return present
+
+    def has_two_cores(self) -> bool:
+        if usable_cores() < 2:
+            self.skipped.add("two threads, for want of a second core")
+        return usable_cores() >= 2
 
     def has(self, name: str) -> bool:
         """It is a file, a folder, or the pair NAME_1 and NAME_2."""
@@ -68,19 +73,9 @@ class Harness:
             self.skipped.add(f"{name} as a folder")
         return found
 
-    def release_tool(self, level: int = 6) -> Tool | None:
-        if self.release is None:
-            self.skipped.add("the comparison with the release")
-            return None
-        # Commands get a PYTHONPATH that leads to this ctcomp, and the release would import that.
-        start = "env", "-u", "PYTHONPATH", str(self.release), "-T1"
-        return as_filter("release", f"-{level}", start, [f"-{level}"])
-
     def specimen(self, name: str) -> Specimen:
         if name not in self._specimens:
-            if name == JOINED_CALGARY:
-                self.add(name, b"".join((self.corpus / part).read_bytes() for part in CALGARY))
-            elif name == RANDOM:
+            if name == RANDOM:
                 self.add(name, random.Random(0).randbytes(int(RANDOM_BYTES * self.scale)))
             else:
                 self._specimens[name] = self._prepared(name, self.corpus / name)

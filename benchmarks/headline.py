@@ -1,19 +1,28 @@
-"""The README's table: one input for each of the three jobs."""
+"""The README's table: one input for each of the three jobs, and whole-genome reads."""
 
 from benchmarks import peers
-from benchmarks.markdown import Data, escape, table
+from benchmarks.markdown import Data, escape, paragraphs, table
+from benchmarks.packed import CONTENT_MARK, CONTENT_NOTE
 from ctcomp.bench.comparison import Comparison, Result
 from ctcomp.bench.specialists import SPECIALISTS
 from ctcomp.bench.table import BARE_BASES_MARK, BARE_BASES_NOTE, label
 
 # For each part, its input and what to call that.
 JOBS = {
-    "genomes": ("ecoli", "One genome: E. coli"),
+    "packed": ("airway", "A folder of .fastq.gz: human RNA-seq"),
     "collections": ("salmonella10", "A collection: 10 Salmonella"),
-    "reads": ("airway", "A pair: human RNA-seq"),
+    "genomes": ("ecoli", "A genome: E. coli"),
+    "whole_genome": ("deep", "Whole-genome reads, made up"),
 }
-SPECIALIST = "Smallest specialist"
-ROWS = ["ctcomp -6", "ctcomp -0", SPECIALIST, "xz -9", "gzip -6"]
+# Each row shows the smallest archive of the tools whose names start so.
+ROWS = {
+    "ctcomp -6": ("ctcomp -6",),
+    "ctcomp -0": ("ctcomp -0",),
+    "Smallest specialist": tuple(tool.name for tool in SPECIALISTS),
+    "xz -9": ("xz ",),
+    "gzip -6": ("gzip -6",),
+}
+NOTES = {CONTENT_MARK: CONTENT_NOTE, BARE_BASES_MARK: BARE_BASES_NOTE}
 
 
 def comparisons(results: dict[str, Data]) -> dict[str, Comparison]:
@@ -24,18 +33,22 @@ def comparisons(results: dict[str, Data]) -> dict[str, Comparison]:
 
 def report(jobs: dict[str, Comparison]) -> str:
     headings = ["Size; seconds to compress / decompress"]
-    headings += [f"{title}, {job.original_bytes / 1e6:.1f} MB" for title, job in jobs.items()]
+    headings += [
+        f"{title}, {job.original_bytes / 1e6:,.1f} MB" + " unpacked" * bool(job.unpacked_from)
+        for title, job in jobs.items()
+    ]
     text = table(headings, ([row, *(_cell(job, row) for job in jobs.values())] for row in ROWS))
-    return text + f"\n\n{escape(f'{BARE_BASES_MARK} {BARE_BASES_NOTE}')}" * (BARE_BASES_MARK in text)
+    return paragraphs(
+        text, escape("; ".join(f"{mark} {note}" for mark, note in NOTES.items() if mark in text))
+    )
 
 
 def _cell(job: Comparison, row: str) -> str:
-    names = {tool.name for tool in SPECIALISTS} if row == SPECIALIST else {row}
-    ran = [result for result in job.results if result.tool in names and result.ran_both_ways]
+    ran = [result for result in job.results if result.tool.startswith(ROWS[row]) and result.ran_both_ways]
     if not ran:
         return "not run"
     smallest = min(ran, key=lambda result: result.archive_bytes or 0)
-    return f"{label(smallest)}: " * (row == SPECIALIST) + _figures(smallest)
+    return f"{label(smallest)}: " * (smallest.tool != row) + _figures(smallest)
 
 
 def _figures(result: Result) -> str:

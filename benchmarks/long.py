@@ -13,7 +13,7 @@ import click
 import numpy as np
 
 from benchmarks.harness import Harness
-from benchmarks.markdown import Data, megabytes, table
+from benchmarks.markdown import Data, megabytes
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP
 
@@ -102,18 +102,8 @@ def _receive(pipe: Path) -> tuple[int, str]:
 def report(data: Data) -> str:
     share = data["real_share"]
     peaks = (megabytes(data[way]["peak_bytes"]) for way in ("compress", "decompress"))
-    rows = [
-        ["stream", f"{data['original_bytes']:,} bytes"],
-        ["its one record", f"{data['letters']:,} letters"],
-        ["real bases", "all" if share == 1 else f"{share:.0%}; the rest is runs of N"],
-        ["archive", f"{data['archive_bytes']:,} bytes"],
-        ["SHA-256 after the round trip", "the same"],
-        ["time, both ways at once", f"{data['decompress']['seconds']:.0f} s"],
-        ["peak MB, compressing / decompressing", " / ".join(peaks)],
-        [f"`extract {data['region']}`", f"the right letters, in {data['extract']['seconds']:.1f} s"],
-    ]
-    return table(["", "measured"], rows)
-
-
-def limits(data: Data) -> list[Data]:
-    return []
+    return (
+        f"{data['letters']:,} letters ({share:.0%} real bases, the rest N) came back unchanged in "
+        f"{data['decompress']['seconds']:.0f} s and {'/'.join(peaks)} MB. `extract` read its end in "
+        f"{data['extract']['seconds']:.0f} s."
+    )

@@ -1,5 +1,6 @@
 """Tables for the docs."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -19,40 +20,28 @@ def megabytes(size: int) -> str:
     return f"{size / 1e6:,.0f}"
 
 
-def ratio(what: str, measured: float | None, against: float | None, limit: float | None, **more: Any) -> Data:
-    """`at_least=True` turns the limit round, `aim` is a harder one, and `ours=True` is not for the docs."""
-    return {"what": what, "measured": measured, "against": against, "limit": limit, **more}
-
-
-def size_limit(what: str, size: int, most: int) -> Data:
-    return ratio(what, size, most, 1, unit="bytes")
+def ratio(what: str, measured: float | None, against: float | None, unit: str = "s") -> Data:
+    return {"what": what, "measured": measured, "against": against, "unit": unit}
 
 
 def ratio_table(ratios: Iterable[Data]) -> str:
-    """For the docs, which have no limits."""
-    return table(
-        ["", "measured", "against", "ratio"], (_figures(row) for row in ratios if not row.get("ours"))
-    )
-
-
-def limit_table(ratios: Iterable[Data]) -> str:
-    rows = ([*_figures(row), _verdict(row, row["limit"]), _verdict(row, row.get("aim"))] for row in ratios)
-    return table(["", "measured", "against", "ratio", "limit", "aim"], rows)
-
-
-def _figures(row: Data) -> list[str]:
-    if not (row["measured"] and row["against"]):
-        return [row["what"], "", "", "not measured"]
-    unit = row.get("unit", "s")
-    figures = [
-        f"{row[key]:,.{0 if unit in ('bytes', 'pairs') else 2}f} {unit}" for key in ("measured", "against")
+    """Ratios that differ only in ", to compress" and ", to decompress" share a row."""
+    groups: dict[tuple[str, str], list[Data]] = {}
+    for row in ratios:
+        if row["measured"] is not None and row["against"]:
+            groups.setdefault((re.sub(", to (de)?compress", "", row["what"]), row["unit"]), []).append(row)
+    rows = [
+        [f"{what if len(group) > 1 else group[0]['what']} ({unit})", *_figures(group, unit)]
+        for (what, unit), group in groups.items()
     ]
-    return [row["what"], *figures, f"{row['measured'] / row['against']:.3f}"]
+    return table(["", "measured", "against", "ratio"], rows) if rows else ""
 
 
-def _verdict(row: Data, limit: float | None) -> str:
-    if limit is None or not (row["measured"] and row["against"]):
-        return ""
-    value = row["measured"] / row["against"]
-    sign, holds = ("≥", value >= limit) if row.get("at_least") else ("≤", value <= limit)
-    return f"{sign} {limit:.3g}: {'met' if holds else 'missed'}"
+def _figures(group: Sequence[Data], unit: str) -> list[str]:
+    digits = 2 if unit == "s" else 0
+    sides = ["/".join(f"{row[key]:,.{digits}f}" for row in group) for key in ("measured", "against")]
+    return [*sides, "/".join(f"{row['measured'] / row['against']:.2f}" for row in group)]
+
+
+def paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))

@@ -1,24 +1,85 @@
 """gzip data that comes back bit for bit: what its recipes cost, in bytes and in time."""
 
+import filecmp
 import gzip
 import shutil
 from collections.abc import Iterator
+from dataclasses import asdict, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-import ctcomp
-from benchmarks.harness import WAYS, Harness
-from benchmarks.markdown import Data, ratio, ratio_table, table
-from ctcomp.bench.tools import CTCOMP
+import click
 
-SAMPLES, READS, TIMED = "gz", "airway", ["hiv", "airway"]
+import ctcomp
+from benchmarks import peers, reads
+from benchmarks.harness import WAYS, Harness
+from benchmarks.markdown import Data, paragraphs, ratio, ratio_table, table
+from ctcomp.bench.comparison import Comparison, Result
+from ctcomp.bench.processes import Command
+from ctcomp.bench.tools import CTCOMP, DEFAULT, QUICK, choose, xz_at
+
+SAMPLES, READS = "gz", "airway"
+CONTENT_MARK, CONTENT_NOTE = "†", "on the unpacked content: does not give the .gz back"
+ON_CONTENT = [xz_at(6), *choose(["SPRING", "fqzcomp5"])]
 OTHER_WRITERS = {"ISA-L": "isal.igzip", "zlib-ng": "zlib_ng.gzip_ng"}
 USUAL_LEVELS = {"ISA-L": 2, "zlib-ng": 6}
-OF_WRITER = {"compress": 2.5, "decompress": 1.5}
 
 
 def measure(harness: Harness) -> Data:
+    data: Data = {"sizes": _sizes(harness), "files": {}, "ratios": []}
+    if not harness.has(READS):
+        return data
+    run = harness.scratch.new_folder()
+    for mate, file in enumerate(harness.specimen(READS).files, 1):
+        shutil.copyfile(file, run / f"{READS}_{mate}.fastq")
+    by_gzip = _there_and_back(harness, "gzip -6", run, ("gzip", "-n6r"), ("gzip", "-tr"))
+    quick, default = (_as_folder(harness, run, tool.setting) for tool in (QUICK, DEFAULT))
+    others = harness.side_by_side(READS, ON_CONTENT, reads.REPEATED_SECONDS)
+    results = [quick, default, by_gzip, *(replace(one, tool=f"{one.tool} {CONTENT_MARK}") for one in others)]
+    comparison = Comparison.of(harness.specimen(READS), results)
+    data["files"][READS] = asdict(replace(comparison, file=f"{READS} as .fastq.gz", unpacked_from="gzip"))
+    return data | {"ratios": list(_speed_up(harness, run, quick)) if harness.has_two_cores() else []}
+
+
+def _as_folder(harness: Harness, run: Path, level: str, threads: int = 1) -> Result:
+    click.echo(f"  {READS} as .fastq.gz: ctcomp {level} -T{threads}", err=True)
+    copy = shutil.copytree(run, harness.scratch.new_folder() / "run")
+    compress, decompress = ((*CTCOMP, way, "-r", "--rm", f"-T{threads}") for way in WAYS)
+    result = _there_and_back(harness, f"ctcomp {level}", copy, (*compress, level), decompress)
+    names = sorted(path.name for path in run.iterdir())
+    if filecmp.cmpfiles(run, copy, names, shallow=False)[0] != names:
+        raise click.ClickException(f"{READS}: the .gz files came back changed")
+    shutil.rmtree(copy)
+    return result
+
+
+def _there_and_back(
+    harness: Harness, tool: str, folder: Path, compress: tuple[str, ...], decompress: tuple[str, ...]
+) -> Result:
+    """The first command replaces the folder's files by their archives."""
+    there = harness.scratch.run(Command((*compress, folder.name)), folder.parent)
+    size = sum(path.stat().st_size for path in folder.iterdir())
+    back = harness.scratch.run(Command((*decompress, folder.name)), folder.parent)
+    return Result(
+        tool,
+        "ok",
+        archive_bytes=size,
+        bits_per_unit=8 * size / harness.specimen(READS).size,
+        compress_seconds=there.seconds,
+        decompress_seconds=back.seconds,
+        compress_peak_bytes=there.peak_bytes,
+        decompress_peak_bytes=back.peak_bytes,
+    )
+
+
+def _speed_up(harness: Harness, run: Path, quick: Result) -> Iterator[Data]:
+    one, two = asdict(quick), asdict(_as_folder(harness, run, QUICK.setting, threads=2))
+    for way in WAYS:
+        yield ratio(f"-0, to {way}: one thread against two", one[f"{way}_seconds"], two[f"{way}_seconds"])
+
+
+def _sizes(harness: Harness) -> Data:
     folder = harness.folder(SAMPLES)
     files = {path.name: path.read_bytes() for path in sorted(folder.iterdir())} if folder else {}
     for writer, module in OTHER_WRITERS.items():
@@ -27,58 +88,19 @@ def measure(harness: Harness) -> Data:
             files[f"{READS}_1, by {writer}"] = import_module(module).compress(text, USUAL_LEVELS[writer])
         else:
             harness.skipped.add(f"what {writer} writes")
-    sizes = {
+    return {
         name: [len(packed), *(len(ctcomp.compress(data)) for data in (packed, gzip.decompress(packed)))]
         for name, packed in files.items()
     }
-    return {"sizes": sizes, "ratios": list(_times(harness)) if all(map(harness.has, TIMED)) else []}
-
-
-def _times(harness: Harness) -> Iterator[Data]:
-    content = harness.scratch.new_folder() / "reads.fq"
-    with content.open("wb") as file:
-        for name in TIMED:
-            with harness.specimen(name).path.open("rb") as part:
-                shutil.copyfileobj(part, file)
-    plain = harness.written(*CTCOMP, "-0c", content)
-    for level in "-1", "-6":
-        packed = harness.written("gzip", "-c", level, content)
-        yield from _times_of(harness, f"gzip {level}", content, packed, plain)
-
-
-def _times_of(harness: Harness, writer: str, content: Path, packed: Path, plain: Path) -> Iterator[Data]:
-    archive, one, two = harness.written(*CTCOMP, "-0c", packed), (*CTCOMP, "-T1"), (*CTCOMP, "-T2")
-    inputs = {"compress": ("-0c", content, packed), "decompress": ("-dc", plain, archive)}
-    for way in WAYS:
-        flags, without, with_recipes = inputs[way]
-        deflating, bare, alone, shared = harness.in_turns(
-            [*writer.split(), "-c", content],
-            [*one, flags, without],
-            [*one, flags, with_recipes],
-            [*two, flags, with_recipes],
-        )
-        what = f"{writer}, to {way}"
-        yield ratio(
-            f"{what}: the time beyond its content's, against the writer's",
-            alone - bare,
-            deflating,
-            OF_WRITER[way],
-        )
-        yield ratio(f"{what}: one thread against two", alone, shared, 1.7, at_least=True)
-    unpacking, bare = harness.in_turns(
-        [*CTCOMP, "decompress", "-T1", "-c", "--unpack", archive], [*one, "-dc", plain]
-    )
-    yield ratio(f"{writer}: decompress --unpack, against an archive of the content", unpacking, bare, 1.05)
 
 
 def report(data: Data) -> str:
-    rows = (
-        [name, *(f"{size:,}" for size in sizes), f"{sizes[1] / sizes[2]:.4f}"]
-        for name, sizes in data["sizes"].items()
+    rows = [[name, *(f"{size:,}" for size in sizes)] for name, sizes in data["sizes"].items()]
+    return paragraphs(
+        *(
+            f"{peers.section(one)}\n\n{CONTENT_MARK} {CONTENT_NOTE}"
+            for one in peers.comparisons(data).values()
+        ),
+        ratio_table(data["ratios"]),
+        table(["bytes, by writer", ".gz", "its archive", "its content's"], rows) if rows else "",
     )
-    headings = ["", ".gz", "its archive", "that of its content", "ratio"]
-    return f"{table(headings, rows)}\n\n{ratio_table(data['ratios'])}"
-
-
-def limits(data: Data) -> list[Data]:
-    return list(data["ratios"])

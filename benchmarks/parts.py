@@ -3,7 +3,6 @@
 import json
 import platform
 import re
-from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Protocol
@@ -12,10 +11,10 @@ from benchmarks import (
     alignments,
     components,
     damage,
-    decoding,
     genomes,
     growth,
     long,
+    long_reads,
     packed,
     quick,
     reads,
@@ -23,7 +22,6 @@ from benchmarks import (
     relatives,
     scaling,
     sizes,
-    speed,
     tars,
     threads,
     whole_genome,
@@ -41,28 +39,25 @@ RESULTS = Path("benchmarks/results")
 class Part(Protocol):
     def measure(self, harness: Harness) -> Data: ...
 
-    def report(self, data: Data) -> str:
-        """For the docs, if it has anything for them."""
-
-    def limits(self, data: Data) -> Iterable[Data]: ...
+    def report(self, data: Data) -> str: ...
 
 
-# In running order. `sizes` runs two jobs at a time, so no part that wants times may come after it.
+# In running order, the most important first. `sizes` runs two jobs at a time, and later parts reuse the times
+# of earlier ones, so it must be last.
 PARTS: dict[str, Part] = {
-    "speed": speed,
-    "genomes": genomes,
-    "reads": reads,
-    "quick": quick,
-    "decoding": decoding,
     "whole_genome": whole_genome,
     "packed": packed,
-    "damage": damage,
-    "growth": growth,
-    "threads": threads,
+    "reads": reads,
+    "long_reads": long_reads,
     "collections": relatives,
-    "scaling": scaling,
+    "genomes": genomes,
+    "growth": growth,
+    "damage": damage,
+    "quick": quick,
+    "threads": threads,
     "tars": tars,
     "alignments": alignments,
+    "scaling": scaling,
     "reference": reference,
     "long": long,
     "components": components,

@@ -1,18 +1,15 @@
-"""What the parts for genomes, collections and reads share: `ctcomp bench` on a few inputs."""
+"""What the parts that compare us with peers share: `ctcomp bench` on a few inputs."""
 
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from itertools import pairwise
 
 from benchmarks.harness import Harness
-from benchmarks.markdown import Data, escape, ratio, table
-from benchmarks.targets import size_limits
+from benchmarks.markdown import Data, escape, megabytes, paragraphs, table
 from ctcomp.bench import table as comparison_table
 from ctcomp.bench.comparison import Comparison, Result
-from ctcomp.bench.tools import PRESETS, choose
+from ctcomp.bench.tools import choose
 
 # Each of these makes the program print its version. SPRING and fqzcomp5 have none to print.
 VERSION_FLAGS = {
@@ -20,6 +17,7 @@ VERSION_FLAGS = {
     **dict.fromkeys(["bzip2", "zpaq", "GeCo3", "JARVIS3", "mbgc", "colord"], "-h"),
     "agc": "create",
 }
+SAID_IN_METHOD = comparison_table.BARE_BASES_MARK, comparison_table.JOINED_NOTE
 
 
 def measure(harness: Harness, inputs: dict[str, str], slow: dict[str, str], repeated_seconds: float) -> Data:
@@ -49,31 +47,24 @@ def comparisons(data: Data) -> dict[str, Comparison]:
 
 
 def report(data: Data) -> str:
-    sections = []
-    for comparison in comparisons(data).values():
-        headings, *rows = comparison_table.rows(comparison)
-        sections += [f"**{comparison_table.title(comparison)}**", table(headings, rows)]
-        sections += ["\n".join(f"- {escape(note)}" for note in comparison_table.notes(comparison))]
     versions = ", ".join(f"{program} {version}" for program, version in data["versions"].items())
-    return "\n\n".join([*filter(None, sections), f"Versions: {versions}."])
+    return paragraphs(*map(section, comparisons(data).values()), versions and f"Versions: {versions}.")
 
 
-def limits(data: Data) -> Iterator[Data]:
-    for name, comparison in comparisons(data).items():
-        results = {result.tool: result for result in comparison.results}
-        levels = {tool.setting: results[tool.name] for tool in PRESETS if tool.name in results}
-        yield from size_limits(name, {level: result.archive_bytes or 0 for level, result in levels.items()})
-        yield from _in_order(name, list(levels.items()))
-    yield from data.get("ratios", [])
+def section(comparison: Comparison) -> str:
+    rows = (_row(result) for result in comparison.results if result.ran_both_ways)
+    notes = (note for note in comparison_table.notes(comparison) if not note.startswith(SAID_IN_METHOD))
+    return paragraphs(
+        f"**{comparison_table.title(comparison)}**",
+        table(["tool", "bytes", "seconds", "MB"], rows),
+        "\n".join(f"- {escape(note)}" for note in notes),
+    )
 
 
-def _in_order(name: str, levels: Sequence[tuple[str, Result]]) -> Iterator[Data]:
-    """Each level must be smaller and slower than the one before. These are the steps that come closest."""
-    sizes, times = [], []
-    for (lower, quicker), (higher, smaller) in pairwise(levels):
-        what = f"{name}, the closest levels: size at {higher} against {lower}"
-        sizes.append(ratio(what, smaller.archive_bytes, quicker.archive_bytes, 1, unit="bytes"))
-        what = f"{name}, the closest levels: time at {lower} against {higher}"
-        times.append(ratio(what, quicker.compress_seconds, smaller.compress_seconds, 1))
-    for rows in filter(None, [sizes, times]):
-        yield max(rows, key=lambda row: row["measured"] / row["against"])
+def _row(result: Result) -> list[str]:
+    return [
+        comparison_table.label(result),
+        f"{result.archive_bytes:,}",
+        f"{result.compress_seconds:.2f}/{result.decompress_seconds:.2f}",
+        "/".join(megabytes(peak or 0) for peak in (result.compress_peak_bytes, result.decompress_peak_bytes)),
+    ]

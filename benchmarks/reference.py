@@ -8,14 +8,13 @@ import click
 import numpy as np
 
 from benchmarks.harness import WAYS, Harness
-from benchmarks.markdown import Data, megabytes, ratio, table
+from benchmarks.markdown import Data, megabytes, table
 from benchmarks.relatives import changed
 from ctcomp.bench.processes import Command
 from ctcomp.bench.tools import CTCOMP, choose
 
 BASES, RECORDS, LINE_WIDTH = 3_100_000_000, 24, 60
 CHANGE_RATE = 1 / 1000
-MOST_MEGABYTES, MOST_GIGABYTES = 6, 8
 
 
 def measure(harness: Harness) -> Data:
@@ -50,15 +49,3 @@ def report(data: Data) -> str:
     row = [f"{data['archive_bytes']:,}", *(f"{data[way]['seconds']:.0f}" for way in WAYS)]
     row += [" / ".join(megabytes(data[way]["peak_bytes"]) for way in WAYS), f"{data['gzip_seconds']:.0f}"]
     return table(["bytes", "s to compress", "s to decompress", "peak MB", "s for gzip -6 to compress"], [row])
-
-
-def limits(data: Data) -> list[Data]:
-    rows = [ratio("the archive", data["archive_bytes"] / 1e6, MOST_MEGABYTES, 1, unit="MB")]
-    for way in WAYS:
-        rows.append(
-            ratio(f"to {way}, against gzip -6 compressing", data[way]["seconds"], data["gzip_seconds"], 0.5)
-        )
-        rows.append(
-            ratio(f"to {way}: peak memory", data[way]["peak_bytes"] / 1e9, MOST_GIGABYTES, 1, unit="GB")
-        )
-    return rows

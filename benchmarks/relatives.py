@@ -1,4 +1,4 @@
-"""Collections of genomes, beside MBGC and AGC, and beside format version 1's release."""
+"""Collections of genomes, beside MBGC and AGC."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -8,50 +8,27 @@ from numpy.typing import NDArray
 
 from benchmarks import peers
 from benchmarks.harness import WAYS, Harness
-from benchmarks.markdown import Data, ratio, ratio_table
-from ctcomp.bench.tools import DEFAULT, ctcomp_with
+from benchmarks.markdown import Data, paragraphs, ratio, ratio_table
+from ctcomp.bench.tools import DEFAULT
 
 INPUTS = {
-    "salmonella10": "ctcomp gzip xz NAF MBGC-m3 AGC AGC-a",
-    "klebsiella37": "ctcomp gzip MBGC-m3 AGC AGC-a",
-    "sars2": "ctcomp gzip xz MBGC",
+    "salmonella10": "ctcomp gzip xz MBGC-m3 AGC",
+    "klebsiella37": "ctcomp-0 ctcomp-1 ctcomp-6 gzip MBGC-m3 AGC",
+    "sars2": "ctcomp gzip MBGC",
 }
-SLOW = {"salmonella10": "zstd", "klebsiella37": "xz zstd NAF", "sars2": "zstd NAF"}
-# For a file of this name: shares of the release's time and of encoding's to decode, and megabytes.
-LIMITS = {"salmonella10": (0.17, 1.0, 250), "klebsiella37": (0.4, 1.0, 1100), "sars2": (0.05, 0.5, 900)}
-IN_SMALL_BLOCKS, MULTIPLIED = "klebsiella37", "salmonella10"
+SLOW = {
+    "salmonella10": "zstd NAF AGC-a",
+    "klebsiella37": "ctcomp-9 xz zstd NAF AGC-a",
+    "sars2": "xz zstd NAF",
+}
+MULTIPLIED = "salmonella10"
 TIMES, CHANGE_RATE = 10, 1 / 2000
 REPEATED_SECONDS = 10
-
-limits = peers.limits
 
 
 def measure(harness: Harness) -> Data:
     data = peers.measure(harness, INPUTS, SLOW, REPEATED_SECONDS)
-    files = {name: asdict(harness.round_trip(name, DEFAULT)) for name in data["files"]}
-    ratios = [row for name, ours in files.items() for row in _beside_release(harness, name, ours)]
-    if IN_SMALL_BLOCKS in files:
-        small = harness.compress(
-            harness.specimen(IN_SMALL_BLOCKS).path, ctcomp_with("-6", "--block-size", "16M")
-        )[0]
-        what, whole = f"{IN_SMALL_BLOCKS}: 16 MiB blocks against one", files[IN_SMALL_BLOCKS]["archive_bytes"]
-        ratios.append(ratio(what, small / 1e6, whole / 1e6, 1.03, unit="MB", ours=True))
-    if MULTIPLIED in files:
-        ratios += _ten_times(harness, files[MULTIPLIED])
-    return data | {"ratios": ratios}
-
-
-def _beside_release(harness: Harness, name: str, ours: Data) -> Iterator[Data]:
-    of_release, of_encoding, most_megabytes = LIMITS[name]
-    encoding, decoding = (ours[f"{way}_seconds"] for way in WAYS)
-    if release := harness.release_tool():
-        size, usage = harness.compress(harness.specimen(name).path, release)
-        what = f"{name}: against the release, which has no long copies"
-        yield ratio(f"{what}: size", ours["archive_bytes"], size, None, unit="bytes")
-        yield ratio(f"{what}: time", encoding, usage.seconds, of_release)
-    yield ratio(f"{name}: decoding against encoding", decoding, encoding, of_encoding, ours=True)
-    peak = max(ours[f"{way}_peak_bytes"] for way in WAYS)
-    yield ratio(f"{name}: peak memory", peak / 1e6, most_megabytes, 1, unit="MB", ours=True)
+    return data | {"ratios": list(_ten_times(harness)) if MULTIPLIED in data["files"] else []}
 
 
 def changed(text: NDArray[np.uint8], rate: float, rng: np.random.Generator) -> NDArray[np.uint8]:
@@ -63,7 +40,8 @@ def changed(text: NDArray[np.uint8], rate: float, rng: np.random.Generator) -> N
     return result
 
 
-def _ten_times(harness: Harness, once: Data) -> Iterator[Data]:
+def _ten_times(harness: Harness) -> Iterator[Data]:
+    once = asdict(harness.round_trip(MULTIPLIED, DEFAULT))
     text, rng = np.fromfile(harness.specimen(MULTIPLIED).path, np.uint8), np.random.default_rng(0)
     name = f"{MULTIPLIED}, ten times with changes"
     harness.add(
@@ -72,9 +50,9 @@ def _ten_times(harness: Harness, once: Data) -> Iterator[Data]:
     many = asdict(harness.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0])
     for way in WAYS:
         time, peak = f"{way}_seconds", f"{way}_peak_bytes"
-        yield ratio(f"{name}, to {way}: time", many[time], once[time], 3)
-        yield ratio(f"{name}, to {way}: memory", many[peak] / 1e6, once[peak] / 1e6, 3, unit="MB")
+        yield ratio(f"ten times {MULTIPLIED}, to {way}", many[time], once[time])
+        yield ratio(f"ten times {MULTIPLIED}, to {way}", many[peak] / 1e6, once[peak] / 1e6, "MB")
 
 
 def report(data: Data) -> str:
-    return f"{peers.report(data)}\n\n{ratio_table(data['ratios'])}"
+    return paragraphs(peers.report(data), ratio_table(data["ratios"]))

@@ -1,4 +1,4 @@
-"""How memory, time and size follow the input's length, the threads and the block size."""
+"""How memory, time and size follow the input's length and the block size."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -8,7 +8,6 @@ from benchmarks.markdown import Data, megabytes, ratio, ratio_table, table
 from ctcomp.access.records import identifier
 from ctcomp.bench.tool import Tool
 from ctcomp.bench.tools import CTCOMP, ctcomp_with
-from ctcomp.jobs.machine import usable_cores
 
 GENOME, TENTH = "humanX", "a tenth of humanX"
 SMALL, MEDIUM = ("-6", "--block-size", "2M", "--window", "4M"), ("-6", "--block-size", "16M")
@@ -18,7 +17,7 @@ REPEATED_SECONDS = 15
 
 
 def measure(harness: Harness) -> Data:
-    ratios = [*_length(harness), *_threads(harness)]
+    ratios = list(_length(harness))
     blocks = {size: _blocks(harness, ctcomp_with(*flags)) for size, flags in BLOCKS.items()}
     return {"ratios": ratios, "blocks": blocks}
 
@@ -32,22 +31,12 @@ def _length(harness: Harness) -> Iterator[Data]:
     )
     for way in WAYS:
         what, peak, time = (
-            f"ten times the input in 2 MiB blocks and a full window, to {way}",
+            f"ten times the input, to {way}",
             f"{way}_peak_bytes",
             f"{way}_seconds",
         )
-        yield ratio(f"{what}: memory", long[peak] / 1e6, short[peak] / 1e6, 1.1, unit="MB")
-        yield ratio(f"{what}: time", long[time], short[time], 11)
-
-
-def _threads(harness: Harness) -> Iterator[Data]:
-    if usable_cores() < 2:
-        harness.skipped.add("two threads, for want of a second core")
-        return
-    one, two = (asdict(harness.round_trip(GENOME, ctcomp_with(*MEDIUM, threads=count))) for count in (1, 2))
-    for way in WAYS:
-        what, time = f"one thread against two in 16 MiB blocks, to {way}", f"{way}_seconds"
-        yield ratio(what, one[time], two[time], 1.7, at_least=True)
+        yield ratio(what, long[peak] / 1e6, short[peak] / 1e6, "MB")
+        yield ratio(what, long[time], short[time])
 
 
 def _blocks(harness: Harness, tool: Tool) -> Data:
@@ -74,7 +63,3 @@ def report(data: Data) -> str:
     )
     headings = ["block size", "bytes", "cost", "MB to decompress", f"s to extract {REGION_LENGTH:,} bases"]
     return f"{ratio_table(data['ratios'])}\n\n{table(headings, rows)}"
-
-
-def limits(data: Data) -> list[Data]:
-    return list(data["ratios"])

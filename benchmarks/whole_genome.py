@@ -1,19 +1,26 @@
-"""Whole-genome reads: beside gzip and the release, on two threads, in parts, and at ten times the size."""
+"""Whole-genome reads: beside gzip and SPRING, on two threads, in parts, and at ten times the size."""
 
+import math
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
-from benchmarks.harness import WAYS, Harness
-from benchmarks.markdown import Data, ratio, ratio_table
+import ctcomp
+from benchmarks import peers
+from benchmarks.harness import SHORT_SECONDS, Harness
+from benchmarks.markdown import Data, paragraphs, ratio, ratio_table
+from benchmarks.threads import speed_up
 from ctcomp.bench.processes import Command, Usage
-from ctcomp.bench.tools import CTCOMP, DEFAULT, QUICK, choose, ctcomp_with
+from ctcomp.bench.tools import CTCOMP, QUICK
+from ctcomp.pipeline.look_ahead import BYTES_PER_BASE
+from ctcomp.settings.parameters import DEFAULT_WINDOW
 
-DEEP, BACTERIUM, SMALL_WINDOW = "deep", "ecoli30", "6M"
-MOST_MEGABYTES = {"compress": 1200, "decompress": 250}
+DEEP = "deep"
+INPUTS = dict.fromkeys([DEEP, "ecoli30"], "ctcomp-0 ctcomp-6 gzip SPRING")
 GENOME, DEPTH, TIMES = 66_000_000, 7, 10
+HUMAN_GENOME, HUMAN_DEPTH, CORES = 3_100_000_000, 30, 16
 # Prints the CPU time that no other thread could have taken, and all of it.
 TIMED_JOBS = """
 import collections, os, time
@@ -42,56 +49,20 @@ main()
 
 
 def measure(harness: Harness) -> Data:
-    ratios = []
+    data = peers.measure(harness, INPUTS, {}, SHORT_SECONDS)
+    data |= {"ratios": [], "in_order": {}}
+    for name, comparison in data["files"].items():
+        comparison["file"] = f"{name} (made up)"
     if harness.has(DEEP):
-        ratios += [*_beside_others(harness), *_in_order(harness), *_parts(harness)]
-    if harness.has(BACTERIUM):
-        small, whole = (
-            harness.round_trip(BACTERIUM, tool).archive_bytes
-            for tool in (ctcomp_with("-6", "--window", SMALL_WINDOW), DEFAULT)
-        )
-        ratios.append(
-            ratio(
-                f"{BACTERIUM}: --window {SMALL_WINDOW} against the default", small, whole, 1.05, unit="bytes"
-            )
-        )
-    return {"ratios": [*ratios, *_ten_times(harness)]}
+        data["ratios"] += speed_up(harness, DEEP, QUICK) if harness.has_two_cores() else []
+        data["ratios"].append(_ten_pairs(harness))
+        data["in_order"] = dict(_in_order(harness))
+    length = int(harness.scale * GENOME)
+    short, long = (asdict(_made_up(harness, length * times)) for times in (1, TIMES))
+    return data | {"ten_times": {"genome": length * TIMES, "short": short, "long": long}}
 
 
-def _beside_others(harness: Harness) -> Iterator[Data]:
-    tools = [QUICK, ctcomp_with("-0", threads=2), *choose(["gzip"]), DEFAULT]
-    one, two, gzip, default = map(asdict, harness.side_by_side(DEEP, tools))
-    for setting, ours in ("-0", one), ("-6", default):
-        what = f"{DEEP} at {setting}"
-        yield ratio(
-            f"{what}: against gzip -6", ours["archive_bytes"], gzip["archive_bytes"], None, unit="bytes"
-        )
-        for way in WAYS:
-            limit = 1.5 if (setting, way) == ("-0", "decompress") else None
-            yield ratio(
-                f"{what}, to {way}: against gzip", ours[f"{way}_seconds"], gzip[f"{way}_seconds"], limit
-            )
-        if release := harness.release_tool(-int(setting)):
-            before = asdict(harness.round_trip(DEEP, replace(release, fitting=QUICK.fitting)))
-            for way, limit in ("compress", 0.75), ("decompress", 0.4):
-                time = f"{way}_seconds"
-                yield ratio(
-                    f"{what}, to {way}: against ctcomp 1.0", ours[time], before[time], limit, ours=True
-                )
-    for way in WAYS:
-        what, time = f"{DEEP} at -0, to {way}", f"{way}_seconds"
-        yield ratio(f"{what}: one thread against two", one[time], two[time], 1.7, at_least=True)
-        yield ratio(
-            f"{what}: peak memory",
-            one[f"{way}_peak_bytes"] / 1e6,
-            MOST_MEGABYTES[way],
-            1,
-            unit="MB",
-            ours=True,
-        )
-
-
-def _in_order(harness: Harness) -> Iterator[Data]:
+def _in_order(harness: Harness) -> Iterator[tuple[str, Data]]:
     first, second = harness.specimen(DEEP).files
     lines = {
         "compress": ["-0", first, "--mate", second, "-o", os.devnull],
@@ -101,28 +72,18 @@ def _in_order(harness: Harness) -> Iterator[Data]:
         serial, whole = map(
             float, harness.output(sys.executable, "-c", TIMED_JOBS, "-T1", *map(str, line))[0].split()
         )
-        yield ratio(
-            f"{DEEP} at -0, to {way}: the CPU time that stays in order", serial, whole, 0.12, aim=0.05
-        )
+        yield way, ratio(f"{DEEP}, to {way}: CPU time in order, against all", serial, whole)
 
 
-def _parts(harness: Harness) -> Iterator[Data]:
-    archive, extract = harness.archive(DEEP, QUICK), (*CTCOMP, "extract", "-T1")
-    first, starting, ten, whole = harness.in_turns(
-        ["sh", "-c", '"$@" | head -4', "sh", *CTCOMP, "-T1", "-dc", archive],
-        [*CTCOMP, "-dc", harness.archive("lambda", QUICK)],
-        [*extract, archive, "--reads", "1200001-1200010"],
+def _ten_pairs(harness: Harness) -> Data:
+    archive = harness.archive(DEEP, QUICK)
+    info = ctcomp.info(archive)
+    late = (info.reads or 0) // info.mates * 4 // 5
+    ten, whole = harness.in_turns(
+        [*CTCOMP, "extract", "-T1", archive, "--reads", f"{late + 1}-{late + 10}"],
         [*CTCOMP, "-T1", "-dc", archive],
     )
-    yield ratio(f"{DEEP} at -0: the first read, against start-up (lambda)", first, starting, 2)
-    yield ratio(f"{DEEP} at -0: ten pairs from anywhere, against all", ten, whole, 0.25)
-
-
-def _ten_times(harness: Harness) -> Iterator[Data]:
-    short, long = (_made_up(harness, int(harness.scale * GENOME * times)) for times in (1, TIMES))
-    what = f"{DEPTH}× of a random {TIMES * GENOME / 1e6:.0f} Mb against {GENOME / 1e6:.0f}, at -0"
-    yield ratio(f"{what}: CPU time to compress", long.cpu_seconds, short.cpu_seconds, 12)
-    yield ratio(f"{what}: memory", long.peak_bytes / 1e6, short.peak_bytes / 1e6, 10, unit="MB")
+    return ratio(f"{DEEP}: extracting ten pairs, against all", ten, whole)
 
 
 def _made_up(harness: Harness, length: int) -> Usage:
@@ -134,8 +95,30 @@ def _made_up(harness: Harness, length: int) -> Usage:
 
 
 def report(data: Data) -> str:
-    return ratio_table(data["ratios"])
+    genome, short, long = (data["ten_times"][key] for key in ("genome", "short", "long"))
+    what = f"compressing {DEPTH}× of a random {genome / 1e6:,.0f} Mb, against a tenth"
+    ratios = [
+        *data["ratios"],
+        *data["in_order"].values(),
+        ratio(f"{what}: CPU time", long["cpu_seconds"], short["cpu_seconds"]),
+        ratio(f"{what}: memory", long["peak_bytes"] / 1e6, short["peak_bytes"] / 1e6, "MB"),
+    ]
+    serial = data["in_order"].get("compress")
+    human = estimate(genome, short, long, serial["measured"] / serial["against"]) if serial else ""
+    return paragraphs(peers.report(data), "At `-0`:", ratio_table(ratios), human)
 
 
-def limits(data: Data) -> list[Data]:
-    return list(data["ratios"])
+def estimate(genome: int, short: Data, long: Data, in_order: float) -> str:
+    """`long` is of reads from a genome of this length, and `short` of a tenth of that."""
+    # Start-up can make the growth look less than linear, which would not go on.
+    exponent = max(math.log(long["cpu_seconds"] / short["cpu_seconds"], TIMES), 1)
+    hours = long["cpu_seconds"] / 3600 * (HUMAN_GENOME * HUMAN_DEPTH / (genome * DEPTH)) ** exponent
+    minutes = 60 * hours * (in_order + (1 - in_order) / CORES)
+    held, scaled = BYTES_PER_BASE * DEFAULT_WINDOW / 1e9, long["peak_bytes"] / 1e9 * HUMAN_GENOME / genome
+    return (
+        f"**An estimate, not a measurement:** a human genome at {HUMAN_DEPTH}× would compress at `-0` in "
+        f"about {minutes:,.0f} minutes on {CORES} cores, in {held:.0f} to {held + scaled:,.0f} GB. The time "
+        f"extends the growth above to {hours:,.1f} CPU hours, of which {in_order:.0%} stay in order. The "
+        f"lower memory is the look-ahead's bound, {BYTES_PER_BASE} bytes per base of `--window`; the higher "
+        "adds the larger run's peak, scaled by the genome's length. Real repeats and errors may cost more."
+    )

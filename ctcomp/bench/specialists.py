@@ -73,7 +73,13 @@ def _fit_colord(tool: Tool, specimen: Specimen) -> Tool:
     with specimen.path.open("rb") as file:
         name = file.readline()
     mode = next((mode for mark, mode in COLORD_MODES.items() if re.search(mark, name)), "compress-ont")
-    return replace(tool, compress=line(f"colord {mode} -q org -t 1 in archive", True))
+    return replace(tool, compress=line(f"colord {mode} {tool.setting} -q org -t 1 in archive", True))
+
+
+def _colord(priority: str) -> Tool:
+    commands = line("colord"), line("colord decompress archive out", True)
+    refusal = only([Content.LONG_READS], "long reads in FASTQ")
+    return Tool("CoLoRd", f"-p {priority}", *commands, refusal=refusal, fitting=_fit_colord)
 
 
 SPECIALISTS = [
@@ -108,12 +114,6 @@ SPECIALISTS = [
         line("fqzcomp5 -d -t 1 archive out", True),
         refusal=only(FASTQ, "FASTQ"),
     ),
-    Tool(
-        "CoLoRd",
-        "-q org",
-        line("colord"),
-        line("colord decompress archive out", True),
-        refusal=only([Content.LONG_READS], "long reads in FASTQ"),
-        fitting=_fit_colord,
-    ),
+    replace(_colord("memory"), aliases=("CoLoRd -q org",)),
+    replace(_colord("ratio"), on_request=True),
 ]

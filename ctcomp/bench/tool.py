@@ -27,10 +27,15 @@ class Tool:
     apart: bool = False
     refusal: Callable[[Specimen], str] | None = None  # why it does not suit an input, or nothing
     fitting: "Callable[[Tool, Specimen], Tool] | None" = None  # its commands for one that it does suit
+    aliases: tuple[str, ...] = ()  # earlier names, which `--only` still takes
 
     @property
     def name(self) -> str:
         return f"{self.family} {self.setting}"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.name, *self.aliases
 
     def missing_programs(self) -> list[str]:
         programs = dict.fromkeys(command.words[0] for command in (self.compress, self.decompress))

@@ -52,8 +52,9 @@ def choose(names: Sequence[str] = ()) -> list[Tool]:
     """A name is a family, as `xz`, or one setting, as `JARVIS3-l27`. No name means every family."""
     families = list(dict.fromkeys(tool.family for tool in TOOLS))
     settings = [tool.name.replace(" ", "") for tool in TOOLS]
+    known = families + [name for tool in TOOLS for name in tool.names]
     for name in names:
-        if _key(name) not in map(_key, families + settings):
+        if _key(name) not in map(_key, known):
             raise ParameterError(
                 f"there is no tool {name}; choose from {', '.join(families)}, or {', '.join(settings)}"
             )
@@ -61,7 +62,7 @@ def choose(names: Sequence[str] = ()) -> list[Tool]:
     return [
         tool
         for tool in TOOLS
-        if _key(tool.name) in keys or (_key(tool.family) in keys and not tool.on_request)
+        if keys.intersection(map(_key, tool.names)) or (_key(tool.family) in keys and not tool.on_request)
     ]
 
 

@@ -200,6 +200,12 @@ def test_specialists_are_told_what_they_read(scratch):
     for name, mode in (b"m1/7/0_900", "pbraw"), (b"m1/7/ccs", "pbhifi"), (b"83ccd09b-02bf", "ont"):
         read = b"@%b\n%b\n+\n%b\n" % (name, b"ACG" * 300, b"5" * 900)
         assert f"compress-{mode} " in words("CoLoRd", specimen_of(read, scratch))
+    assert "-p ratio -q org" in words("CoLoRd-pratio", specimen_of(read, scratch))
+
+
+def test_colord_keeps_its_earlier_name():
+    for name in "CoLoRd", "CoLoRd-qorg", "CoLoRd-pmemory":
+        assert [tool.name for tool in choose([name])] == ["CoLoRd -p memory"]
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="the system cannot do that")

@@ -4,18 +4,19 @@ import json
 import subprocess
 import sys
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import click
 import pytest
-from samples import LAMBDA, lambda_bases
+from samples import LAMBDA, fastq, lambda_bases
 
-from benchmarks import components, parts, peers, report, sizes
+from benchmarks import components, growth, packed, parts, report, whole_genome
 from benchmarks.harness import REPEATS, Harness
-from benchmarks.markdown import limit_table, ratio, ratio_table
+from benchmarks.markdown import ratio, ratio_table
 from ctcomp.bench.comparison import Comparison, Result
 from ctcomp.bench.processes import Command, Scratch
 from ctcomp.bench.tool import Tool
+from ctcomp.bench.tools import choose
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def harness():
 
 
 def test_the_page_has_a_place_for_every_part(root):
-    shown = parts.PARTS.keys() - {"speed"}
+    shown = [*parts.PARTS, "machine"]
     for part in shown:
         report.fill(root / report.PAGE, part, f"table of {part}")
     assert all(f"table of {part}" in (root / report.PAGE).read_text("utf-8") for part in shown)
@@ -54,40 +55,51 @@ def test_the_report_rewrites_only_between_its_markers(root):
     assert "stale" not in readme
     assert "| ctcomp -6 | 1.23 MB; 1.5 / 1.25 |" in readme
     assert "| GeCo3 -l5 \\*: 1.30 MB; 3.0 / 4.00 (not byte for byte) |" in readme
-    assert "ecoli at -6 | 1,230,000 bytes | 1,044,200 bytes" in (root / report.LIMITS).read_text("utf-8")
-    assert "1,044,200" not in (root / report.PAGE).read_text("utf-8")
     assert "xz -9: missing" in (root / report.PAGE).read_text("utf-8")
     assert (root / report.FIGURE).read_bytes().startswith(b"\x89PNG")
 
 
-def test_ratios_stand_beside_their_limits():
-    rows = [ratio("a", 3, 5, 0.7, aim=0.5), ratio("b", 3, 2, 1.7, at_least=True), ratio("c", 3, None, 1)]
-    assert limit_table(rows).splitlines()[2:] == [
-        "| a | 3.00 s | 5.00 s | 0.600 | ≤ 0.7: met | ≤ 0.5: missed |",
-        "| b | 3.00 s | 2.00 s | 1.500 | ≥ 1.7: missed |  |",
-        "| c |  |  | not measured |  |  |",
-    ]
+def test_a_ratio_needs_both_sides():
+    text = ratio_table([ratio("a", 3, 5), ratio("b", 3, None), ratio("c", 0, 2000, "pairs")])
+    assert text.splitlines()[2:] == ["| a (s) | 3.00 | 5.00 | 0.60 |", "| c (pairs) | 0 | 2,000 | 0.00 |"]
 
 
-def test_the_docs_get_no_limits():
-    text = ratio_table([ratio("a", 3, 5, 0.7), ratio("b", 3, 5, 0.7, ours=True)])
-    assert text.splitlines()[2:] == ["| a | 3.00 s | 5.00 s | 0.600 |"]
+def test_both_ways_share_a_row():
+    text = ratio_table([ratio("a, to compress: b", 3, 2), ratio("a, to decompress: b", 1, 2)])
+    assert text.splitlines()[2:] == ["| a: b (s) | 3.00/1.00 | 2.00/2.00 | 1.50/0.50 |"]
 
 
-def test_sizes_stand_beside_their_targets():
-    cell = dict.fromkeys(["bits_per_unit", "compress_peak_bytes", "decompress_peak_bytes", "memory_bytes"], 1)
-    row = {level: cell | {"archive_bytes": 11_800} for level in sizes.LEVELS}
-    text = limit_table(sizes.limits({"lambda": row | {"original_bytes": 49_270, "gzip_bytes": 15_344}}))
-    assert "| lambda at -6 | 11,800 bytes | 11,800 bytes | 1.000 | ≤ 1: met |" in text
-    assert "| lambda at -9 | 11,800 bytes | 11,790 bytes | 1.001 | ≤ 1: missed |" in text
+def test_every_saved_result_has_a_report():
+    for part, facts in parts.load(parts.ROOT).items():
+        assert parts.PARTS[part].report(facts["data"])
 
 
-def test_a_level_that_is_out_of_order_shows():
-    levels = [(0, 90, 1), (1, 80, 3), (6, 70, 2)]
-    results = [Result(f"ctcomp -{n}", "ok", archive_bytes=size, compress_seconds=s) for n, size, s in levels]
-    text = limit_table(peers.limits({"files": {"x": asdict(Comparison("x", 9, None, "byte", 9, results))}}))
-    assert "size at -1 against -0 | 80 bytes | 90 bytes | 0.889 | ≤ 1: met" in text
-    assert "time at -1 against -6 | 3.00 s | 2.00 s | 1.500 | ≤ 1: missed" in text
+def test_the_headline_marks_what_does_not_give_the_gz_back(harness, root, monkeypatch):
+    monkeypatch.setattr(packed, "ON_CONTENT", [replace(choose(["gzip"])[0], family="xz")])
+    harness.given = [root / f"airway_{mate}.fq" for mate in (1, 2)]
+    for path in harness.given:
+        path.write_bytes(fastq(50))
+    parts.save(root, "packed", packed.measure(harness), [], True)
+    (root / report.README).write_text("<!-- headline --><!-- /headline -->")
+    report.write_report(root)
+    readme = (root / report.README).read_text("utf-8")
+    assert "| xz -9 | xz -6 †: " in readme
+    assert "| ctcomp -6 | 0.00 MB; " in readme
+    assert packed.CONTENT_NOTE in readme
+
+
+def test_a_peer_that_cannot_append_is_left_out(harness, monkeypatch):
+    monkeypatch.setattr(growth, "APPENDING", ["AGC"])
+    monkeypatch.setenv("PATH", "")
+    assert not list(growth._appends(harness))
+    assert harness.skipped == {"AGC, which is not installed"}
+
+
+def test_the_estimate_follows_from_its_figures():
+    short, long = {"cpu_seconds": 84}, {"cpu_seconds": 840, "peak_bytes": 10**9}
+    text = whole_genome.estimate(310_000_000, short, long, 0.2)
+    assert "150 minutes on 16 cores, in 9 to 19 GB" in text
+    assert "10.0 CPU hours" in text
 
 
 def test_a_harness_finds_folders_and_pairs(harness, tmp_path):
@@ -147,12 +159,5 @@ def test_the_long_stream_runs_from_the_command_to_the_page(root):
     data = json.loads((root / parts.RESULTS / "long.json").read_text())["data"]
     assert (data["letters"], data["region"]) == (4 << 20, "long:3145729-3146728")
     page = (root / report.PAGE).read_text("utf-8")
-    assert "2%; the rest is runs of N" in page
+    assert "2% real bases" in page
     assert "These are stand-in inputs" in page
-
-
-def test_the_release_is_not_led_to_this_ctcomp(harness, tmp_path):
-    harness.release = tmp_path / "release"
-    harness.release.write_text('#!/bin/sh\nprintf "%s" "$PYTHONPATH"')
-    harness.release.chmod(0o755)
-    assert harness.compress(LAMBDA, harness.release_tool())[0] == 0
