@@ -12,7 +12,7 @@ demo: .venv/ctcomp-installed
 # The tests start the command hundreds of times, and Python may have been told to keep no bytecode.
 test: .venv/extra-test
 	@$(BIN)/python -m compileall -q ctcomp
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 # cython-lint looks on the PATH for pycodestyle.
 lint: export PATH := $(CURDIR)/$(BIN):$(PATH)

@@ -17,6 +17,7 @@ MOST_SECTIONS = 8
 LARGEST_SHARED = 1 << 24  # stands for the size in the limits of a block that has no text
 HIDES_RECORDS, HAS_COUNTS, HAS_SECTIONS, FLAGS = 1, 2, 4, 8
 GAPS = 8  # between the ids of two streams; the last value says that a number follows
+LAST_STREAM = max(StreamId)
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ def _read_entries(source: Source) -> dict[StreamId, Entry]:
     for _ in range(source.number()):
         codec, gap = divmod(source.number(), GAPS)
         stream_number += 1 + (gap if gap < GAPS - 1 else source.number())
-        if stream_number > max(StreamId):
+        if stream_number > LAST_STREAM:
             raise needs_newer(f"stream {stream_number}")
         count = source.number()
         size = count if codec == STORED else source.number() * WORD_SIZE

@@ -56,7 +56,8 @@ def noise(size, percent=2):
 
 SMALL = {
     "empty": lambda: ctcomp.compress(b""),
-    "tar with an index": lambda: ctcomp.compress(TAR, preset=0),
+    "tar with an index": lambda: ctcomp.compress(samples.tar([("b.fa", b">b\nACGT\n")]), preset=0),
+    "gzip": lambda: ctcomp.compress(gzip.compress(samples.fastq(2, 30)), preset=0),
     "joined and padded": lambda: (
         ctcomp.compress(b"one") + bytes(9) + ctcomp.compress(b">two\nACGT\n") + bytes(3)
     ),
