@@ -17,7 +17,6 @@ from ctcomp.access.salvage.repair import Repair
 from ctcomp.container import parity, sequence
 
 SECTOR = 4096
-TAR = samples.tar([("a.fq.gz", gzip.compress(samples.fastq(2, 30))), ("b.fa", b">b\nACGT\n")])
 
 
 def flipped(archive, *bits):
