@@ -16,7 +16,7 @@ from ctcomp.access.summary import summarise
 from ctcomp.api.bundle import Bundle
 from ctcomp.api.holdings import Holdings
 from ctcomp.api.inputs import Earlier, NamedInput, Write, compress_inputs, write_archive
-from ctcomp.api.joining import Series, check_packing, with_whole_gzip
+from ctcomp.api.joining import Series, check_mate_packing, with_whole_gzip
 from ctcomp.api.kinds import TAR
 from ctcomp.api.locking import locked
 from ctcomp.api.name_clashes import check_names
@@ -150,9 +150,7 @@ class Growing:
     def add_mates(self, mates: Sequence[NamedInput], output: Write, progress: Progress) -> int:
         self._check_text(len(mates))
         for number, mate in enumerate(mates if self._blocks else ()):
-            with concerning(mate.name):
-                mate.wait()
-                check_packing(mate, number in self._held.packed_mates)
+            check_mate_packing(mate, number in self._held.packed_mates)
         earlier = self._earlier_text()
         return compress_inputs([*map(with_whole_gzip, mates)], output, self._encoding(), progress, earlier)
 

@@ -101,6 +101,21 @@ def check_packing(named: NamedInput, is_packed: bool, before: str = "the archive
         raise InputError(f"is no gzip data, unlike what {before} holds; pack its text with gzip")
 
 
+def check_mate_packing(mate: NamedInput, is_packed: bool) -> None:
+    """A pipe is checked once its own thread reads it, since one program may feed all mates in turn."""
+    wait = mate.wait
+
+    def wait_and_check() -> None:
+        wait()
+        check_packing(mate, is_packed)
+
+    if mate.source.seekable_file:
+        with concerning(mate.name):
+            wait_and_check()
+    else:
+        mate.wait = wait_and_check
+
+
 def with_whole_gzip(mate: NamedInput) -> NamedInput:
     """Its reads are checked as they are paired. That misses gzip data which is cut between two."""
 

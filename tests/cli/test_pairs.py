@@ -12,6 +12,8 @@ import pytest
 import samples
 from command import HANG, complaint_of, listing, output_of, run, running, write
 
+import ctcomp
+
 FIRST, SECOND = samples.pairs(300, samples.random_bases(5000))
 ONE, TWO = b"".join(FIRST), b"".join(SECOND)
 COMPRESS = ["compress", "1.fq", "--mate", "2.fq", "-o", "pair.ctc"]
@@ -208,3 +210,16 @@ def test_one_program_may_take_the_second_pipe_first(folder, count):
     with running("-d", "pair.ctc", "-o", "p1", "--mate", "p2") as process:
         assert [pipes[mate].read_bytes() for mate in (1, 0)] == texts[::-1]
         assert process.wait(HANG) == 0
+
+
+def test_one_program_may_feed_the_pipes_that_are_appended(folder):
+    texts = [samples.fastq(2000, seed=seed) for seed in range(2)]
+    ctcomp.compress_file(texts[0], "pair.ctc", mates=texts[1:], preset=0)
+    for pipe in "p1", "p2":
+        os.mkfifo(pipe)
+    with running("--append", "p1", "--mate", "p2", "-o", "pair.ctc") as process:
+        for pipe, text in zip(["p1", "p2"], texts, strict=True):
+            write(pipe, text)
+        assert process.wait(HANG) == 0
+    ctcomp.decompress_file("pair.ctc", "1", mates=["2"])
+    assert [Path(name).read_bytes() for name in "12"] == [2 * text for text in texts]
