@@ -38,6 +38,7 @@ class BlockCache:
         self._is_first = False
         kept = {number: self._kept[number] for number in wanted & self._kept.keys()}
         if kept.keys() != wanted:  # it also tells what is wrong with a block that has failed
+            self._make_way_for_a_window(self._room() - self._memory(self._kept))
             yield from fetch(self._file, stretches, self._decoding, ignore_progress)
             return
         for stretch in stretches:
@@ -58,6 +59,8 @@ class BlockCache:
             return
         missing = wanted - self._kept.keys()
         spare = self._make_room(self._memory(missing))
+        if any(self._has_passed(self._blocks[number]) for number in missing):
+            self._make_way_for_a_window(spare)
         passed = {number for number in missing if self._has_passed(self._blocks[number])}
         if passed:  # what blocks share has moved on, and to start it again would decode all before them
             with suppress(DamagedError):
@@ -85,6 +88,12 @@ class BlockCache:
             if layers:
                 self._kept[block.number] = layers
                 self._kept.move_to_end(block.number, last=block.number in missing)
+
+    def _make_way_for_a_window(self, spare: int) -> None:
+        """The room allows for what blocks share once. It is let go if it cannot be there twice."""
+        if sum(self._blocks[number].shared_memory for number in self._expanded.values()) > spare:
+            self._decoders.clear()
+            self._expanded.clear()
 
     def _has_passed(self, block: StoredBlock) -> bool:
         return block.number <= self._expanded.get(_sharing(block), 0)

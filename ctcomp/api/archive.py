@@ -63,8 +63,9 @@ class Excerpt:
 
 
 class Archive:
-    """Reads parts of an archive, and keeps what it has decoded: within `memlimit`, or else up to 1 GiB.
+    """Reads parts of an archive, and keeps what it has decoded.
 
+    That stays within `memlimit`; without one, within 1 GiB beside the window or the contigs.
     `archive` is a path, bytes or a binary file, which is left open. Threads may share it.
     """
 
