@@ -46,6 +46,8 @@ class Walker:
     def archives(self) -> Iterator[Walked]:
         """Raises if none has a header."""
         source, last_end, start = self._source, 0, 0
+        if not self._size:
+            read_header(source)  # for its error
         while start < self._size:
             # Zeros after an archive are padding, or else a lost sector of the next.
             origins = sorted({start, last_end}, reverse=True)

@@ -402,3 +402,15 @@ def check_random_damages(count):
 
 def test_random_damage_never_gives_a_wrong_byte(has_index):
     check_random_damages(90)
+
+
+def test_an_empty_file_is_not_sound():
+    with pytest.raises(ctcomp.NotAnArchiveError):
+        ctcomp.assess(b"")
+
+
+def test_assessing_needs_no_temporary_file(monkeypatch):
+    monkeypatch.delattr("ctcomp.access.salvage.fragments.SpooledTemporaryFile")
+    archive = bytearray(compressed(GENOME))
+    archive[len(archive) // 2] ^= 3
+    assert ctcomp.assess(bytes(archive)).lost_records == ["chr1"]

@@ -1,5 +1,6 @@
 """The long FASTA records of a damaged archive. What is left of one that is hit gets a title of its own."""
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -37,8 +38,14 @@ def holds_records(archive: Remnant) -> bool:
     )
 
 
-def sound_records(file: BinaryIO, parts: Iterable[Part], losses: Losses) -> Iterator[Piece]:
-    with SpooledTemporaryFile(MOST_HELD) as held:
+class _Nowhere(io.BytesIO):
+    def write(self, data: object) -> int:
+        return 0
+
+
+def sound_records(file: BinaryIO, parts: Iterable[Part], losses: Losses, keeps_text: bool) -> Iterator[Piece]:
+    """The losses are the same if the text is not kept."""
+    with SpooledTemporaryFile(MOST_HELD) if keeps_text else _Nowhere() as held:
         record = _OpenRecord(held, losses)
         for extent, piece in parts:
             within_name = bool(extent.block and StreamId.CONTINUED_NAME in extent.block.header.entries)

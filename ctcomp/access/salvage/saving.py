@@ -74,7 +74,7 @@ class Salvage:
             if has_tar(archive.blocks):
                 assess_members(self._pieces(archive), self.losses)
             else:
-                deque(self._content(archive, before), maxlen=0)
+                deque(self._content(archive, before, keeps_text=False), maxlen=0)
         return self.losses
 
     def files(self, mates: int, unpacks: bool) -> Generator[list[Piece], None, None]:
@@ -105,7 +105,7 @@ class Salvage:
         )
         return sound_tar(self._pieces(archive), found, new_jobs, unpacks)
 
-    def _content(self, archive: Remnant, before: Position) -> Iterator[Piece]:
+    def _content(self, archive: Remnant, before: Position, keeps_text: bool = True) -> Iterator[Piece]:
         found = parts(archive, self._chunks(archive))
         if not archive.blocks:  # nothing tells whether it held reads, bytes or members
             self.losses.is_complete &= all(extent.block for extent, _ in found)
@@ -115,7 +115,7 @@ class Salvage:
             return sound_reads(archive, found, before.reads, self.losses)
         found = _with_lost_bytes_noted(found, before.size, self.losses)
         if holds_records(archive) and not is_wide:
-            return sound_records(self._file, found, self.losses)
+            return sound_records(self._file, found, self.losses, keeps_text)
         return (Piece(piece.text) for _, piece in found if piece)
 
     def _in_order(self) -> Iterator[tuple[Remnant, Position]]:
