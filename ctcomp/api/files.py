@@ -12,7 +12,15 @@ from ctcomp.api.bundle import Bundle
 from ctcomp.api.destinations import Destination, destinations
 from ctcomp.api.inputs import NamedInput, compress_inputs, stored_files, write_archive
 from ctcomp.api.mate_sets import find_sets
-from ctcomp.api.options import File, decoding_for, encoding_for, path_of, source_file, with_mates
+from ctcomp.api.options import (
+    File,
+    decoding_for,
+    encoding_for,
+    path_of,
+    source_file,
+    unless_content,
+    with_mates,
+)
 from ctcomp.api.outputs import check_archive, decompress_to, peek_files
 from ctcomp.container.wire import Source
 from ctcomp.errors import ParameterError
@@ -50,7 +58,9 @@ def compress_file(
     sources = with_mates(source, mates)
     with ExitStack() as owned:
         encoding = owned.enter_context(
-            encoding_for(destination, preset, parameters, reference, threads, scheduler, verify, parity)
+            encoding_for(
+                destination, preset, parameters, reference, threads, scheduler, verify, parity, sources
+            )
         )
         inputs, files = named_inputs(sources, unpack, owned)
         if keep_names and mates:
@@ -109,7 +119,7 @@ def decompress_file(
     """
     reference, files = names_of(reference), with_mates(destination, mates)
     with (
-        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
+        decoding_for(unless_content(archive), reference, memlimit, threads, scheduler) as decoding,
         source_file(archive) as file,
     ):
         source, folder = Source(file), path_of(destination, "write", "a destination")
@@ -147,7 +157,7 @@ def verify(
 ) -> int:
     """Decode an archive and check it, as `ctcomp test` does. Returns the size of the original."""
     with (
-        decoding_for(None, reference, memlimit, threads, scheduler) as decoding,
+        decoding_for(unless_content(archive), reference, memlimit, threads, scheduler) as decoding,
         source_file(archive) as file,
     ):
         return check_archive(Source(file), decoding, progress)

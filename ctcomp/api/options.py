@@ -30,11 +30,13 @@ def encoding_for(
     scheduler: str | None = None,
     verify: bool = False,
     parity: float | None = None,
+    sources: Sequence[File] = (),
 ) -> Iterator[Encoding]:
     """It refuses what it can before any file is emptied."""
     chosen = parameters or Parameters()
     settings = resolve(chosen if preset is None else replace(chosen, level=preset))
-    loaded = next(iter(load_references(reference, archive, writes=True)), None)
+    inputs = [*map(unless_content, sources)]
+    loaded = next(iter(load_references(reference, archive, writes=True, inputs=inputs)), None)
     chosen_form()
     with closing(start_workers(threads, scheduler)) as workers:
         yield Encoding(settings, workers, loaded, verify, parity=parity_of(parity))
@@ -85,6 +87,10 @@ def with_mates(first: File, mates: Sequence[File]) -> list[File]:
 def source_file(file: File) -> AbstractContextManager[BinaryIO]:
     """Bytes are the content, as for `info`, and no name."""
     return opened(io.BytesIO(file) if isinstance(file, bytes) else file, "rb")
+
+
+def unless_content(source: File) -> File | None:
+    return None if isinstance(source, bytes) else source
 
 
 def parity_of(percent: float | None) -> int:

@@ -5,6 +5,7 @@ import stat
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import IO
 
@@ -27,8 +28,10 @@ References = FileName | Sequence[FileName] | None
 PIECE_SIZE = 64 << 20  # each is DNA or not as a whole, so this is part of the format
 
 
-def load_references(paths: References, archive: object, writes: bool = False) -> list[Reference]:
-    """For a call of the library on `archive`, which is a name or a file."""
+def load_references(
+    paths: References, archive: object, writes: bool = False, inputs: Sequence[object] = ()
+) -> list[Reference]:
+    """For a call of the library on `archive` and any other `inputs`. Each is a name or a file."""
     names = names_of(paths)
     if writes and len(names) > 1:
         raise ParameterError("an archive is made with one reference; join the files to use several")
@@ -36,6 +39,10 @@ def load_references(paths: References, archive: object, writes: bool = False) ->
     for name in names if status and (writes or stat.S_ISFIFO(status.st_mode)) else ():
         if status and os.path.samestat(status, Path(name).stat()):
             raise ParameterError(f"{printable(name)} cannot be both the archive and its reference")
+    pipes = [one for one in map(status_of, inputs) if one and stat.S_ISFIFO(one.st_mode)]
+    for name, pipe in product(names, pipes):
+        if os.path.samestat(pipe, Path(name).stat()):
+            raise ParameterError(f"{printable(name)} is taken as two inputs, and can be read only once")
     return [load_reference(name, writes) for name in names]
 
 

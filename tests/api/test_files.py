@@ -140,3 +140,23 @@ def test_a_private_file_stays_private_when_it_is_replaced():
     write("out", b"old").chmod(0o600)
     ctcomp.compress_file(GENOME, "out", overwrite=True)
     assert Path("out").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda pipe: ctcomp.compress_file(pipe, "out", reference=pipe),
+        lambda pipe: ctcomp.compress_file(FIRST, "out", mates=[pipe], reference=pipe),
+        lambda pipe: ctcomp.decompress_file(pipe, "out", reference=pipe),
+        lambda pipe: ctcomp.verify(pipe, reference=pipe),
+    ],
+    ids=["source", "mate", "decompress", "verify"],
+)
+def test_the_reference_does_not_swallow_a_piped_input(call):
+    read_end, write_end = os.pipe()
+    os.write(write_end, GENOME[:1000])
+    os.close(write_end)
+    with os.fdopen(read_end, "rb") as pipe:
+        with pytest.raises(ctcomp.ParameterError, match=r"two inputs|both the archive"):
+            call(f"/dev/fd/{read_end}")
+        assert (pipe.read(), listing()) == (GENOME[:1000], [])
