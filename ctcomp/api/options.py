@@ -60,7 +60,9 @@ def decoding_for(
 def path_of(file: File, method: str, role: str = "filename") -> Path | None:
     """None if it is a binary file that has this method."""
     if isinstance(file, str | bytes | os.PathLike):
-        return Path(os.fsdecode(file))
+        if (name := os.fsdecode(file)).endswith(("/", "/.")):
+            os.stat(name)  # noqa: PTH116  # fails unless it is a folder; a Path would name a file
+        return Path(name)
     if not hasattr(file, method) or isinstance(file, io.TextIOBase):
         raise TypeError(f"{role} must be a name or a binary file, not {type(file).__name__}")
     return None

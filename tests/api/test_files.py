@@ -160,3 +160,14 @@ def test_the_reference_does_not_swallow_a_piped_input(call):
         with pytest.raises(ctcomp.ParameterError, match=r"two inputs|both the archive"):
             call(f"/dev/fd/{read_end}")
         assert (pipe.read(), listing()) == (GENOME[:1000], [])
+
+
+def test_the_name_of_a_folder_is_never_taken_for_a_file():
+    ctcomp.compress_file(write("1", FIRST), "pair", mates=[write("2", SECOND)], keep_names=True)
+    with pytest.raises(FileNotFoundError, match="out/"):
+        ctcomp.decompress_file("pair", "out/")
+    with pytest.raises(NotADirectoryError, match="2/"):
+        ctcomp.compress_file("1", "2/", overwrite=True)
+    Path("out").mkdir()
+    ctcomp.decompress_file("pair", "out/")
+    assert Path("out/2").read_bytes() == Path("2").read_bytes() == SECOND
