@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from typing import BinaryIO
@@ -29,6 +29,7 @@ from ctcomp.pipeline.reference_file import FileName, References, names_of, statu
 from ctcomp.pipeline.stored_blocks import check_stored_bytes
 from ctcomp.progress import Progress, ignore_progress
 from ctcomp.settings.parameters import Parameters
+from ctcomp.transforms import packings
 from ctcomp.transforms.base import as_pieces
 
 
@@ -139,6 +140,8 @@ def decompress_file(
             )
             for output, one in zip(outputs, stored, strict=False):
                 output.take_attributes(one)
+    for written in files:
+        _warn_of_false_suffix(written)
 
 
 def find_mates(folder: FileName) -> list[list[str]]:
@@ -189,6 +192,13 @@ def bundle_of(paths: FileName | Sequence[FileName], unpack: bool, archive: File)
 
 def _warn(name: str, message: str) -> None:
     warnings.warn(f"{name}: {message}", stacklevel=2)
+
+
+def _warn_of_false_suffix(written: File) -> None:
+    if (path := path_of(written, "write")) and path.is_file():
+        with suppress(PermissionError), path.open("rb") as file:  # it may have taken any mode
+            if fault := packings.false_suffix(path.name, file.read(packings.LONGEST_MAGIC)):
+                _warn(str(path), fault)
 
 
 def read_back(output: Destination, verify: bool) -> None:

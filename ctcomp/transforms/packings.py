@@ -43,6 +43,7 @@ _TAR_SUFFIXES = {
     "lzma": ".tlz",
     "zstd": ".tzst",
 }
+SEQUENCE_SUFFIXES = ".fq", ".fastq", ".fa", ".fasta", ".fna"
 _KEPT_SUFFIXES = {"zip": ".zip", "7z": ".7z", "lz4": ".lz4", "gzip": ".bam .bcf"}
 
 
@@ -78,6 +79,15 @@ def _is_lzma(start: bytes) -> bool:
 def claimed_by(name: str) -> str | None:
     """The packing that a file's name leads one to expect."""
     return _CLAIMS.get(_split(name)[1])
+
+
+def false_suffix(name: str, start: bytes) -> str | None:
+    """What to warn of, if a file's name and its first bytes disagree about packing."""
+    if (packing := claimed_by(name)) and not starts_as(packing, start):
+        return f"is not {packing} data, though its name says so"
+    if name.endswith(SEQUENCE_SUFFIXES) and starts_as("gzip", start):
+        return "is gzip data, though its name does not say so"
+    return None
 
 
 def content_name(name: str, layers: int = 1) -> str:

@@ -5,6 +5,7 @@ import io
 import json
 import lzma
 import os
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 
@@ -171,3 +172,15 @@ def test_the_name_of_a_folder_is_never_taken_for_a_file():
     Path("out").mkdir()
     ctcomp.decompress_file("pair", "out/")
     assert Path("out/2").read_bytes() == Path("2").read_bytes() == SECOND
+
+
+def test_a_name_that_misleads_about_packing_gets_a_warning():
+    ctcomp.compress_file(FIRST, "pair", mates=[gzip.compress(SECOND)])
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always")
+        ctcomp.decompress_file("pair", "1.fq.gz", mates=["2.fq"])
+        ctcomp.decompress_file("pair", "1.fq", mates=["2.fq.gz"])
+    assert [str(one.message) for one in heard] == [
+        "1.fq.gz: is not gzip data, though its name says so",
+        "2.fq: is gzip data, though its name does not say so",
+    ]

@@ -29,7 +29,6 @@ from ctcomp.errors import concerning
 from ctcomp.folders import identity
 from ctcomp.transforms import packings
 
-SEQUENCE_SUFFIXES = ".fq", ".fastq", ".fa", ".fasta", ".fna"
 # A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
 DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
@@ -80,10 +79,10 @@ class Output:
                 raise Failure(f"{self.name}: does not hold what was written to it")
 
     def warn_of_false_suffix(self, quiet: bool) -> None:
-        if (packing := packings.claimed_by(self.name)) and not packings.starts_as(packing, self.start):
-            warning_about(self.name, quiet)(f"is not {packing} data, though its name says so")
-        elif self.name.endswith(SEQUENCE_SUFFIXES) and packings.starts_as("gzip", self.start):
-            warning_about(self.name, quiet)("is gzip data, though its name does not say so; see --unpack")
+        if fault := packings.false_suffix(self.name, self.start):
+            warning_about(self.name, quiet)(
+                fault + ("" if packings.claimed_by(self.name) else "; see --unpack")
+            )
 
 
 class NamedPipe(Output):
