@@ -82,7 +82,9 @@ class TarWriter:
     def as_it_was(self, start: Start) -> bytes:
         if start.member.role is Role.HARD_LINK and (target := self._renamed.get(start.member.target)):
             *others, own = entries_in(start.rows) or [b""]
-            return self.headers([*others, _changed(own, linkname=os.fsdecode(target))])
+            name = self.content_name(start.member)
+            self._renamed[start.member.name] = os.fsencode(name)
+            return self.headers([*others, _changed(own, name=name, linkname=os.fsdecode(target))])
         if not self._is_altered:
             return bytes(self.content(memoryview(start.padding + start.rows)))
         # A packed member's filler may make an empty row, which would end the tar.
@@ -92,10 +94,15 @@ class TarWriter:
     def unpacked(self, start: Start, size: int) -> bytes:
         """A packed member's headers, for its content."""
         *others, own = entries_in(start.rows) or [b""]
-        name = _content_name(start.member)
+        name = self.content_name(start.member)
         self._renamed[start.member.name] = os.fsencode(name)
         data, self._is_altered = self.headers([*others, _changed(own, name=name, size=size)]), True
         return data
+
+    def content_name(self, member: Member) -> str:
+        """A hard link to what has been unpacked is no longer packed either."""
+        is_link = member.role is Role.HARD_LINK and member.target in self._renamed
+        return packings.content_name(os.fsdecode(member.name), int(is_link or member.role is Role.GZIP))
 
     def headers(self, headers: list[bytes]) -> bytes:
         self._is_altered = False
@@ -109,14 +116,9 @@ class TarWriter:
         return self.headers([bytes(2 * ROW)]) + bytes(-self.size % tarfile.RECORDSIZE)
 
 
-def _content_name(member: Member) -> str:
-    name = os.fsdecode(member.name)
-    return packings.content_name(name) if member.role is Role.GZIP else name
-
-
-def _claim_name(member: Member, claims: dict[str, bytes]) -> None:
+def _claim_name(member: Member, new_name: str, claims: dict[str, bytes]) -> None:
     """tar would let the later of two files replace the other. `claims` has the name that each had."""
-    name, own = normpath(_content_name(member)), normpath(member.name)
+    name, own = normpath(new_name), normpath(member.name)
     if member.role is not Role.STRAY and (other := claims.setdefault(name, own)) != own:
         raise InputError(
             f"{printable(other)} and {printable(own)} would both be unpacked as {printable(name)}",
@@ -157,7 +159,7 @@ def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iter
             if waiting:
                 yield from (writer.unpacked(waiting, len(held)), writer.content(memoryview(held)))
             waiting, held = None, bytearray()
-            _claim_name(entry.member, claims)
+            _claim_name(entry.member, writer.content_name(entry.member), claims)
             if entry.member.role is not Role.GZIP:
                 yield writer.as_it_was(entry)
             elif (size := next(sizes, None)) is None:

@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import tarfile
 from itertools import permutations
 from pathlib import Path
 
@@ -75,3 +76,9 @@ def test_two_members_do_not_get_one_name(members):
 def test_a_member_may_replace_one_of_its_own_name():
     write("x.tar.ctc", archive_of(samples.tar([("a.fq.gz", PACKED)] * 2)))
     assert output_of("decompress", "-c", "--unpack", "x.tar.ctc").count(READS) == 2
+
+
+def test_a_hard_link_that_loses_its_suffix_takes_no_other_members_name():
+    link = "b.fq.gz", {"type": tarfile.LNKTYPE, "linkname": "a.fq.gz"}
+    with pytest.raises(ctcomp.InputError, match=r"would both be unpacked as b\.fq"):
+        ctcomp.decompress(archive_of(samples.tar([("a.fq.gz", PACKED), ("b.fq", OTHERS), link])), unpack=True)

@@ -244,7 +244,7 @@ def test_members_of_a_tar(dialect, block_size, short_stretches):
         FILES[1][0][:-3]: READS,
         "run/notes.txt": b"some words",
         "run/genome.fa": GENOME,
-        "run/same.fa.gz": GENOME,
+        "run/same.fa": GENOME,
         "run/noise.gz": files["run/noise.gz"],
         "run/empty.fq": b"",
         "run/zeros.fq": READS[:9000],
