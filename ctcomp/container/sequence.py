@@ -6,7 +6,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ctcomp.container.archive_header import LARGEST_HEADER, ArchiveHeader, Envelope, envelope_for
-from ctcomp.container.block_header import BlockHeader, check_limits, longest_header, parse_block_header
+from ctcomp.container.block_header import (
+    STORED,
+    WORD_SIZE,
+    BlockHeader,
+    check_limits,
+    longest_header,
+    parse_block_header,
+)
 from ctcomp.container.frames import FIRST_OPTIONAL_TYPE, MARKER, Frame, FrameType, check_body, read_frame
 from ctcomp.container.wire import CHECKSUM, Source, number, numbers
 from ctcomp.errors import DamagedError, blame, needs_newer
@@ -69,6 +76,8 @@ class FrameWriter:
     def write_block(self, header: BlockHeader, body: bytes) -> None:
         block_size = self._totals.block_size
         check_limits(header, block_size)  # or nothing could read it
+        if any(entry.codec != STORED and entry.size % WORD_SIZE for entry in header.entries.values()):
+            raise DamagedError("a codec has ended a stream within a word")
         header = self._with_position(header)
         if len(self._index) <= LARGEST_INDEX:
             self._index += self._totals.index_entry(header, self.place)

@@ -11,6 +11,7 @@ from command import output_of, write
 from forging import blocks_of, fields_of, seal
 
 import ctcomp
+from ctcomp.codecs.zstd import Zstd
 from ctcomp.container.frames import MARKER, FrameType, read_frame
 from ctcomp.container.index import read_index
 from ctcomp.container.wire import Source, number
@@ -150,3 +151,9 @@ def test_an_index_that_blocks_follow_is_damage(small):
     for use in ctcomp.info, lambda archive: list(ctcomp.list_records(archive)):
         with pytest.warns(UserWarning, match="the index is damaged"):
             use(archive)
+
+
+def test_a_stream_that_ends_within_a_word_is_not_written(monkeypatch):
+    monkeypatch.setattr(Zstd, "encode", lambda *_: b"seven b")
+    with pytest.raises(ctcomp.DamagedError, match="ended a stream within a word"):
+        ctcomp.compress(samples.prose(40_000), preset=0)
