@@ -97,3 +97,10 @@ def test_whole_blocks_lost_repeated_or_moved(order):
 def test_info_gives_the_totals_that_the_headers_prove(name, totals):
     facts = ctcomp.info(FOLDER / f"{name}.ctc")
     assert (facts.format_version, facts.reads, facts.bases) == (1, *totals)
+
+
+def test_zeros_after_it_are_padding():
+    archive = (FOLDER / "tar-blocks.ctc").read_bytes()
+    padded = archive + bytes(-len(archive) % 10240)
+    assert ctcomp.decompress(padded * 2) == ctcomp.decompress(archive) * 2
+    assert ctcomp.list_members(padded) == ctcomp.list_members(archive)

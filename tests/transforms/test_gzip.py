@@ -271,3 +271,8 @@ def test_the_commands_see_the_content(folder):
     assert len(ctcomp.compress(GENOME, reference="x.fa.gz.ctc")) < 400
     tar = ctcomp.compress(samples.tar(FILES))
     assert run("decompress", "--unpack", data=tar).stdout == ctcomp.decompress(tar, unpack=True)
+
+
+def test_a_tar_of_packed_reads_costs_little_more_than_one_of_their_content():
+    packed, plain = samples.tar([("a.fq.gz", by_zlib(READS))]), samples.tar([("a.fq", READS)])
+    assert len(compressed(packed)) < len(compressed(plain)) + 200
