@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from ctcomp.api.inputs import NamedInput
 from ctcomp.api.mate_sets import SET_MARK, find_sets
-from ctcomp.api.outputs import decompress_to, peek_files
+from ctcomp.api.outputs import decompress_to, peek_files, peek_header
 from ctcomp.cli.compression import Compression, opened_inputs
 from ctcomp.cli.files import Input, open_input
-from ctcomp.cli.messages import attempt, explain
+from ctcomp.cli.messages import Failure, attempt, explain
 from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals, way_past
 from ctcomp.container.wire import Source
 from ctcomp.errors import InputError, file_of
@@ -125,6 +125,10 @@ class _Task:
             ),
             open_input(str(own.archive)) as archive,
         ):
-            decompress_to(sinks, archive.file, Source(archive.file), self.decoding, False, ignore_progress)
+            header = peek_header(reader := Source(archive.file))
+            decompress_to(sinks, archive.file, reader, self.decoding, False, ignore_progress)
+            if header and header.parity < self.compression.encoding.parity:  # it may become the only copy
+                way_out = "decompress it, and run again with -f" if None in own.files else "-f makes it anew"
+                raise Failure(f"{own.archive}: has less parity than asked, so its input stays; {way_out}")
             os.fsync(archive.file.fileno())
         return sum(sink.size for sink in sinks if sink.content), archive.size or 0

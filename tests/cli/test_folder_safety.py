@@ -188,3 +188,17 @@ def test_going_on_counts_its_files_and_offers_repair_only_if_that_helps():
     *lines, totals = lines_of("decompress", "-r", "--keep-going", ".", status=1)
     assert [line[:7] for line in lines if "ctcomp repair" in line] == ["./a.ctc"]
     assert totals.startswith(f"2 files of {len(READS):,} bytes")
+
+
+def test_an_archive_without_the_parity_asked_for_is_not_done():
+    write("a.fq", READS), write("b_1.fq", READS), write("b_2.fq", READS)
+    lines_of("compress", "-0r", ".")
+    before, again = listing(), ["compress", "-0r", "--rm", "--parity", "2%", "."]
+    *failures, _ = lines_of(*again, status=1)
+    assert ["has less parity" in line for line in failures] == [True, True]
+    assert listing() == before
+    Path("b_1.fq").unlink()
+    assert lines_of(*again, "-f", status=1)[0].endswith("decompress it, and run again with -f")
+    lines_of("decompress", "-r", ".")
+    lines_of(*again, "-f")
+    assert {name: ctcomp.info(name).parity for name in listing()} == {"a.fq.ctc": 2, "b.fq.mates.ctc": 2}
