@@ -10,7 +10,7 @@ from ctcomp.access.records import Layer, identifier, shared_name, surviving
 from ctcomp.access.regions import Region, no_record
 from ctcomp.access.tree import File, Tree
 from ctcomp.display import printable
-from ctcomp.errors import InputError
+from ctcomp.errors import DamagedError, Error, InputError
 from ctcomp.pipeline.decoding import Decoding
 
 COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
@@ -54,11 +54,17 @@ class Choice:
 
     def find(self, name: bytes) -> list[Found]:
         if not (found := self._found(name)):
-            raise self.tree.gap or no_record(name)
+            raise self.missing(name)
         owners = {one.record.member.name if one.record.member else None: one for one in found}
         if self.files is None and len(owners) > 1:
             raise shared_name(name, [owner or b"(outside the tar)" for owner in owners])
         return found if self.files else found[:1]
+
+    def missing(self, name: bytes) -> Error:
+        """A record that is lost must not pass for one that was never there."""
+        if gap := self.tree.gap:
+            return DamagedError(f"{printable(name)} is not among the records that are left: {gap}")
+        return no_record(name)
 
     def _found(self, name: bytes) -> list[Found]:
         own = self.records.get(name, {})

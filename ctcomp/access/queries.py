@@ -59,7 +59,7 @@ class Query:
 
     def _of_regions(self, known: Choice) -> Iterator[Request]:
         for text in self.regions:
-            region = parse_region(text, known)
+            region = parse_region(text, known, known.missing)
             yield from (Request(text, region, found, self.strand) for found in known.find(region.name))
 
     def _of_features(self, known: Choice, warn: Warn) -> Iterator[Request]:
@@ -68,7 +68,7 @@ class Query:
         for region, sign in self.features:
             if region.name not in known:
                 if region.name not in unknown:
-                    warn(f"no record is named {printable(region.name)}, so its lines of BED are left out")
+                    warn(f"{known.missing(region.name).cause}, so its lines of BED are left out")
                 unknown.add(region.name)
                 continue
             text = b"%b:%d-%d" % region + (b"(%b)" % sign if sign else b"")

@@ -5,12 +5,12 @@ And as BED does.
 
 import re
 import sys
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from ctcomp.display import printable
-from ctcomp.errors import Advice, InputError
+from ctcomp.errors import Advice, Error, InputError
 
 _NUMBER = rb"(?:\s*(\+?(?:,*\d[\d,]*\.?|\.\d)\d*(?:[eE][+-]?0*\d{1,2}|[kKmMgG])?))?"
 _RANGE = re.compile(rb"%b(?:-%b)?" % (_NUMBER, _NUMBER))
@@ -31,7 +31,13 @@ def possible_names(text: bytes) -> set[bytes]:
     return {braced[1]} if braced else {text, text.rpartition(b":")[0]}
 
 
-def parse_region(text: bytes, known: Container[bytes]) -> Region:
+def no_record(name: bytes) -> InputError:
+    return InputError(f"no record is named {printable(name)}", advice=Advice.LIST_RECORDS)
+
+
+def parse_region(
+    text: bytes, known: Container[bytes], missing: Callable[[bytes], Error] = no_record
+) -> Region:
     if braced := _BRACED.fullmatch(text):
         name, bounds = braced[1], braced[2] or b""
     elif text in known or b":" not in text:
@@ -43,7 +49,7 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
     else:
         name, _, bounds = text.rpartition(b":")
     if name not in known:
-        raise no_record(name)
+        raise missing(name)
     numbers = _RANGE.fullmatch(bounds)
     if numbers:
         start, end = max(_position(numbers[1]) - 1, 0), _position(numbers[2]) or TO_THE_END
@@ -53,10 +59,6 @@ def parse_region(text: bytes, known: Container[bytes]) -> Region:
     return (
         Region(name, 0, 0) if b"-" in bounds[1:] and not _position(numbers[1]) else Region(name, start, end)
     )
-
-
-def no_record(name: bytes) -> InputError:
-    return InputError(f"no record is named {printable(name)}", advice=Advice.LIST_RECORDS)
 
 
 class Feature(NamedTuple):

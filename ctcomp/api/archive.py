@@ -152,7 +152,7 @@ class Archive:
         layer = Layer.QUALITIES if qualities else Layer.RESIDUES
         with self._lock:
             known = self._named(possible_names(text)).within(None if member is None else os.fsencode(member))
-            bounds = parse_region(text, known)
+            bounds = parse_region(text, known, known.missing)
             stretches = strand.stretches(bounds, known.find(bounds.name)[0].record, layer)
             return b"".join(strand.turned(piece, layer) for piece in self._blocks.fetch(stretches))
 

@@ -360,6 +360,17 @@ def test_a_member_whose_listing_is_lost_is_damaged_not_absent():
         ctcomp.read_region(cut, "copy", member="set/copy.fa")
 
 
+@pytest.mark.filterwarnings("ignore:.*only what is sound")
+def test_a_record_whose_name_is_lost_is_damaged_not_absent():
+    archive, told = compressed(GENOME), "chr2 is not among the records that are left"
+    with ctcomp.Archive(archive[: of_format(archive, FASTA)[1].offset]) as cut:
+        for ask in cut.read_region, cut.read_regions:
+            with pytest.raises(ctcomp.DamagedError, match=told):
+                ask("chr2:1-10")
+        with pytest.warns(UserWarning, match=told):
+            assert [one.region for one in cut.read_regions(bed=b"chr2 0 9\nchr0 0 9\n")] == ["chr0:0-9"]
+
+
 def test_damage_is_told_without_the_reference(folder):
     sound = ctcomp.compress(samples.LAMBDA.read_bytes()[:3000], reference=samples.LAMBDA)
     start = forging.stored_blocks(sound)[0].body_offset
