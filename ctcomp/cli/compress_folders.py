@@ -13,7 +13,7 @@ from ctcomp.api.outputs import decompress_to, peek_files, peek_header
 from ctcomp.cli.compression import Compression, opened_inputs
 from ctcomp.cli.files import Input, open_input
 from ctcomp.cli.messages import Failure, attempt, explain
-from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals, way_past
+from ctcomp.cli.recursion import Comparison, Totals, found_files, run_with_totals, sync_left, way_past
 from ctcomp.container.wire import Source
 from ctcomp.errors import InputError, file_of
 from ctcomp.pipeline.decoding import Decoding
@@ -130,5 +130,5 @@ class _Task:
             if header and header.parity < self.compression.encoding.parity:  # it may become the only copy
                 way_out = "decompress it, and run again with -f" if None in own.files else "-f makes it anew"
                 raise Failure(f"{own.archive}: has less parity than asked, so its input stays; {way_out}")
-            os.fsync(archive.file.fileno())
+            sync_left(own.archive)
         return sum(sink.size for sink in sinks if sink.content), archive.size or 0

@@ -15,7 +15,7 @@ from ctcomp.cli import options
 from ctcomp.cli.batch import SUFFIX, Batch, regular_size, with_listed
 from ctcomp.cli.files import STANDARD, Input, Output
 from ctcomp.cli.messages import Failure, complain, warning_about
-from ctcomp.cli.recursion import Comparison, Totals, run_on_archives, way_past
+from ctcomp.cli.recursion import Comparison, Totals, run_on_archives, sync_left, way_past
 from ctcomp.container.archive_header import ArchiveHeader, StoredFile, envelope_for, starts_as_archive
 from ctcomp.container.wire import Source
 from ctcomp.errors import DamagedError, Error, NotAnArchiveError
@@ -94,6 +94,8 @@ class _Decompression:
             new, sinks = iter(outputs), list[Output | Comparison]()
             for path, stored in files:
                 if path in left:
+                    if batch.removes([source], paths):
+                        sync_left(path)
                     content = Source(checks.enter_context(path.open("rb")))
                     sinks.append(Comparison(str(path), content, way_past(path)))
                     continue

@@ -13,7 +13,7 @@ import click
 from ctcomp.api.partial_files import is_partial, remove_if_abandoned
 from ctcomp.cli.batch import SUFFIX, Batch, Need, Task
 from ctcomp.cli.files import Input, is_folder
-from ctcomp.cli.files.new_files import is_of_this_run
+from ctcomp.cli.files.new_files import is_of_this_run, sync_folder
 from ctcomp.cli.messages import Failure, complain, explain
 from ctcomp.container.wire import READ_SIZE, Source
 from ctcomp.errors import concerning
@@ -124,6 +124,13 @@ def way_past(output: Path) -> str:
     if is_of_this_run(output):
         return f"this run has made {output} of another file, so rename one of them"
     return "-f overwrites"
+
+
+def sync_left(path: Path) -> None:
+    """The run that made it need not have synced it, and it is about to be the only copy."""
+    with concerning(path), path.open("rb") as file:
+        os.fsync(file.fileno())
+        sync_folder(path.parent)
 
 
 @dataclass

@@ -57,6 +57,13 @@ def test_the_input_goes_after_the_output_is_synced(genome):
     assert listing() == ["x.fa.ctc"]
 
 
+@pytest.mark.parametrize("command", ["compress", "decompress"])
+def test_a_rerun_syncs_the_output_that_it_finds(genome, command):
+    output_of("compress", "-0", genome)
+    steps = output_of(command, "-qr", "--rm", ".", prelude=REPORT_STEPS).decode().splitlines()
+    assert (steps[:2], len(listing())) == (["sync file", "sync folder"], 1)
+
+
 def test_the_input_stays_if_the_sync_fails(genome):
     assert complaint_of("--rm", genome, prelude=FAILING_SYNC) == "x.fa.ctc: Input/output error"
     assert listing() == ["x.fa"]
