@@ -44,14 +44,14 @@ DNA_CONFIGS = {
         recurring_orders=order_set(2, 4),
         deep_orders=order_set(),
         banks=1,
-        seed_sparsity=3,
+        seed_sparsity=4,
         seed_crowding=5,
         flank_hits=7,
         mixing=1,
-        learning_sparsity=4,
+        learning_sparsity=6,
         nearby_order=0,
         realign=2,
-        gating=1,
+        gating=0,
         hidden=0,
         stripe_bits=22,
         groups=0,
@@ -94,8 +94,22 @@ DNA_CONFIGS = {
 
 
 # Noisy long reads gain by following copies through their indels, and hardly by trees or a hidden layer. Their
-# codecs use these whatever the header says, so they are part of the format.
-NOISY_CONFIG = replace(
-    DNA_CONFIGS["fast"], recurring_orders=order_set(), seed_sparsity=4, flank_hits=5, realign=3
+# codecs use these whatever the header says, so they are part of the format, and follow no preset.
+NOISY_CONFIG = DnaConfig(
+    stride=0,
+    recurring_orders=order_set(),
+    deep_orders=order_set(),
+    banks=1,
+    seed_sparsity=4,
+    seed_crowding=5,
+    flank_hits=5,
+    mixing=1,
+    learning_sparsity=4,
+    nearby_order=0,
+    realign=3,
+    gating=1,
+    hidden=0,
+    stripe_bits=22,
+    groups=0,
 )
 SPARSE_NOISY_CONFIG = replace(NOISY_CONFIG, seed_sparsity=5, flank_hits=4)

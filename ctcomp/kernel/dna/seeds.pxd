@@ -1,7 +1,8 @@
 # The index of spaced seeds, which proposes sources for copy intervals on either strand.
 #
 # A seed's bucket is fetched, looked into a few bases later, and added to once the bases after it are known.
-# Which way a seed points, and whether it is indexed at all, are coin tosses, so no branch depends on them.
+# Which way a seed points is a coin toss, so no branch depends on it. Whether it is indexed at all is one too,
+# but is known bases ahead, so a wrong guess costs little.
 #
 # Stripes share the index, which stands still during a round. Each keeps the round's seeds in a small index of
 # its own, and in a list from which they enter the shared one at the barrier.
@@ -90,13 +91,15 @@ cdef inline void enter(Entry entry) noexcept nogil:
 
 cdef inline void index_seed(Seeds* seeds, const History* history) noexcept nogil:
     cdef uint32_t end = history.now - FLANK
+    if seeds.recent[end % RING] == &seeds.discard:
+        return
     cdef uint32_t reversed = seeds.reversed[end % RING]
     cdef uint32_t flanks = left_flank(seeds, history, FLANK) | ~history.context << 16
     flanks = pick(reversed, flanks << 16 | flanks >> 16, flanks)
     cdef Entry entry = Entry(seeds.recent[end % RING], on_strand(seeds, history, end, reversed), flanks)
     if seeds.own_buckets:
         seeds.entries[seeds.entry_count] = entry
-        seeds.entry_count += entry.bucket != &seeds.discard
+        seeds.entry_count += 1
         entry.bucket = seeds.own_recent[end % RING]
     enter(entry)
 
@@ -127,7 +130,6 @@ cdef inline void look_up(
     cdef uint32_t source, alike = mask_bits(
         above_signed(all_words(seeds.most_flank_misses + 1), misses) & ~same(bucket.sources, all_words(0))
     )
-    alike &= -<uint32_t>(bucket != &seeds.discard)
     while alike:
         source = on_strand(seeds, history, word(&bucket.sources, lowest_one(alike)), reversed) + LOOKUP_DELAY
         alike &= alike - 1
@@ -144,7 +146,8 @@ cdef inline void seeds_step(Seeds* seeds, Copies* copies, int banks, const Histo
     seeds.found_count = 0
     fetch_bucket(seeds, history)
     cdef int slot = (history.now - LOOKUP_DELAY) % RING
-    if seeds.own_buckets:
-        look_up(seeds, seeds.own_recent[slot], copies, banks, history)
-    look_up(seeds, seeds.recent[slot], copies, banks, history)
+    if seeds.recent[slot] != &seeds.discard:
+        if seeds.own_buckets:
+            look_up(seeds, seeds.own_recent[slot], copies, banks, history)
+        look_up(seeds, seeds.recent[slot], copies, banks, history)
     index_seed(seeds, history)
