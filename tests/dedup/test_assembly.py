@@ -131,8 +131,10 @@ def test_a_read_that_matches_in_parts_is_placed(edit):
     )
 
 
-def test_reads_in_fasta_cost_what_they_cost_in_fastq():
-    reads = sampled(GENOME, 15)
+@pytest.mark.parametrize("shortest", [100, 30])
+def test_reads_in_fasta_cost_what_they_cost_in_fastq(shortest):
+    rng = random.Random(0)
+    reads = [read[: rng.randint(shortest, 100)] for read in sampled(GENOME, 15)]
     as_fasta = samples.fasta(*((b"r%d" % n, read) for n, read in enumerate(reads)), width=100)
     assert len(compressed(as_fasta)) < 1.01 * len(compressed(as_reads(reads)))
 
@@ -150,6 +152,13 @@ def test_records_of_uneven_lengths_are_no_reads():
     exons = [(b"e%d" % n, genome[n : n + rng.randrange(60, 400)]) for n in range(0, len(genome), 400)]
     members = {"exons.fa": samples.fasta(*exons), "genome.fa": samples.fasta((b"all", genome))}
     assert bases_cost(compressed(samples.tar(members.items()), level=0)) < 1.1 * len(genome) / 4
+
+
+def test_small_rna_is_stored_once():
+    rng, kinds = random.Random(0), [random_bases(21, seed) for seed in range(200)]
+    reads = rng.choices(kinds, k=10_000)
+    # A pointer into 4,200 bases takes about 13 bits, and a read's own bases 42.
+    assert 8 * bases_cost(compressed(as_reads(reads), level=0)) < 15 * len(reads)
 
 
 def test_reads_that_overlap_none_share_a_stretch_within_them():

@@ -17,6 +17,8 @@ Places = NDArray[np.int64]
 
 TASK_BASES = 1 << 21
 SHORT_READ = 90  # bases; shorter reads need shorter and denser seeds
+TINY_READ = 45  # shorter ones, as of small RNA or barcodes, would often have no seed at all
+SMALL_TEXT = 1 << 26  # up to this, the densest seeds take little memory
 LARGE_TEXT = 1 << 29  # with each eightfold beyond this, seeds are half as dense
 
 
@@ -28,6 +30,8 @@ class Sampling(NamedTuple):
     def of(read_length: float, text_length: int, for_long_overlaps: bool = False) -> "Sampling":
         sparser = ((text_length // LARGE_TEXT).bit_length() + 2) // 3
         k, run = (24, 3) if read_length >= SHORT_READ else (18 + 2 * sparser, 2)
+        if read_length < TINY_READ and text_length < SMALL_TEXT:
+            k, run = max(text_length.bit_length() // 2 + 4, 14), 1  # few seeds then match by chance
         return Sampling(k, run + max(sparser, 1 if for_long_overlaps else 0))
 
 

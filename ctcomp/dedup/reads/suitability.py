@@ -12,6 +12,7 @@ from ctcomp.streams import StreamId
 ASSEMBLY = 2  # the method's id
 FEWEST_FASTA_READS = 256
 USUAL_LENGTH = 0.8  # of the longest, which most reads reach, and most exons or contigs do not
+LONGEST_TRIMMED, USUAL_TRIMMED_LENGTH = 310, 0.4  # if none is longer than a short read, many may be trimmed
 
 
 def assembles(settings: Settings) -> bool:
@@ -32,4 +33,4 @@ def _look_like_reads(layout: DnaLayout) -> bool:
     if len(layout.starts) < FEWEST_FASTA_READS:
         return False
     median, longest = np.quantile(np.diff(layout.edges), [0.5, 0.99], method="lower")
-    return bool(median >= USUAL_LENGTH * longest)
+    return bool(median >= (USUAL_TRIMMED_LENGTH if longest <= LONGEST_TRIMMED else USUAL_LENGTH) * longest)
