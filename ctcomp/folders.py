@@ -4,8 +4,10 @@ import errno
 import os
 import stat
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 NO_TARGET = errno.ENOENT, errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG
+DESCRIPTOR_FOLDERS = Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd")
 
 
 def walk(
@@ -62,3 +64,8 @@ def regular_files(folder: str, on_error: Callable[[OSError], object] | None = No
             continue
         yield from (child.path for child in children if child.is_file(follow_symlinks=False))
         waiting += [child.path for child in reversed(children) if child.is_dir(follow_symlinks=False)]
+
+
+def names_a_descriptor(path: Path) -> bool:
+    """A name such as /dev/stdout may lead to a regular file, and yet must never be replaced."""
+    return path.absolute().parent in DESCRIPTOR_FOLDERS

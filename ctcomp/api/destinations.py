@@ -13,6 +13,7 @@ from ctcomp.api.options import File, path_of
 from ctcomp.api.partial_files import created, partial_path_for
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.errors import ParameterError
+from ctcomp.folders import names_a_descriptor
 from ctcomp.pipeline.file_objects import write_all
 from ctcomp.pipeline.reference_file import status_of
 
@@ -71,13 +72,16 @@ def _refuse_twins(files: Sequence[File], paths: Sequence[Path | None], inputs: S
                 raise ParameterError("a destination is an input too, or is another destination")
             taken.append(status)
     places = [os.path.realpath(path) if path else id(file) for file, path in zip(files, paths, strict=True)]
-    if len(set(places)) < len(places) and set(places) != {os.devnull}:
+    kept = [place for place in places if place != os.devnull]
+    if len(set(kept)) < len(kept):
         raise ParameterError("each mate needs a destination of its own")
 
 
 def _open(path: Path, overwrite: bool, open_files: ExitStack, partial_files: ExitStack) -> Destination:
     if (status := status_of(path)) and not stat.S_ISREG(status.st_mode):  # a pipe or a device
         return Destination(open_files.enter_context(path.open("wb")))
+    if status and names_a_descriptor(path):
+        return Destination(open_files.enter_context(path.open("ab")))
     _refuse_existing(path, overwrite)
     partial = partial_path_for(path)
     try:

@@ -92,7 +92,7 @@ def _append(
     progress: Progress,
 ) -> None:
     path = Path(os.fsdecode(archive)).resolve()
-    references = load_references(reference, archive, writes=True)
+    references = load_references(reference, archive, writes=True, inputs=inputs)
     with decoding_for(None, threads=threads) as decoding:
         append(
             path,

@@ -163,6 +163,27 @@ def test_the_reference_does_not_swallow_a_piped_input(call):
         assert (pipe.read(), listing()) == (GENOME[:1000], [])
 
 
+def test_nor_one_that_is_appended():
+    ctcomp.compress_file(GENOME[:1000], "x.ctc", reference=write("genome.fa", GENOME[:1000]))
+    read_end, write_end = os.pipe()
+    os.write(write_end, GENOME[:1000])
+    os.close(write_end)
+    with os.fdopen(read_end, "rb"), pytest.raises(ctcomp.ParameterError, match="two inputs"):
+        ctcomp.append_file(f"/dev/fd/{read_end}", "x.ctc", reference=f"/dev/fd/{read_end}")
+
+
+def test_the_name_of_a_descriptor_is_written_through():
+    with Path("x.ctc").open("wb") as file:
+        ctcomp.compress_file(GENOME, f"/dev/fd/{file.fileno()}")
+    assert ctcomp.decompress(Path("x.ctc").read_bytes()) == GENOME
+
+
+def test_any_number_of_mates_may_be_dropped():
+    ctcomp.compress_file(FIRST, "three", mates=[SECOND, FIRST])
+    ctcomp.decompress_file("three", os.devnull, mates=["2", os.devnull])
+    assert Path("2").read_bytes() == SECOND
+
+
 def test_the_name_of_a_folder_is_never_taken_for_a_file():
     ctcomp.compress_file(write("1", FIRST), "pair", mates=[write("2", SECOND)], keep_names=True)
     with pytest.raises(FileNotFoundError, match="out/"):

@@ -26,11 +26,8 @@ from ctcomp.cli.messages import Failure, warning_about
 from ctcomp.container.archive_header import StoredFile
 from ctcomp.container.wire import Source
 from ctcomp.errors import concerning
-from ctcomp.folders import identity
+from ctcomp.folders import identity, names_a_descriptor
 from ctcomp.transforms import packings
-
-# A name such as /dev/stdout may lead to a regular file, and yet must never be replaced.
-DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
 
 def status_of(path: Path | None) -> os.stat_result | None:
@@ -156,7 +153,7 @@ def _open(
             yield pipe
         finally:
             pipe.end()
-    elif existing and (not is_file or path.absolute().parent in DESCRIPTOR_FOLDERS):
+    elif existing and (not is_file or names_a_descriptor(path)):
         with concerning(name):
             if sync:
                 raise Failure(f"{name}: is not a regular file, so --rm could lose the data")
