@@ -80,11 +80,11 @@ class TarWriter:
         self._renamed: dict[bytes, bytes] = {}
 
     def as_it_was(self, start: Start) -> bytes:
-        if start.member.role is Role.HARD_LINK and (target := self._renamed.get(start.member.target)):
+        if self.links_to_unpacked(start.member):
             *others, own = entries_in(start.rows) or [b""]
-            name = self.content_name(start.member)
+            name, target = self.content_name(start.member), os.fsdecode(self._renamed[start.member.target])
             self._renamed[start.member.name] = os.fsencode(name)
-            return self.headers([*others, _changed(own, name=name, linkname=os.fsdecode(target))])
+            return self.headers([*others, _changed(own, name=name, linkname=target)])
         if not self._is_altered:
             return bytes(self.content(memoryview(start.padding + start.rows)))
         # A packed member's filler may make an empty row, which would end the tar.
@@ -99,10 +99,12 @@ class TarWriter:
         data, self._is_altered = self.headers([*others, _changed(own, name=name, size=size)]), True
         return data
 
+    def links_to_unpacked(self, member: Member) -> bool:
+        return member.role is Role.HARD_LINK and member.target in self._renamed
+
     def content_name(self, member: Member) -> str:
-        """A hard link to what has been unpacked is no longer packed either."""
-        is_link = member.role is Role.HARD_LINK and member.target in self._renamed
-        return packings.content_name(os.fsdecode(member.name), int(is_link or member.role is Role.GZIP))
+        is_unpacked = member.role is Role.GZIP or self.links_to_unpacked(member)
+        return packings.content_name(os.fsdecode(member.name), int(is_unpacked))
 
     def headers(self, headers: list[bytes]) -> bytes:
         self._is_altered = False

@@ -86,6 +86,14 @@ def test_a_member_whose_recipe_is_lost_comes_as_its_content():
     assert members_of(text)["set/z.fa"] == gzip.decompress(FILES["set/z.fa.gz"])
 
 
+def test_a_hard_link_follows_a_member_that_is_unpacked(folder):
+    link = {"type": tarfile.LNKTYPE, "linkname": "set/z.fa.gz"}
+    archive = compressed(samples.tar([*FILES.items(), ("set/same.fa.gz", link)]))
+    ctcomp.salvage(archive[:-1], "saved.tar", unpack=True)
+    with tarfile.open("saved.tar") as tar:
+        assert tar.extractfile("set/same.fa").read() == gzip.decompress(FILES["set/z.fa.gz"])
+
+
 def test_a_lost_header_of_a_block_costs_no_more_than_its_own(has_index):
     archive = compressed(TAR)
     damaged = zeroed(archive, of_format(archive, MIXED)[1].offset)

@@ -80,6 +80,9 @@ def _with_packed_content(pieces: Iterable[Piece], found: Iterator[Found], unpack
             if left >= 0 and one.member.role is Role.GZIP and not is_packed:
                 yield Piece(memoryview(writer.unpacked(entry, one.size)))
                 continue
+            if one.is_whole and writer.links_to_unpacked(one.member):
+                yield Piece(memoryview(writer.as_it_was(entry)))
+                continue
             yield Piece(
                 memoryview(writer.headers(headers if one.is_whole else [*filter(_is_folder, headers)]))
             )
