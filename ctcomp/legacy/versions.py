@@ -1,6 +1,6 @@
 """The older versions by their numbers."""
 
-from ctcomp.legacy import codecs, container, read_graph, records
+from ctcomp.legacy import codecs, container, read_graph, records, repair
 from ctcomp.legacy.version import Version
 
 VERSIONS = {
@@ -11,5 +11,6 @@ VERSIONS = {
         read_graph.METHODS,
         records.may_hide_members,
         records.hides_records,
+        repair.mend_chain,
     )
 }

@@ -1,6 +1,5 @@
 """Finds the changes that make a damaged file what it was."""
 
-import zlib
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -10,25 +9,17 @@ from typing import BinaryIO, TypeVar
 from ctcomp.access.salvage.by_parity import mend_by_parity
 from ctcomp.access.salvage.patched import Patched
 from ctcomp.container import flips
-from ctcomp.container.archive_header import (
-    MAGIC,
-    VERSION,
-    ArchiveHeader,
-    Envelope,
-    envelope_for,
-    read_envelope,
-)
+from ctcomp.container.archive_header import MAGIC, ArchiveHeader, Envelope, envelope_for, read_envelope
 from ctcomp.container.block_header import BlockHeader
 from ctcomp.container.frames import MARKER, TELLING_START, FrameType, read_frame
 from ctcomp.container.sequence import FrameWriter, header_in, longest_frame_header
-from ctcomp.container.wire import CHECKSUM, Source, counted
+from ctcomp.container.wire import Source
 from ctcomp.errors import Advice, DamagedError, NotAnArchiveError
-from ctcomp.legacy import container as version_1
 from ctcomp.pipeline.stored_blocks import check_stored_bytes, read_header
+from ctcomp.pipeline.versions import version_of
 
 Read = TypeVar("Read")
 BODY_FIELDS = 1, 5, 6, 7, 8, 9  # the lengths of a frame's body size, with the checksum of any body
-EMPTY_LINK = counted(b"")  # with its checksum, the end of version 1
 
 
 class Unrepairable(DamagedError):
@@ -54,9 +45,9 @@ class Repair:
             self._mend_envelope(origin)
             self._source.seek(origin)
             envelope, archive = read_header(self._source)
-            return (self._mend_frames if archive.version == VERSION else self._mend_chain)(
-                origin, envelope, archive
-            )
+            if mend_blocks := version_of(archive.version).mend_blocks:
+                return mend_blocks(self, envelope, archive)
+            return self._mend_frames(origin, envelope, archive)
         except Unrepairable:
             if reasons:
                 raise Unrepairable(reasons[0]) from None
@@ -64,7 +55,7 @@ class Repair:
 
     def _mend_envelope(self, origin: int) -> None:
         try:
-            self._read(origin, read_envelope, flips.measure_envelope, 0)
+            self.read(origin, read_envelope, flips.measure_envelope, 0)
         except Unrepairable:
             if (start := self.file.get(origin, len(MAGIC))) and MAGIC.startswith(start):
                 raise
@@ -76,7 +67,16 @@ class Repair:
                 f"what follows its first {origin:,} bytes is other data, or an archive whose header is lost"
             ) from None
 
-    def _read(self, place: int, read: Callable[[Source], Read], measure: flips.Measure, initial: int) -> Read:
+    @property
+    def position(self) -> int:
+        return self._source.position
+
+    def complete(self, place: int, end: bytes) -> None:
+        """If the file has the start of this there, and is then cut short."""
+        if (found := self.file.get(place, len(end))) and end.startswith(found):
+            self.file.put(place, end)
+
+    def read(self, place: int, read: Callable[[Source], Read], measure: flips.Measure, initial: int) -> Read:
         """What a checksum follows. The source is left after it."""
         self._source.seek(place)
         with suppress(DamagedError, NotAnArchiveError):
@@ -96,7 +96,7 @@ class Repair:
         self.file.flip(place, bit)
         self.flips += 1
 
-    def _body(self, header: BlockHeader) -> bytes:
+    def body(self, header: BlockHeader) -> bytes:
         start = self._source.position
         try:
             header.check_body(body := self.file.get(start, header.body_size))
@@ -116,13 +116,13 @@ class Repair:
         while True:
             read = partial(read_frame, place=writer.place, longest_header=longest_frame_header(block_size))
             try:
-                frame = self._read(origin + writer.place, read, _measure_frame, writer.place)
+                frame = self.read(origin + writer.place, read, _measure_frame, writer.place)
             except Unrepairable as error:
                 fault = error
                 break
             if frame.type != FrameType.BLOCK:
                 break
-            writer.write_block(header := header_in(frame, block_size), self._body(header))
+            writer.write_block(header := header_in(frame, block_size), self.body(header))
             done = self._put(done, written)
         place = origin + writer.place
         writer.finish()
@@ -142,18 +142,6 @@ class Repair:
         found, last = self.file.get(place, len(expected)), expected.rfind(MARKER + bytes([FrameType.END]))
         return (len(found) >= TELLING_START and expected.startswith(found)) or found[last:] == expected[last:]
 
-    def _mend_chain(self, _origin: int, envelope: Envelope, archive: ArchiveHeader) -> int:
-        chain, place = envelope.checksum, self._source.position
-        while True:
-            read = partial(version_1.read_link, chain=chain, archive=archive)
-            end = EMPTY_LINK + CHECKSUM.pack(zlib.crc32(EMPTY_LINK, chain))
-            if (found := self.file.get(place, len(end))) and end.startswith(found):  # it may be cut short
-                self.file.put(place, end)
-            data, chain = self._read(place, read, _measure_link, chain)
-            if not data:
-                return self._source.position
-            place = self._source.position + len(self._body(version_1.parse_block_header(data, archive)))
-
     def _after_padding(self, end: int) -> int:
         if self.file.get(end, 1) == b"\0":  # unless it is a lost sector of the next archive
             deque(mend_by_parity(self.file, end), maxlen=0)
@@ -171,10 +159,6 @@ def is_repairable(file: BinaryIO) -> bool:
     except (DamagedError, NotAnArchiveError):
         return False
     return True
-
-
-def _measure_link(source: Source) -> Iterable[int]:
-    return [flips.end_of_counted(source, 0, 0)]
 
 
 def _measure_frame(source: Source) -> Iterable[int]:
