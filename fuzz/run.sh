@@ -10,7 +10,7 @@ cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 seconds=${1:-60}
 [ $# -gt 1 ] && shift || set -- container index version1 joins splitters decoders patterns parser stripes graph placements mapper names pairs \
-    tars listings quick qualities intervals scores templates tags changes zstd inflater rebuilding recipes indexreads damage parity
+    tars listings quick qualities intervals scores templates tags changes columns zstd inflater rebuilding recipes indexreads damage parity
 out=$PWD/build/fuzz
 
 # The C that Cython writes adds 0 to null pointers, which the check of pointer overflow would report.

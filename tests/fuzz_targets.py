@@ -34,6 +34,7 @@ from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.table import CODECS
 from ctcomp.codecs.written.offers import (
     WrittenChanges,
+    WrittenColumns,
     WrittenIntervals,
     WrittenNames,
     WrittenScores,
@@ -661,6 +662,10 @@ def looked_up(
     return Target(check, seeds)
 
 
+def as_columns(data: bytes) -> bytes:
+    return join_columns(np.array_split(np.frombuffer(data, np.uint8), data[0] % 7 + 1)).tobytes()
+
+
 PAIRED_NAMES = b"".join(
     b"r%02d:%d:x%d/%d\n" % (n // 90, n // 2 * 77 % 900, n % 50 // 49, n % 2) for n in range(300)
 )
@@ -710,6 +715,7 @@ TARGETS = {
         lambda data: pack([byte << byte % 25 for byte in data]).tobytes(),
         [bytes(range(128)) * 3, bytes([7, 25, 7, 61]) * 99],
     ),
+    "columns": looked_up(WrittenColumns(), StreamType.COLUMNS, as_columns, [*map(as_columns, SCORES)]),
     "zstd": looked_up(Zstd(), StreamType.BYTES, bytes, TEXTS[-2:]),
     "stripes": Target(check_stripes, stripe_seeds),
     "quick": Target(check_quick_level, quick_level_seeds),

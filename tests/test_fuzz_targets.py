@@ -19,6 +19,7 @@ ROUNDS = {
     "templates": 400,
     "tags": 400,
     "changes": 400,
+    "columns": 400,
     "zstd": 400,
     "stripes": 100,
     "quick": 40,

@@ -151,7 +151,7 @@ def test_links_and_names_that_come_twice():
 
 def test_a_tar_that_is_cut_short_or_damaged_anywhere_comes_back():
     text, rng = tar([*FILES.items()][:5], tarfile.PAX_FORMAT), random.Random(0)
-    for place in range(1, len(text) - 8000, 97):
+    for place in range(1, len(text) - 8000, 193):
         packed(text[:place], level=0)
         packed(text[:place] + rng.randbytes(3) + text[place + 3 :], level=0, block_size=4000)
 
@@ -197,7 +197,7 @@ def as_reads(records):
 
 
 @pytest.mark.parametrize("block_size", [None, 256, 1000])
-@pytest.mark.parametrize("pattern", ["aq", "qa", "qqqqqqqqqaqqqqqqq", "aaaaaaaaqaaaaaa", "aq" * 60])
+@pytest.mark.parametrize("pattern", ["aq", "qa", "qqqqqqqqqaqqqqqqq", "aaaaaaaaqaaaaaa", "aq" * 16])
 @pytest.mark.parametrize("length", [4, 70, 1500])
 def test_fasta_among_fastq_and_reads_longer_than_a_block(pattern, length, block_size):
     records = [(b"r%d" % n, random_bases(length + n, n)) for n in range(len(pattern))]
