@@ -246,15 +246,19 @@ cdef class Mapper:
                 return
         search.tried[search.tries % REMEMBERED] = diagonal
         search.tries += 1
-        cdef Candidate found = self.best_stretch(search.span, diagonal)
+        cdef int to_beat = net_gain(&search.best) + (NEAR_COST if search.beside else self.far_cost)
+        cdef Candidate found = self.best_stretch(search.span, diagonal, to_beat)
         found.pointer = self.far_cost
         if search.beside and are_near(&found.match, &search.beside.match):
             found.pointer = NEAR_COST
         if net_gain(&found) > net_gain(&search.best):
             search.best = found
 
-    cdef Candidate best_stretch(self, Span whole, Diagonal diagonal) noexcept nogil:
-        """The run with the largest sum of gains, which can start only after a mismatch and end before one."""
+    cdef Candidate best_stretch(self, Span whole, Diagonal diagonal, int to_beat) noexcept nogil:
+        """The run with the largest sum of gains, which can start only after a mismatch and end before one.
+
+        It gives up once none can have more than `to_beat`.
+        """
         cdef Span span = facing(diagonal, Span(0, self.size))
         span = Span(max(span.start, whole.start), min(span.stop, whole.stop))
         cdef Candidate best = Candidate(Match(span.start, span.start, diagonal), 0, 0)
@@ -272,6 +276,8 @@ cdef class Mapper:
                 gain -= MISMATCH_COSTS[value_at(self.grades, at)]
                 if gain < -CLIP_COST:
                     start, gain = at + 1, -CLIP_COST
+                if gain + BASE_GAIN * (span.stop - counted) <= to_beat:
+                    return best
             place += WORD
         gain += BASE_GAIN * (span.stop - counted) - CLIP_COST * (span.stop < whole.stop)
         if gain > best.gain:
