@@ -1,5 +1,7 @@
 """How much memory the work on one block takes, known before it starts."""
 
+from functools import lru_cache
+
 from ctcomp.codecs import selection
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.container.archive_header import ArchiveHeader
@@ -10,6 +12,7 @@ from ctcomp.dedup.reference import PLACES_PER_BYTE
 from ctcomp.formats.table import FORMATS
 from ctcomp.pipeline.block_streams import codec_for
 from ctcomp.settings.dna_config import LONGEST_DICTIONARY
+from ctcomp.settings.parameters import Settings
 from ctcomp.streams import StreamId, StreamType
 from ctcomp.transforms.gzip.backlog import JOB_MEMORY, JOB_MEMORY_PER_BYTE
 from ctcomp.transforms.listing import most_runs
@@ -17,6 +20,7 @@ from ctcomp.transforms.tar import ROW
 
 INTERPRETER = 34 << 20  # Python with the libraries loaded
 LIMIT = 16 << 30  # for a block; above all that a preset needs, with the longest dictionary too
+SIZE_BITS = 6  # a size is rounded up to so many, so that blocks of about one size share a slow reckoning
 RUN_OVERHEAD, SHORTEST_LINE = 400, 10  # the objects for a line of a listing, and its bytes
 
 
@@ -61,5 +65,11 @@ def to_encode(size: int, archive: ArchiveHeader, dictionary: int = 0) -> int:
     if archive.settings.model != "full":
         return 3 * size
     dictionary = min(max(archive.reference_length, dictionary), LONGEST_DICTIONARY)
-    specs = (StreamSpec(one, size, archive.settings, dictionary_length=dictionary) for one in StreamType)
-    return 3 * size + dictionary + max(map(selection.memory, specs))
+    step = 1 << max(size.bit_length() - SIZE_BITS, 0)
+    return 3 * size + dictionary + _largest_tables(-(-size // step) * step, archive.settings, dictionary)
+
+
+@lru_cache(maxsize=16)
+def _largest_tables(size: int, settings: Settings, dictionary: int) -> int:
+    specs = (StreamSpec(one, size, settings, dictionary_length=dictionary) for one in StreamType)
+    return max(map(selection.memory, specs))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from enum import IntFlag
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ctcomp.codecs.base import StreamSpec
 from ctcomp.codecs.written.columns import bits_for, read_columns, write_columns
@@ -43,12 +42,11 @@ def encode(symbols: Symbols, spec: StreamSpec, side_info: SideInfo, progress: Pr
     period, phase = _mates(rows)
     parts.numbers(len(templates), len(values), count, period, phase)
     parts.symbols(field_model.FieldPredictor(len(templates)), templates)
-    columns, is_first = [], _are_first(count, period, phase)
-    seconds = np.flatnonzero(~is_first)
+    columns: list[Numbers] = []
     for row in rows:
-        form, own = _best_form(row[is_first])
+        form, own = _best_form(np.append(row[:phase], row[phase::period]))
         parts.numbers(form)
-        columns += [*own, *([_folded(row[seconds], row[seconds - 1])] if period > 1 else [])]
+        columns += [*own, *([_folded(row[phase + 1 :: 2], row[phase:-1:2])] if period > 1 else [])]
     write_columns(parts, columns, scaled(progress, spec.count))
     return parts.to_bytes()
 
@@ -57,18 +55,19 @@ def decode(coded: bytes, spec: StreamSpec, side_info: SideInfo, progress: Progre
     parts = PartReader(coded)
     size, holes = parts.number(spec.count, least=1), parts.number(MOST_HOLES)
     count, period = parts.number(spec.count // (1 + holes), least=1), parts.number(2, least=1)
-    is_first = _are_first(count, period, parts.number(period - 1))
+    phase = parts.number(period - 1)
     templates = parts.symbols(field_model.FieldPredictor(size), size)
     forms = [Form(parts.number(Form.RANKS | Form.STEPS)) for _ in range(1 + holes)]
     total = sum(period + (Form.RANKS in form) for form in forms)
     columns = iter(read_columns(parts, total, 2 * spec.count, scaled(progress, spec.count)))
     parts.end()
-    rows, numbers = np.empty((1 + holes, count), np.uint32), np.cumsum(is_first) - 1
-    seconds = np.flatnonzero(~is_first)
+    rows = np.empty((1 + holes, count), np.uint32)
     for row, form in zip(rows, forms, strict=True):
-        row[:] = _from_form(form, columns, numbers[-1] + 1)[numbers]
+        firsts = _from_form(form, columns, phase + len(row[phase::period]))
+        row[:phase], row[phase::period] = firsts[:phase], firsts[phase:]
         if period > 1:
-            row[seconds] += _unfolded(_of_length(next(columns), len(seconds)))
+            before = row[phase:-1:2]
+            row[phase + 1 :: 2] = before + _unfolded(_of_length(next(columns), len(before)))
     varies = (rows[1:] != rows[1:, :1]).any(axis=1)
     return fill_templates(templates, rows[0], rows[1:], varies.view(np.uint8), spec.count)
 
@@ -78,13 +77,6 @@ def _mates(rows: list[Numbers]) -> tuple[int, int]:
     changes = np.count_nonzero(np.diff([row[:SAMPLE] for row in rows]), axis=0)
     at_odd, at_even = int(changes[::2].sum()), int(changes[1::2].sum())
     return (2, int(at_even < at_odd)) if 4 * min(at_odd, at_even) < 3 * max(at_odd, at_even) else (1, 0)
-
-
-def _are_first(count: int, period: int, phase: int) -> NDArray[np.bool_]:
-    """Of their mates."""
-    are_first = np.zeros(count, bool)
-    are_first[0] = are_first[phase::period] = True
-    return are_first
 
 
 def _folded(values: Numbers, others: Numbers) -> Numbers:

@@ -47,13 +47,14 @@ def pack(values):
     cdef uint8_t[::1] out = packed
     cdef Py_ssize_t i, size = 0
     cdef int shift
-    for i in range(numbers.shape[0]):
-        for shift in range(28, 0, -7):
-            if numbers[i] >> shift:
-                out[size] = <uint8_t>(numbers[i] >> shift | MORE)
-                size += 1
-        out[size] = numbers[i] & (MORE - 1)
-        size += 1
+    with nogil:
+        for i in range(numbers.shape[0]):
+            for shift in range(28, 0, -7):
+                if numbers[i] >> shift:
+                    out[size] = <uint8_t>(numbers[i] >> shift | MORE)
+                    size += 1
+            out[size] = numbers[i] & (MORE - 1)
+            size += 1
     return packed[:size]
 
 
@@ -62,12 +63,13 @@ def unpack(const uint8_t[::1] packed):
     cdef uint32_t[::1] out = numbers
     cdef uint64_t value = 0
     cdef Py_ssize_t i, count = 0
-    for i in range(packed.shape[0]):
-        value = value << 7 | packed[i] & (MORE - 1)
-        if value > UINT32_MAX or packed[i] & MORE and i == packed.shape[0] - 1:
-            refuse_list()
-        if not packed[i] & MORE:
-            out[count] = <uint32_t>value
-            count += 1
-            value = 0
+    with nogil:
+        for i in range(packed.shape[0]):
+            value = value << 7 | packed[i] & (MORE - 1)
+            if value > UINT32_MAX or packed[i] & MORE and i == packed.shape[0] - 1:
+                refuse_list()
+            if not packed[i] & MORE:
+                out[count] = <uint32_t>value
+                count += 1
+                value = 0
     return numbers[:count]
