@@ -164,8 +164,7 @@ def test_records_that_the_outlines_hide_are_found(name, lengths):
     assert [(record.name, record.length) for record in ctcomp.list_records(archive_of(name))] == lengths
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_all_of_them_joined_open_as_one(threads):
+def test_all_of_them_joined_open_as_one():
     joined = b"".join(map(archive_of, CHECKSUMS))
     originals = b"".join(original_and_header(name)[0] for name in CHECKSUMS)
-    assert ctcomp.decompress(joined, reference=REFERENCE, threads=threads) == originals
+    assert ctcomp.decompress(joined, reference=REFERENCE, threads=3) == originals

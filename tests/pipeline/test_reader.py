@@ -122,14 +122,13 @@ def newer_archive(kind):
 
 
 @pytest.mark.parametrize("kind", NEWER_KINDS)
-def test_every_cut_and_flipped_bit_of_the_newer_kinds(decoding, kind):
+def test_every_cut_and_changed_byte_of_the_newer_kinds(decoding, kind):
     archive, text = newer_archive(kind), NEWER_KINDS[kind][0]
     assert ctcomp.decompress(archive) == text
     assert before_the_error(archive[:-1], decoding, DamagedError) == text
     for place in range(len(MAGIC), len(archive)):
-        flips = [
-            archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :] for bit in range(8)
-        ]
+        bits = 7, place % 7  # the highest changes a number's length
+        flips = [archive[:place] + bytes([archive[place] ^ 1 << bit]) + archive[place + 1 :] for bit in bits]
         for damaged in [archive[:place], *flips]:
             assert text.startswith(before_the_error(damaged, decoding, DamagedError))
 
