@@ -15,7 +15,7 @@ SEEDS_PER_BUCKET = 8  # of its 16 places
 SPARSEST_TREE = 32  # nodes for each base; a deeper level would cost memory and learn nothing
 FEWEST_BUCKETS, MOST_BUCKETS = 1 << 10, 1 << 23
 SHORTEST_STRIPE_BITS, MOST_STRIPES = 17, 16
-STRIPE_BYTES = 1 << 20  # its own index and its list of seeds
+STRIPE_BYTES = 9 << 18  # its own index and its lists of seeds
 BUCKET_BYTES, NODE_BYTES, DEEP_NODE_BYTES, G_BYTES = 128, 320, 8, 4
 
 

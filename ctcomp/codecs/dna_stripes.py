@@ -1,6 +1,7 @@
 """A long stream of bases as a trunk and stripes, which advance in rounds and so can use many threads."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +19,7 @@ from ctcomp.progress import Progress
 from ctcomp.streams import SideInfo, Symbols
 
 ROUND = 1 << 15  # as in kernel/dna/history.pxd
+SHARDS = 4  # as in kernel/dna/seeds.pxd
 SHORTEST_TRUNK = 1 << 18
 TRUNK_SHARE = 128  # of the stream; a longer trunk teaches more, but runs on one thread
 TRUNKS_TRIED = 4
@@ -88,11 +90,14 @@ def _stripes(trunk: Any, edges: list[int], side_info: SideInfo) -> list[Any]:
 def _run(
     stripes: list[Any], coders: Sequence[Encoder | Decoder], lengths: NDArray[np.int64], progress: Progress
 ) -> None:
+    def publish(numbers: list[int], shard: int) -> None:
+        for number in numbers:  # in a fixed order, so that the index does not depend on the threads
+            stripes[number].publish(shard)
+
     for done in range(0, lengths.max(), ROUND):
         going = np.flatnonzero(lengths > done).tolist()
         share([coders[number].advance for number in going])
-        for number in going:  # in a fixed order, so that the index does not depend on the threads
-            stripes[number].publish()
+        share([partial(publish, going, shard) for shard in range(SHARDS)])
         progress(int(np.clip(lengths - done, 0, ROUND).sum()))
 
 

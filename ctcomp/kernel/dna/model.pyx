@@ -10,7 +10,7 @@ from ctcomp.kernel.dna.history cimport DRAFT, MARGIN, ROUND, append, history_siz
 from ctcomp.kernel.dna.mixer cimport mixer_start
 from ctcomp.kernel.dna.recurring cimport recurring_start
 from ctcomp.kernel.dna.seeds cimport (
-    FLANK, OWN_BUCKETS, RING, Bucket, Entry, fetch_bucket, index_seed, publish_seeds,
+    FLANK, OWN_BUCKETS, RING, SHARDS, Bucket, Entry, fetch_bucket, index_seed, publish_seeds,
 )
 from ctcomp.kernel.dna.step cimport Model, Sizes, predict, run_steps
 from ctcomp.kernel.lanes cimport Quad, make_quad, quad_lane
@@ -128,7 +128,8 @@ cdef class DnaPredictor(Predictor):
                 model.deep.g_shifts[level] = <float*>stripe.copy_of(model.deep.g_shifts[level], 4 * nodes)
         model.nearby.last_seen = <uint32_t*>stripe.table(sizeof(uint32_t) << 2 * model.nearby.order)
         model.seeds.own_buckets = <Bucket*>stripe.table(OWN_BUCKETS * sizeof(Bucket))
-        model.seeds.entries = <Entry*>stripe.table((ROUND + 1) * sizeof(Entry))
+        for shard in range(SHARDS):
+            model.seeds.waiting[shard].entries = <Entry*>stripe.table((ROUND + 1) * sizeof(Entry))
         for slot in range(RING):
             model.seeds.recent[slot] = model.seeds.own_recent[slot] = &model.seeds.discard
         model.seeds.found_count = 0
@@ -137,11 +138,14 @@ cdef class DnaPredictor(Predictor):
         model.age = self.position
         return stripe
 
-    def publish(self):
-        """Show the other stripes what this one has had in its last round."""
+    def publish(self, size_t shard):
+        """Show the other stripes what this one has had in its last round. Shards may go side by side."""
+        if shard >= SHARDS:
+            raise IndexError(shard)
         with nogil:
-            publish_draft(&self.model.history)
-            publish_seeds(&self.model.seeds)
+            if shard == 0:
+                publish_draft(&self.model.history)
+            publish_seeds(&self.model.seeds.waiting[shard])
 
     cdef void* copy_of(self, const void* original, size_t size) except NULL:
         return memcpy(self.table(size), original, size)

@@ -5,7 +5,7 @@
 # but is known bases ahead, so a wrong guess costs little.
 #
 # Stripes share the index, which stands still during a round. Each keeps the round's seeds in a small index of
-# its own, and in a list from which they enter the shared one at the barrier.
+# its own, and in lists from which they enter the shared one at the barrier: one list for each shard of it.
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -23,6 +23,8 @@ cdef enum:
     RING = 16
     OWN_BUCKETS = 1 << 11
     FETCHED_AHEAD = 16
+    SHARDS = 4
+    SHARD_PIECE = 4096  # bytes of the index in a row that belong to one shard
 
 cdef struct Bucket:
     Words sources  # where the seeds end, newest first, on the strand on which they read lower
@@ -32,6 +34,10 @@ cdef struct Entry:
     Bucket* bucket
     uint32_t source
     uint32_t flanks
+
+cdef struct Waiting:
+    Entry* entries
+    int count
 
 cdef struct Seeds:
     Bucket discard  # stands in for the bucket of a seed that is not indexed
@@ -47,8 +53,7 @@ cdef struct Seeds:
     int found_count
     Bucket* own_buckets  # NULL unless this is a stripe
     Bucket* own_recent[RING]
-    Entry* entries  # of this round
-    int entry_count
+    Waiting waiting[SHARDS]  # this round's seeds
 
 
 cdef inline uint32_t pick(uint32_t where, uint32_t ones, uint32_t zeros) noexcept nogil:
@@ -97,20 +102,22 @@ cdef inline void index_seed(Seeds* seeds, const History* history) noexcept nogil
     cdef uint32_t flanks = left_flank(seeds, history, FLANK) | ~history.context << 16
     flanks = pick(reversed, flanks << 16 | flanks >> 16, flanks)
     cdef Entry entry = Entry(seeds.recent[end % RING], on_strand(seeds, history, end, reversed), flanks)
+    cdef Waiting* waiting
     if seeds.own_buckets:
-        seeds.entries[seeds.entry_count] = entry
-        seeds.entry_count += 1
+        waiting = &seeds.waiting[<size_t>entry.bucket // SHARD_PIECE % SHARDS]
+        waiting.entries[waiting.count] = entry
+        waiting.count += 1
         entry.bucket = seeds.own_recent[end % RING]
     enter(entry)
 
 
-cdef inline void publish_seeds(Seeds* seeds) noexcept nogil:
+cdef inline void publish_seeds(Waiting* waiting) noexcept nogil:
     cdef int i
-    for i in range(seeds.entry_count):
-        prefetch(&seeds.entries[min(i + FETCHED_AHEAD, seeds.entry_count - 1)].bucket.sources)
-        prefetch(&seeds.entries[min(i + FETCHED_AHEAD, seeds.entry_count - 1)].bucket.flanks)
-        enter(seeds.entries[i])
-    seeds.entry_count = 0
+    for i in range(waiting.count):
+        prefetch(&waiting.entries[min(i + FETCHED_AHEAD, waiting.count - 1)].bucket.sources)
+        prefetch(&waiting.entries[min(i + FETCHED_AHEAD, waiting.count - 1)].bucket.flanks)
+        enter(waiting.entries[i])
+    waiting.count = 0
 
 
 cdef inline Words differing_bases(Words difference) noexcept nogil:
