@@ -3,7 +3,7 @@
 import io
 import os
 import tarfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from posixpath import normpath
@@ -74,8 +74,11 @@ def _start(member: Member, between: bytearray, padding: int) -> Start:
 
 
 class TarWriter:
-    def __init__(self) -> None:
+    """`spare_names` are for the content of packed members whose usual name is taken."""
+
+    def __init__(self, spare_names: Mapping[bytes, str] | None = None) -> None:
         self.size = 0
+        self._spare_names = spare_names or {}
         self._is_altered = False  # the last member, so that its padding no longer fits
         self._renamed: dict[bytes, bytes] = {}
 
@@ -85,6 +88,7 @@ class TarWriter:
             name, target = self.content_name(start.member), os.fsdecode(self._renamed[start.member.target])
             self._renamed[start.member.name] = os.fsencode(name)
             return self.headers([*others, _changed(own, name=name, linkname=target)])
+        self.keep_name(start.member)
         if not self._is_altered:
             return bytes(self.content(memoryview(start.padding + start.rows)))
         # A packed member's filler may make an empty row, which would end the tar.
@@ -99,12 +103,17 @@ class TarWriter:
         data, self._is_altered = self.headers([*others, _changed(own, name=name, size=size)]), True
         return data
 
+    def keep_name(self, member: Member) -> None:
+        """Later links to its name mean this member, and no earlier one that was unpacked."""
+        self._renamed.pop(member.name, None)
+
     def links_to_unpacked(self, member: Member) -> bool:
         return member.role is Role.HARD_LINK and member.target in self._renamed
 
     def content_name(self, member: Member) -> str:
-        is_unpacked = member.role is Role.GZIP or self.links_to_unpacked(member)
-        return packings.content_name(os.fsdecode(member.name), int(is_unpacked))
+        if member.role is not Role.GZIP and not self.links_to_unpacked(member):
+            return os.fsdecode(member.name)
+        return self._spare_names.get(member.name) or packings.content_name(os.fsdecode(member.name))
 
     def headers(self, headers: list[bytes]) -> bytes:
         self._is_altered = False

@@ -86,6 +86,17 @@ def test_a_member_whose_recipe_is_lost_comes_as_its_content():
     assert members_of(text)["set/z.fa"] == gzip.decompress(FILES["set/z.fa.gz"])
 
 
+@pytest.mark.parametrize("unpack", [False, True])
+def test_the_content_of_a_member_replaces_no_other(unpack, folder):
+    others = {"./set/z.fa": b">mine\nACGT\n", "set/z.fa.gz.unpacked": b"mine too"}
+    archive = compressed(samples.tar((FILES | others).items()))
+    damaged = zeroed(archive, of_format(archive, RECIPES)[-1].body_offset)
+    ctcomp.salvage(damaged, "saved.tar", unpack=unpack)
+    content = {"set/z.fa.gz.unpacked.unpacked": gzip.decompress(FILES["set/z.fa.gz"])}
+    members = members_of((folder / "saved.tar").read_bytes())
+    assert members.items() >= (others | content).items() and "set/z.fa" not in members
+
+
 def test_a_hard_link_follows_a_member_that_is_unpacked(folder):
     link = {"type": tarfile.LNKTYPE, "linkname": "set/z.fa.gz"}
     archive = compressed(samples.tar([*FILES.items(), ("set/same.fa.gz", link)]))

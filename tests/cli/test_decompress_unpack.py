@@ -82,3 +82,10 @@ def test_a_hard_link_that_loses_its_suffix_takes_no_other_members_name():
     link = "b.fq.gz", {"type": tarfile.LNKTYPE, "linkname": "a.fq.gz"}
     with pytest.raises(ctcomp.InputError, match=r"would both be unpacked as b\.fq"):
         ctcomp.decompress(archive_of(samples.tar([("a.fq.gz", PACKED), ("b.fq", OTHERS), link])), unpack=True)
+
+
+def test_a_hard_link_means_the_latest_member_of_its_name():
+    link = "b", {"type": tarfile.LNKTYPE, "linkname": "a.gz"}
+    text = ctcomp.decompress(archive_of(samples.tar([("a.gz", PACKED), ("a.gz", OTHERS), link])), unpack=True)
+    with tarfile.open(write("x.tar", text)) as tar:
+        assert tar.extractfile("b").read() == OTHERS

@@ -1,16 +1,21 @@
 """The whole members of a damaged tar. A first pass finds them, and a second writes them."""
 
+import os
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from posixpath import normpath
 
 from ctcomp.access.salvage.losses import Losses
 from ctcomp.display import printable
+from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.gzip.deflation import NewJobs, deflated
 from ctcomp.transforms.tar import FIELDS, ROW, TYPE, Member, Role, Walker, entries_in
 from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries
 
 FOLDER = b"5"
+SPARE_SUFFIX = ".unpacked"
 
 
 @dataclass
@@ -67,11 +72,30 @@ def _has_headers(start: Start) -> bool:
 def sound_tar(
     pieces: Iterable[Piece], found: list[Found], new_jobs: NewJobs, unpacks: bool
 ) -> Iterator[Piece]:
-    return deflated(_with_packed_content(pieces, iter(found), unpacks), new_jobs)
+    writer = TarWriter(_spare_names([one.member for one in found]))
+    return deflated(_with_packed_content(pieces, iter(found), writer, unpacks), new_jobs)
 
 
-def _with_packed_content(pieces: Iterable[Piece], found: Iterator[Found], unpacks: bool) -> Iterator[Piece]:
-    writer, left, is_packed = TarWriter(), 0, False
+def _spare_names(members: list[Member]) -> dict[bytes, str]:
+    """tar would let the content of `a.gz` replace `a`. Refusing, as `--unpack` does, would save neither."""
+    claims, spare = defaultdict[str, set[str]](set), {}
+    for member in members:
+        own = normpath(os.fsdecode(member.name))
+        for name in own, packings.content_name(own):
+            claims[name].add(own)
+    for member in members:
+        name = os.fsdecode(member.name)
+        if len(claims[packings.content_name(normpath(name))]) > 1:
+            while normpath(name) in claims:
+                name += SPARE_SUFFIX
+            spare[member.name] = name
+    return spare
+
+
+def _with_packed_content(
+    pieces: Iterable[Piece], found: Iterator[Found], writer: TarWriter, unpacks: bool
+) -> Iterator[Piece]:
+    left, is_packed = 0, False
     for entry in entries(pieces):
         if isinstance(entry, Start):
             one, headers = next(found), entries_in(entry.rows)
@@ -83,6 +107,7 @@ def _with_packed_content(pieces: Iterable[Piece], found: Iterator[Found], unpack
             if one.is_whole and writer.links_to_unpacked(one.member):
                 yield Piece(memoryview(writer.as_it_was(entry)))
                 continue
+            writer.keep_name(one.member)
             yield Piece(
                 memoryview(writer.headers(headers if one.is_whole else [*filter(_is_folder, headers)]))
             )
