@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 
 from ctcomp.api.appending import Addition, Choices, append
 from ctcomp.api.destinations import destinations
 from ctcomp.api.files import bundle_of, named_inputs
 from ctcomp.api.inputs import NamedInput
 from ctcomp.api.joining import Series, refuse_repeated
-from ctcomp.api.options import File, decoding_for, parity_of, path_of, with_mates
+from ctcomp.api.options import File, decoding_for, named_path, parity_of, path_of, with_mates
 from ctcomp.errors import ParameterError
 from ctcomp.pipeline.reference_file import FileName, References, load_references, status_of
 from ctcomp.progress import Progress, ignore_progress
@@ -91,7 +90,7 @@ def _append(
     threads: int | None,
     progress: Progress,
 ) -> None:
-    path = Path(os.fsdecode(archive)).resolve()
+    path = named_path(archive).resolve()
     references = load_references(reference, archive, writes=True, inputs=inputs)
     with decoding_for(None, threads=threads) as decoding:
         append(

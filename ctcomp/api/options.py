@@ -57,12 +57,16 @@ def decoding_for(
         yield Decoding(workers, references, memlimit)
 
 
+def named_path(file: FileName) -> Path:
+    if (name := os.fsdecode(file)).endswith(("/", "/.")):
+        os.stat(name)  # noqa: PTH116  # fails unless it is a folder; a Path would name a file
+    return Path(name)
+
+
 def path_of(file: File, method: str, role: str = "filename") -> Path | None:
     """None if it is a binary file that has this method."""
     if isinstance(file, str | bytes | os.PathLike):
-        if (name := os.fsdecode(file)).endswith(("/", "/.")):
-            os.stat(name)  # noqa: PTH116  # fails unless it is a folder; a Path would name a file
-        return Path(name)
+        return named_path(file)
     if not hasattr(file, method) or isinstance(file, io.TextIOBase):
         raise TypeError(f"{role} must be a name or a binary file, not {type(file).__name__}")
     return None

@@ -205,3 +205,10 @@ def test_a_name_that_misleads_about_packing_gets_a_warning():
         "1.fq.gz: is not gzip data, though its name says so",
         "2.fq: is gzip data, though its name does not say so",
     ]
+
+
+@pytest.mark.parametrize("append", [ctcomp.append_file, ctcomp.append_tar])
+def test_nor_for_an_archive_that_is_appended_to(append):
+    with pytest.raises(FileNotFoundError, match="new/"):
+        append(write("1", FIRST), "new/")
+    assert listing() == ["1"]
