@@ -1,5 +1,6 @@
 """Archives of format 2 keep opening, and between them hold all that the encoder can write."""
 
+import hashlib
 import io
 import tarfile
 from pathlib import Path
@@ -19,6 +20,7 @@ from ctcomp.dedup.reads.suitability import ASSEMBLY
 from ctcomp.dedup.table import LONG_COPIES, METHODS
 from ctcomp.formats.table import CONTIGS, FORMATS, RECIPES
 from ctcomp.kernel.simd import available_forms
+from ctcomp.settings.dna_config import DNA_CONFIGS
 from ctcomp.settings.parameters import MODELS
 from ctcomp.streams import StreamId
 from ctcomp.transforms.gzip.instructions import VERBATIM
@@ -96,6 +98,11 @@ def test_they_hold_every_model_and_header_tag(monkeypatch):
     assert tags == known - {archive_header.FIRST_OPTIONAL_TAG}
 
 
+def test_they_hold_every_preset_of_the_dna_model():
+    held = {parse_header(fields_of(archive_of(name))).settings.dna_config for name in CASES}
+    assert held >= set(DNA_CONFIGS.values())
+
+
 @pytest.mark.parametrize("level", [0, 1, 6, 9])
 def test_each_level_has_long_copies(level):
     assert any(StreamId.COPIES in header.entries for header in headers_of(f"collection-{level}"))
@@ -122,7 +129,13 @@ def test_they_hold_every_kind_of_recipe():
             habits.append(writers()[source.number()])
     assert VERBATIM in carries and max(carries) > 1 and max(histories) > 0
     assert {one.style for one in habits} == set(Style)
-    assert any(one.relinks for one in habits)
+    assert any(one.relinks for one in habits) and any(one.hash_bits < 15 for one in habits)
+
+
+def test_writers_of_gzip_keep_their_numbers():
+    """Recipes name them so, and they are too many to have an archive each."""
+    listed = repr([[*map(int, habits)] for habits in writers()[:969]]).encode()
+    assert hashlib.sha256(listed).hexdigest().startswith("22f803fa34a3f1809019432e177eb7d9")
 
 
 @pytest.mark.parametrize("count", [2, 3, 8])

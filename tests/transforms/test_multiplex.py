@@ -244,7 +244,7 @@ def test_a_missing_section():
         ctcomp.decompress(forging.seal(forging.fields_of(archive), forging.blocks_of(archive)[:3]))
 
 
-def test_only_the_last_section_may_do_without_the_graph_of_reads():
+def test_reads_that_are_assembled_beside_a_tar_of_reads_that_are_not():
     novel = as_reads((b"n%d" % n, random_bases(100, n)) for n in range(150))
     deep = b"".join(samples.pairs(300, random_bases(1500, 999))[0])
     packed(tar([("inner.tar", tar([("novel.fq", novel)])), ("deep.fq", deep)]), level=9)

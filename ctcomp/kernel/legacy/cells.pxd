@@ -43,10 +43,6 @@ cdef inline bint holds(const Cells* cells, int64_t spot) noexcept nogil:
     return <int>(cell.exits[1] % CELL) <= offset_of(spot) <= <int>(cell.exits[0] % CELL)
 
 
-cdef inline int base_at(const Cells* cells, int64_t spot) noexcept nogil:
-    return cell_of(cells, spot).bases >> 2 * offset_of(spot) & 3 ^ 3 * (spot & 1)
-
-
 cdef inline int votes_at(const Cells* cells, int64_t spot) noexcept nogil:
     return cell_of(cells, spot).votes >> 2 * offset_of(spot) & 3
 

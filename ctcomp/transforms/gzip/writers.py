@@ -68,6 +68,7 @@ def _others() -> Iterator[Habits]:
 
 @cache
 def writers() -> list[Habits]:
+    """Their order is part of the format, so a new one goes at the very end."""
     usual, *rare = ([*_zlib(hash_bits, window)] for window in WINDOW_BITS for hash_bits in HASH_BITS)
     return [*usual, *_others(), *(habits for levels in rare for habits in levels)]
 

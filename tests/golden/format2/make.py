@@ -8,6 +8,7 @@ import json
 import os
 import random
 import subprocess
+import zlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -125,6 +126,11 @@ def by_zlib(text, level=6):
     return gzip.compress(text, level, mtime=0)
 
 
+def by_small_zlib(text):
+    writer = zlib.compressobj(wbits=16 + 12, memLevel=3)
+    return writer.compress(text) + writer.flush()
+
+
 GENOME = samples.fasta(
     (b"one", LAMBDA[:12_000] + b"N" * 90 + LAMBDA[:300].lower()),
     (b"two", samples.reverse_complement(samples.mutate(LAMBDA[:9000], 0.01))),
@@ -164,6 +170,8 @@ WANTED |= {
     "written-names": ([illumina(2500)], {"level": 0}),
     "zstd": ([samples.prose(9000)], {"level": 0}),
     "stripes": ([old("stripes-1")], {"level": 1, "tunings": ["stripes", "no-copies"]}),
+    "fast-genome": ([GENOME], {"level": 1, "tunings": ["no-copies"]}),
+    "fast-stripes": ([old("stripes-1")], {"level": 1, "tunings": ["stripes", "no-copies"]}),
     "light-1": ([many_long_reads()], {"level": 1, "tunings": ["light", "no-copies"]}),
     "light-6": ([many_long_reads()], {"level": 6, "tunings": ["light", "no-copies"]}),
     "sites": ([diploid()], {}),
@@ -177,6 +185,7 @@ WANTED |= {
     "mates-unended": ([file[:-1] for file in mates(3, 12)], {}),
     "gz-zlib": ([by_zlib(FEW)], {}),
     "gz-zlib-greedy": ([by_zlib(LONG, 1)], {"level": 0, "block_size": 50_000, "tunings": ["stretches"]}),
+    "gz-zlib-small": ([by_small_zlib(FEW)], {}),
     "gz-gnu": ([by_program("gzip", "-9", text=GENOME)], {"level": 0}),
     "gz-pigz": ([by_program("pigz", "-1", "-n", "-b32", "-p2", text=LONG)], {"level": 0}),
     "gz-bgzf": ([by_program("bgzip", text=LONG)], {"level": 0}),
