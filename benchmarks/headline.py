@@ -19,7 +19,7 @@ ROWS = {
     "ctcomp -6": ("ctcomp -6",),
     "ctcomp -0": ("ctcomp -0",),
     "Smallest specialist": tuple(tool.name for tool in SPECIALISTS),
-    "xz -9": ("xz ",),
+    "xz": ("xz ",),
     "gzip -6": ("gzip -6",),
 }
 NOTES = {CONTENT_MARK: CONTENT_NOTE, BARE_BASES_MARK: BARE_BASES_NOTE}

@@ -118,7 +118,7 @@ def estimate(genome: int, short: Data, long: Data, in_order: float) -> str:
     return (
         f"**An estimate, not a measurement:** a human genome at {HUMAN_DEPTH}× would compress at `-0` in "
         f"about {minutes:,.0f} minutes on {CORES} cores, in {held:.0f} to {held + scaled:,.0f} GB. The time "
-        f"extends the growth above to {hours:,.1f} CPU hours, of which {in_order:.0%} stay in order. The "
+        f"extends the growth above to {hours:,.1f} CPU hours, of which {in_order:.0%} are serial. The "
         f"lower memory is the look-ahead's bound, {BYTES_PER_BASE} bytes per base of `--window`; the higher "
         "adds the larger run's peak, scaled by the genome's length. Real repeats and errors may cost more, "
         "and so may Python's global lock, which threads hold for about a quarter of the work."

@@ -8,6 +8,7 @@ from typing import IO, BinaryIO, NamedTuple, cast
 
 from ctcomp.access.records import Layer, Stretch
 from ctcomp.access.tree import File, Tree
+from ctcomp.container.archive_header import VERSION, ArchiveHeader
 from ctcomp.container.recipes import Recipe
 from ctcomp.display import printable
 from ctcomp.errors import Advice, DamagedError, Error, InputError, blame
@@ -144,7 +145,9 @@ def catalogue(file: BinaryIO, decoding: Decoding) -> Catalogue:
 def _all_members(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[Stored]:
     """Each comes before its places are known. The tree is told of gaps."""
     current, is_tar, recipes = None, False, list[StoredBlock | Gap]()
+    headers = list[ArchiveHeader]()
     for block, sections in with_sections(sound_survey(file, decoding.warn_of_damage)):
+        headers += [block] if isinstance(block, ArchiveHeader) else []
         if isinstance(block, Gap) and block.holds_text:
             tree.gap = tree.gap or block.error()
             # Only its recipes tell how much content a packed member has.
@@ -179,10 +182,18 @@ def _all_members(file: BinaryIO, decoding: Decoding, tree: Tree) -> Iterator[Sto
         recipes = []
     _add_recipes(current, recipes, 0, END)
     if not is_tar:
-        raise tree.gap or InputError(
-            "it lists no members: it holds no tar, or is too old to have a listing",
-            advice=Advice.COMPRESS_AGAIN,
-        )
+        raise tree.gap or _no_members(headers)
+
+
+def _no_members(headers: list[ArchiveHeader]) -> InputError:
+    """Mates that were piped into a new archive would lose their names and packing."""
+    if any(header.mates > 1 for header in headers):
+        return InputError("it lists no members: it holds mates, which are restored together")
+    if all(header.version == VERSION for header in headers):
+        return InputError("it lists no members: it holds no tar")
+    return InputError(
+        "it lists no members: it holds no tar, or is too old to have a listing", advice=Advice.COMPRESS_AGAIN
+    )
 
 
 def _add_recipes(stored: Stored | None, blocks: list[StoredBlock | Gap], start: int, stop: int) -> None:

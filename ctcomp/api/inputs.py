@@ -25,7 +25,7 @@ from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.unpack import Unpacked, Warn, can_unpack
 
 Write = Callable[[bytes], object]
-FAULTY_GZIP = "is cut, damaged or followed by other bytes, and is kept as it is"
+FAULTY_GZIP = "is cut, damaged or followed by other bytes, and will come back as it is"
 FAULTY_MEMBER = f"a member's gzip data {FAULTY_GZIP}"
 
 

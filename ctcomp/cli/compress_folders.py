@@ -35,6 +35,9 @@ def compress_folders(compression: Compression, decoding: Decoding) -> None:
     batch, totals = compression.batch, Totals()
     archives, files = found_files(batch, totals, tidies=True)
     sets = {one.present[0]: one for one in _sets(compression, archives, files)}
+    with_input = {one.archive for one in sets.values()}
+    with_input |= {Path(content_name(name, int(compression.unpack)) + batch.suffix) for name in files}
+    _warn_of_less_parity(compression, set(map(Path, archives)) - with_input)
     beside = dict.fromkeys(name for one in sets.values() for name in one.present[1:])
 
     def need(name: str) -> int | None:
@@ -43,6 +46,19 @@ def compress_folders(compression: Compression, decoding: Decoding) -> None:
 
     task, names = _Task(compression, decoding, sets, totals), [name for name in files if name not in beside]
     run_with_totals(batch, names, task, decoding.workers, need, totals, list(beside))
+
+
+def _warn_of_less_parity(compression: Compression, archives: set[Path]) -> None:
+    """They are passed over, and their owner might believe them protected."""
+    count = 0
+    for archive in archives if compression.encoding.parity else ():
+        with suppress(OSError), archive.open("rb") as file:
+            header = peek_header(Source(file))
+            count += header is not None and header.parity < compression.encoding.parity
+    if count:
+        compression.batch.warn(
+            f"archives left with less parity than asked: {count:,}; decompress them, and run again"
+        )
 
 
 def _sets(compression: Compression, archives: list[str], files: list[str]) -> list[_Set]:

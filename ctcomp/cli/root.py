@@ -96,7 +96,8 @@ def run() -> NoReturn:
         signals.die(signal.SIGPIPE)
     except click.UsageError as error:
         hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
-        complain(error.format_message().rstrip(".") + "." + hint)
+        message = error.format_message().rstrip(".")
+        complain(message + "." * (not message.endswith(("?", "?)"))) + hint)
         status = 1
     except EXPECTED as error:
         complain(explain(error))

@@ -184,6 +184,17 @@ def test_the_commands(folder):
     assert Path("r.fq").read_bytes() == b"".join(FIRST[: first - 1] + FIRST[last:])
 
 
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [(GENOME[:2000], "nothing could be saved"), (samples.tar([("a.fa", GENOME[:2000])]), "no member could")],
+    ids=["genome", "tar"],
+)
+def test_it_says_when_nothing_is_saved(text, told, folder):
+    archive = ctcomp.compress(text)
+    write("x.ctc", zeroed(archive, of_format(archive, FASTA)[0].body_offset))
+    assert told in run("decompress", "--keep-going", "x.ctc").stderr.decode().splitlines()[-1]
+
+
 def records_of(text):
     return dict(record.split(b"\n", 1) for record in text.split(b">")[1:])
 

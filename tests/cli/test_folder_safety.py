@@ -202,3 +202,10 @@ def test_an_archive_without_the_parity_asked_for_is_not_done():
     lines_of("decompress", "-r", ".")
     lines_of(*again, "-f")
     assert {name: ctcomp.info(name).parity for name in listing()} == {"a.fq.ctc": 2, "b.fq.mates.ctc": 2}
+
+
+def test_archives_that_are_passed_over_without_parity_are_counted():
+    write("a.fq", READS), write("b_1.fq", READS), write("b_2.fq", READS)
+    lines_of("compress", "-0r", "--rm", "--parity", "1%", ".")
+    assert len(lines_of("compress", "-r", "--parity", "1%", ".")) == 1
+    assert "with less parity than asked: 2;" in lines_of("compress", "-r", "--parity", "2%", ".")[0]

@@ -63,7 +63,9 @@ def test_records_of_members():
 
 def test_an_archive_of_no_tar_has_no_members():
     write("a.ctc", ctcomp.compress(A))
-    assert complaint_of("info", "--members", "a.ctc").startswith("a.ctc: it lists no members")
+    assert complaint_of("info", "--members", "a.ctc") == "a.ctc: it lists no members: it holds no tar"
+    ctcomp.compress_file(A, "pair.ctc", mates=[A])
+    assert complaint_of("extract", "pair.ctc", "--member", "a").endswith("mates, which are restored together")
 
 
 def test_a_list_keeps_its_order_and_names_stay_within_the_tar():
