@@ -57,7 +57,7 @@ def decoding_for(
         yield Decoding(workers, references, memlimit)
 
 
-def named_path(file: FileName) -> Path:
+def named_path(file: FileName | bytes) -> Path:
     if (name := os.fsdecode(file)).endswith(("/", "/.")):
         os.stat(name)  # noqa: PTH116  # fails unless it is a folder; a Path would name a file
     return Path(name)

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 import samples
 from command import ENVIRONMENT, HANG, write
+from golden.check import FOLDER as GOLDEN
 
 import ctcomp
 from ctcomp import Parameters
@@ -391,7 +392,7 @@ def test_errors_advise_keywords_and_no_options():
         "`hypotheses`": lambda: ctcomp.segment(
             TEXT * 2, Parameters(model="pruned", hypotheses=60_000, depth=24)
         ),
-        "compress it again": lambda: ctcomp.list_members(with_reference),
+        "compress it again": lambda: ctcomp.list_members(GOLDEN / "v1-tar.ctc"),
     }
     for advice, call in calls.items():
         with pytest.raises(ctcomp.Error) as raised:

@@ -83,7 +83,7 @@ def test_the_headline_marks_what_does_not_give_the_gz_back(harness, root, monkey
     (root / report.README).write_text("<!-- headline --><!-- /headline -->")
     report.write_report(root)
     readme = (root / report.README).read_text("utf-8")
-    assert "| xz -9 | xz -6 †: " in readme
+    assert "| xz | xz -6 †: " in readme
     assert "| ctcomp -6 | 0.00 MB; " in readme
     assert packed.CONTENT_NOTE in readme
 
