@@ -18,9 +18,12 @@ GROUPS = 1024  # of pages in a window, each of which leaves whole, so that few s
 
 LEAST_ALIKE = 0.1  # of the novel letters; with less, blocks keep their freedom to be decoded side by side
 NEIGHBOURS = 2  # pages on each side of one that is alike
-LETTERS_PER_STRETCH = 4096  # of the novel ones; listing more stretches would cost what they save
+# Of the novel ones. More stretches than the first gives cost what they save, unless fewer would be too long.
+LETTERS_PER_STRETCH = 4096, 256
 CHEAP_REFERENCE = PAGE_SIZE // 16  # novel letters for each page of a reference that is then read whole
 DICTIONARY_BLOCKS = 4  # a dictionary from earlier blocks is at most so many blocks long
+READ_PER_NOVEL = 64  # nor has it more letters for each novel one, or reading it would be most of the work
+SHORT_DICTIONARY = 1024  # pages, which take no time to speak of
 
 
 class Pages:
@@ -68,11 +71,15 @@ class Pages:
             return ((0, self._first * PAGE_SIZE),)
         pages, votes = np.unique(pages.astype(np.int64), return_counts=True)
         reach = len(self.novel) if pages[-1] >= self._first else self._first
-        most = min(self._most_stretches, 1 + novel_count // LETTERS_PER_STRETCH)
+        usual, most = (min(self._most_stretches, 1 + novel_count // each) for each in LETTERS_PER_STRETCH)
+        longest = self.longest_dictionary
+        if pages[-1] >= self._first:
+            longest = min(longest, max(READ_PER_NOVEL * novel_count // PAGE_SIZE, SHORT_DICTIONARY))
         while len(pages):
-            runs = _joined(np.clip(pages[:, None] + [-NEIGHBOURS, NEIGHBOURS + 1], 0, reach), most)
-            if np.diff(runs).sum() <= self.longest_dictionary:
-                return _in_places(runs)
+            near = np.clip(pages[:, None] + [-NEIGHBOURS, NEIGHBOURS + 1], 0, reach).astype(np.int64)
+            for runs in _joined(near, usual), _joined(near, most):
+                if np.diff(runs).sum() <= longest:
+                    return _in_places(runs)
             better = np.sort(np.argsort(-votes, kind="stable")[: len(pages) // 2])
             pages, votes = pages[better], votes[better]
         return ()
