@@ -70,7 +70,6 @@ from ctcomp.legacy import container as version_1
 from ctcomp.pipeline.decoding import Decoding
 from ctcomp.pipeline.encoder import Encoder
 from ctcomp.pipeline.reader import decode
-from ctcomp.pipeline.stored_blocks import survey
 from ctcomp.progress import ignore_progress
 from ctcomp.settings.parameters import DEEPEST, FULL_BETAS, MODELS, Parameters, Settings, resolve
 from ctcomp.streams import SideInfo, StreamId, StreamSource, StreamType
@@ -208,10 +207,7 @@ def check_index(data: bytes) -> None:
     """As the entries of a sound archive's index, and as its last bytes."""
     archive = small_tar()
     frames = [*forging.blocks_of(archive), (forging.fields_of(archive), data, FrameType.INDEX)]
-    forged = forging.seal(forging.fields_of(archive), frames)
-    with suppress(ctcomp.Error):
-        list(survey(io.BytesIO(forged)))  # most are refused here, and decoding those would slow the search
-        read_in_every_way(forged)
+    read_in_every_way(forging.seal(forging.fields_of(archive), frames))
     read_index(io.BytesIO(archive[: forging.block_ends(archive)[-1]] + data))
 
 
