@@ -35,9 +35,10 @@ def compress_folders(compression: Compression, decoding: Decoding) -> None:
     batch, totals = compression.batch, Totals()
     archives, files = found_files(batch, totals, tidies=True)
     sets = {one.present[0]: one for one in _sets(compression, archives, files)}
-    with_input = {one.archive for one in sets.values()}
-    with_input |= {Path(content_name(name, int(compression.unpack)) + batch.suffix) for name in files}
-    _warn_of_less_parity(compression, set(map(Path, archives)) - with_input)
+    if compression.encoding.parity:
+        with_input = {one.archive for one in sets.values()}
+        with_input |= {Path(content_name(name, int(compression.unpack)) + batch.suffix) for name in files}
+        _warn_of_less_parity(compression, set(map(Path, archives)) - with_input)
     beside = dict.fromkeys(name for one in sets.values() for name in one.present[1:])
 
     def need(name: str) -> int | None:
@@ -51,7 +52,7 @@ def compress_folders(compression: Compression, decoding: Decoding) -> None:
 def _warn_of_less_parity(compression: Compression, archives: set[Path]) -> None:
     """They are passed over, and their owner might believe them protected."""
     count = 0
-    for archive in archives if compression.encoding.parity else ():
+    for archive in archives:
         with suppress(OSError), archive.open("rb") as file:
             header = peek_header(Source(file))
             count += header is not None and header.parity < compression.encoding.parity

@@ -77,7 +77,8 @@ class Pages:
             longest = min(longest, max(READ_PER_NOVEL * novel_count // PAGE_SIZE, SHORT_DICTIONARY))
         while len(pages):
             near = np.clip(pages[:, None] + [-NEIGHBOURS, NEIGHBOURS + 1], 0, reach).astype(np.int64)
-            for runs in _joined(near, usual), _joined(near, most):
+            for count in usual, most:
+                runs = _joined(near, count)
                 if np.diff(runs).sum() <= longest:
                     return _in_places(runs)
             better = np.sort(np.argsort(-votes, kind="stable")[: len(pages) // 2])
