@@ -21,6 +21,9 @@ class CopyCosts:
     slack: float = 40
     effort: int = 8
     tries: int = 4
+    # In their place among near-identical genomes, where a miss is rare and the search is most of the work.
+    near_miss: float = 16
+    near_tries: int = 8
     glance: int = 8  # words; a copy that is worth its toll is long enough to be found all the same
     # Changes at sites are cheap, but `extract` must then expand all that a block copies from. So they are
     # listed as such only after a block of which copies cover this share.
@@ -48,6 +51,7 @@ QUICK = CopyCosts(
     enter=100,
     resume=60,
     leave=4,
+    near_tries=1,
     glance=1,
     site_share=0.5,
     worth=9,
@@ -59,5 +63,5 @@ QUICK = CopyCosts(
     switch_loss=0,
 )
 BEST = CopyCosts(worth=0.45, early_worth=0.25)
-FAST = CopyCosts(worth=1.0, short_worth=0.35, small_worth=0.35, tandem_worth=0.35)
+FAST = CopyCosts(near_tries=4, worth=1.0, short_worth=0.35, small_worth=0.35, tandem_worth=0.35)
 COPY_COSTS = {"quick": QUICK, "fast": FAST, "default": CopyCosts(), "best": BEST}

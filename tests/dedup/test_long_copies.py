@@ -294,6 +294,14 @@ def test_a_window_that_outgrows_its_header_is_damage():
         )
 
 
+@pytest.mark.parametrize(("rate", "is_near"), [(0.0001, True), (0.003, False)])
+def test_the_search_changes_only_among_near_identical_genomes(monkeypatch, rate, is_near):
+    text = fasta(*strains(500, 30_000, rate))
+    archive, costs = packed(text, level=0), COPY_COSTS["quick"]
+    monkeypatch.setitem(COPY_COSTS, "quick", replace(costs, near_miss=costs.miss, near_tries=costs.tries))
+    assert (packed(text, level=0) != archive) == is_near
+
+
 def test_a_tandem_repeat_is_left_to_the_model(monkeypatch):
     monkeypatch.setitem(COPY_COSTS, "default", replace(COPY_COSTS["default"], small_letters=0))
     unit = samples.random_bases(2000)

@@ -32,6 +32,8 @@ cdef enum:
     STALE_SHARE = 16
     FEWEST_BUCKETS = 1 << 10
     FIRST_CREDIT = 1 << 16
+    NEAR_IDENTICAL = 512  # letters for each novel letter, or byte of changes
+    NEAR_RUN = 8 << 20  # letters; longer than a bacterium, so that one twin among strains does not count
 
 
 cdef int sixteenths(double bits) noexcept:
@@ -43,6 +45,8 @@ cdef class Parser:
     cdef Search search
     cdef object index_memory
     cdef Viterbi viterbi
+    cdef Costs usual_costs, near_costs
+    cdef int64_t nearness  # recent letters, less NEAR_IDENTICAL for each difference
     cdef Differences differences
     cdef Buffer change_points, path, choices, copies, changes, site_changes, edges, likenesses
     cdef int64_t settled  # the end of the last copy
@@ -58,11 +62,12 @@ cdef class Parser:
         """Indexes what the window holds, reporting no progress now and then so that it can be stopped."""
         cdef int64_t stride, piece, strides = window.size // STRIDE
         cdef const uint8_t[::1] is_novel = novel_pages.view(np.uint8)
-        self.viterbi.costs = Costs(
+        self.viterbi.costs = self.usual_costs = self.near_costs = Costs(
             sixteenths(costs.novel), sixteenths(costs.miss), sixteenths(costs.shift), sixteenths(costs.jump),
             sixteenths(costs.enter), sixteenths(costs.resume), sixteenths(costs.leave),
             sixteenths(costs.slack), costs.effort, costs.tries,
         )
+        self.near_costs.miss, self.near_costs.tries = sixteenths(costs.near_miss), costs.near_tries
         self.losses.miss, self.losses.copy = sixteenths(costs.miss), sixteenths(costs.copy_loss)
         self.losses.switch, self.losses.hole = sixteenths(costs.switch_loss), sixteenths(costs.hole_loss)
         self.early_worth, self.late_worth = sixteenths(costs.early_worth), sixteenths(costs.worth)
@@ -143,7 +148,7 @@ cdef class Parser:
         of an alignment, so if the letters have gaps, every copy that is found is kept.
         """
         cdef int64_t count = letters.shape[0], record = 0, start = 0, first_record, stop, copied
-        cdef int64_t block_start = self.window.size
+        cdef int64_t block_start = self.window.size, listed_before
         cdef Best[::1] best = np.empty(
             min(count, LONGEST_STRETCH) // WORD + 2, [("", "i8,i4,i4"), ("", "i8,i4,i4")]
         )
@@ -162,8 +167,10 @@ cdef class Parser:
             if self.path.size and not self.window.sites.words:
                 self.window.reserve(0, True, False)
                 self.differences.marks.sites = self.window.sites.words
+            listed_before = self.listed_changes()
             with nogil:
                 copied = self.keep_copies()
+            self.choose_costs(stop - start, stop - start - copied + self.listed_changes() - listed_before)
             progress(copied)
             self.last_covered += copied / <double>count
             start = stop
@@ -223,6 +230,14 @@ cdef class Parser:
 
     cdef inline Copy* last_copy(self) noexcept nogil:
         return <Copy*>(self.copies.data + self.copies.size) - 1
+
+    cdef inline int64_t listed_changes(self) noexcept nogil:
+        return self.changes.size + self.site_changes.size
+
+    cdef void choose_costs(self, int64_t length, int64_t differences) noexcept nogil:
+        """For the next stretch, given the last."""
+        self.nearness = min(max(self.nearness + length - NEAR_IDENTICAL * differences, 0), 2 * NEAR_RUN)
+        self.viterbi.costs = self.near_costs if self.nearness >= NEAR_RUN else self.usual_costs
 
     cdef void weigh_time(self, int64_t length, bint is_one_record) noexcept nogil:
         """For the next stretch."""
