@@ -37,7 +37,7 @@ def compress_folders(compression: Compression, decoding: Decoding) -> None:
     sets = {one.present[0]: one for one in _sets(compression, archives, files)}
     if compression.encoding.parity:
         with_input = {one.archive for one in sets.values()}
-        with_input |= {Path(content_name(name, int(compression.unpack)) + batch.suffix) for name in files}
+        with_input |= {_archive_alone(compression, name) for name in files}
         _warn_of_less_parity(compression, set(map(Path, archives)) - with_input)
     beside = dict.fromkeys(name for one in sets.values() for name in one.present[1:])
 
@@ -62,6 +62,11 @@ def _warn_of_less_parity(compression: Compression, archives: set[Path]) -> None:
         )
 
 
+def _archive_alone(compression: Compression, name: str) -> Path:
+    """By its name only, since it is not open yet."""
+    return Path(content_name(name, int(compression.unpack)) + compression.batch.suffix)
+
+
 def _sets(compression: Compression, archives: list[str], files: list[str]) -> list[_Set]:
     """Those that an earlier run has made, and then new ones."""
     suffix, layers, sets = compression.batch.suffix, int(compression.unpack), []
@@ -72,7 +77,7 @@ def _sets(compression: Compression, archives: list[str], files: list[str]) -> li
                 stored = [archive.with_name(os.fsdecode(one.name)) for one in peek_files(Source(file), False)]
                 sets.append(_Set(archive, [free.pop(path, None) for path in stored]))
     apart = set(map(Path, archives))
-    unclaimed = [name for path, name in free.items() if Path(f"{path}{suffix}") not in apart]
+    unclaimed = [name for name in free.values() if _archive_alone(compression, name) not in apart]
     for shared, mates in find_sets(unclaimed).items():
         name = content_name(shared.removesuffix(SET_MARK), layers) + SET_MARK + suffix
         sets += [] if Path(name) in apart else [_Set(Path(name), [*mates])]

@@ -61,6 +61,8 @@ def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
     if action == "decompress":
         from ctcomp.cli.decompress import decompress_files
 
+        if given["unpack"]:
+            batch.warn("-d ignores --unpack; `ctcomp decompress --unpack` writes the content of packed data")
         return decompress_files(batch)
     if batch.mates:
         raise click.UsageError("--mate is for compressing and decompressing; an archive holds all its files")

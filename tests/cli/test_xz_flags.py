@@ -1,5 +1,6 @@
 """The command line as xz's users and scripts write it."""
 
+import gzip
 import shutil
 import subprocess
 from pathlib import Path
@@ -133,6 +134,15 @@ def test_more_flags_of_xz_that_change_nothing(genome):
     assert output_of("-d", *flags, data=archive) == genome.read_bytes()
     assert "and the limit is 1 MiB" in complaint_of("-d", "--memlimit-decompress=1M", data=archive)
     assert b"--single-stream" in output_of("-H")
+
+
+def test_d_says_that_it_ignores_unpack():
+    packed = gzip.compress(TEXT)
+    write("x.ctc", ctcomp.compress(packed))
+    loud, quiet = run("-dc", "--unpack", "x.ctc"), run("-dcq", "--unpack", "x.ctc")
+    assert loud.stdout == quiet.stdout == packed
+    assert b"`ctcomp decompress --unpack`" in loud.stderr
+    assert not quiet.stderr
 
 
 @pytest.mark.parametrize("rest", [b"junk", ctcomp.compress(b"more")], ids=["junk", "archive"])
