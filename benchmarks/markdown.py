@@ -34,7 +34,7 @@ def ratio_table(ratios: Iterable[Data]) -> str:
         [f"{what if len(group) > 1 else group[0]['what']} ({unit})", *_figures(group, unit)]
         for (what, unit), group in groups.items()
     ]
-    return table(["", "measured", "against", "ratio"], rows) if rows else ""
+    return table(["A against B", "A", "B", "A / B"], rows) if rows else ""
 
 
 def _figures(group: Sequence[Data], unit: str) -> list[str]:

@@ -25,16 +25,16 @@ def measure(harness: Harness) -> Data:
 
 def _beside_gzip(harness: Harness, name: str) -> Iterator[Data]:
     ours, gzip = map(asdict, harness.side_by_side(name, [QUICK, *choose(["gzip"])], REPEATED_SECONDS))
-    yield ratio(f"{name}: against gzip", ours["archive_bytes"], gzip["archive_bytes"], "bytes")
+    yield ratio(f"{name}: ctcomp against gzip", ours["archive_bytes"], gzip["archive_bytes"], "bytes")
     for way in WAYS:
-        yield ratio(f"{name}, to {way}: against gzip", ours[f"{way}_seconds"], gzip[f"{way}_seconds"])
+        yield ratio(f"{name}, to {way}: ctcomp against gzip", ours[f"{way}_seconds"], gzip[f"{way}_seconds"])
 
 
 def _beside_xz(harness: Harness) -> Data:
     archives = {tool: harness.archive(GENOME, tool) for tool in (QUICK, XZ)}
     turns = [[harness.decompress(path, tool) for tool, path in archives.items()] for _ in range(DECODINGS)]
     ours, by_xz = map(median, zip(*turns, strict=True))
-    return ratio(f"{GENOME}, to decompress: against xz -6", ours, by_xz)
+    return ratio(f"{GENOME}, to decompress: ctcomp against xz -6", ours, by_xz)
 
 
 def _extract(harness: Harness) -> Iterator[Data]:

@@ -50,8 +50,10 @@ def _ten_times(harness: Harness) -> Iterator[Data]:
     many = asdict(harness.side_by_side(name, [DEFAULT], REPEATED_SECONDS)[0])
     for way in WAYS:
         time, peak = f"{way}_seconds", f"{way}_peak_bytes"
-        yield ratio(f"ten times {MULTIPLIED}, to {way}", many[time], once[time])
-        yield ratio(f"ten times {MULTIPLIED}, to {way}", many[peak] / 1e6, once[peak] / 1e6, "MB")
+        yield ratio(f"{MULTIPLIED}, to {way}: ten times against once", many[time], once[time])
+        yield ratio(
+            f"{MULTIPLIED}, to {way}: ten times against once", many[peak] / 1e6, once[peak] / 1e6, "MB"
+        )
 
 
 def report(data: Data) -> str:

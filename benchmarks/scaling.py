@@ -30,11 +30,7 @@ def _length(harness: Harness) -> Iterator[Data]:
         asdict(harness.side_by_side(name, [tool], REPEATED_SECONDS)[0]) for name in (TENTH, GENOME)
     )
     for way in WAYS:
-        what, peak, time = (
-            f"ten times the input, to {way}",
-            f"{way}_peak_bytes",
-            f"{way}_seconds",
-        )
+        what, peak, time = f"{GENOME}, to {way}: all against a tenth", f"{way}_peak_bytes", f"{way}_seconds"
         yield ratio(what, long[peak] / 1e6, short[peak] / 1e6, "MB")
         yield ratio(what, long[time], short[time])
 
