@@ -1,8 +1,9 @@
 """A long stream of bases as a trunk and stripes, which advance in rounds and so can use many threads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,10 @@ class DnaStripes(Dna):
 
     def encode(self, symbols: Symbols, spec: StreamSpec, side_info: SideInfo, progress: Progress) -> bytes:
         bases, count = symbols, stripe_count(spec.count, spec.settings)
-        edges = _edges(_trunk_length(bases, count), len(bases), count)
         trunk = self._started(spec, side_info)
+        choose: Callable[[], int] = partial(_trunk_length, bases, count)
+        trunk_length = share([choose, *_touches(trunk)])[0]
+        edges = _edges(trunk_length, len(bases), count)
         coded = [range_coding.encode(trunk, bases[: edges[0]], progress)]
         stripes = _stripes(trunk, edges, side_info)
         encoders = [
@@ -50,6 +53,7 @@ class DnaStripes(Dna):
         edges, bases = _edges(trunk_length, length, count), np.zeros(length, np.uint8)
         wanted = np.array([[0, length]]) if side_info.wanted is None else side_info.wanted.astype(np.int64)
         trunk = self._started(spec, side_info)
+        share(_touches(trunk))
         bases[:trunk_length] = range_coding.decode(trunk, of_trunk, trunk_length, progress, int(wanted.max()))
         # Every stripe may have copied from every other, so all go as far as the one that must go furthest.
         furthest = max(
@@ -77,6 +81,11 @@ def _pieces(coded: bytes, length: int, count: int) -> tuple[int, list[bytes]]:
     return trunk_length, [coded[start:stop] for start, stop in pairwise([*cuts, len(coded)])]
 
 
+def _touches(trunk: Any) -> list[Callable[[], Any]]:
+    """Or the trunk would wait alone for the index's pages, which a virtual machine can be slow to give."""
+    return [partial(trunk.touch_index, shard) for shard in range(SHARDS)]
+
+
 def _stripes(trunk: Any, edges: list[int], side_info: SideInfo) -> list[Any]:
     firsts = np.searchsorted(side_info.starts, edges)
     return [
@@ -90,13 +99,21 @@ def _stripes(trunk: Any, edges: list[int], side_info: SideInfo) -> list[Any]:
 def _run(
     stripes: list[Any], coders: Sequence[Encoder | Decoder], lengths: NDArray[np.int64], progress: Progress
 ) -> None:
+    seconds = [0.0] * len(stripes)
+
+    def advance(number: int) -> None:
+        start = perf_counter()
+        coders[number].advance()
+        seconds[number] = perf_counter() - start
+
     def publish(numbers: list[int], shard: int) -> None:
         for number in numbers:  # in a fixed order, so that the index does not depend on the threads
             stripes[number].publish(shard)
 
     for done in range(0, lengths.max(), ROUND):
         going = np.flatnonzero(lengths > done).tolist()
-        share([coders[number].advance for number in going])
+        # The slowest of the last round start first, so that the threads reach the barrier together.
+        share([partial(advance, number) for number in sorted(going, key=seconds.__getitem__, reverse=True)])
         share([partial(publish, going, shard) for shard in range(SHARDS)])
         progress(int(np.clip(lengths - done, 0, ROUND).sum()))
 

@@ -68,8 +68,9 @@ def test_the_bits_depend_on_neither_threads_nor_vectors(level, monkeypatch):
 
 
 def test_the_order_of_stripes_within_a_round_does_not_matter(monkeypatch):
+    monkeypatch.setattr(dna_stripes, "perf_counter", lambda: 0)  # so that they are given in their own order
     coded = encoded(BASES, settings_for())
-    monkeypatch.setattr(dna_stripes, "share", lambda tasks: [task() for task in reversed(tasks)])
+    monkeypatch.setattr(dna_stripes, "share", lambda tasks: [task() for task in reversed(tasks)][::-1])
     assert encoded(BASES, settings_for()) == coded
 
 

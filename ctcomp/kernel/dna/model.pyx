@@ -23,6 +23,7 @@ cdef extern from *:
 
 cdef enum:
     SAMPLING_BIT = 20  # where in a seed's hash the bits start that say whether it is indexed
+    SMALLEST_PAGE = 4096
 
 
 cdef inline bint same_sizes(Sizes these, Sizes those) noexcept nogil:
@@ -108,6 +109,18 @@ cdef class DnaPredictor(Predictor):
                 append(&model.history, dictionary[position] & 3)
                 fetch_bucket(&model.seeds, &model.history)
                 index_seed(&model.seeds, &model.history)
+
+    def touch_index(self, size_t shard):
+        """Have the system back a share of its pages. Shards may go side by side, while no model runs."""
+        cdef uint8_t* index = <uint8_t*>self.model.seeds.buckets
+        cdef size_t page, pages = self.model.seeds.bucket_count * sizeof(Bucket) // SMALLEST_PAGE
+        if shard >= SHARDS:
+            raise IndexError(shard)
+        if self.model.history.now > MARGIN:  # it holds seeds, which have touched it
+            return
+        with nogil:
+            for page in range(pages * shard // SHARDS, pages * (shard + 1) // SHARDS):
+                index[page * SMALLEST_PAGE] = 0
 
     def stripe(self, int number, uint32_t skipped, starts):
         """A model that knows what this one does, for the bases from so many further on.
