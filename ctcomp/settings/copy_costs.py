@@ -22,7 +22,7 @@ class CopyCosts:
     effort: int = 8
     tries: int = 4
     # In their place among near-identical genomes, where a miss is rare and the search is most of the work.
-    near_miss: float = 16
+    near_miss: float = 12  # at more, a recombined stretch would be taken for novel
     near_tries: int = 8
     glance: int = 8  # words; a copy that is worth its toll is long enough to be found all the same
     # Changes at sites are cheap, but `extract` must then expand all that a block copies from. So they are
@@ -51,7 +51,7 @@ QUICK = CopyCosts(
     enter=100,
     resume=60,
     leave=4,
-    near_tries=1,
+    near_tries=2,
     glance=1,
     site_share=0.5,
     worth=9,

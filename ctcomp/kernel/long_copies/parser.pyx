@@ -95,7 +95,7 @@ cdef class Parser:
         return hashed(place // WORD, 0) % COPIED_SPARSITY == 0
 
     def resume(self, int64_t novel_letters, double last_covered):
-        """What the blocks that are in the window already would have left it with."""
+        """What the blocks that are in the window already would have left it with. Nearness starts anew."""
         self.novel_letters, self.last_covered = novel_letters, last_covered
 
     @property
