@@ -72,14 +72,14 @@ class Pages:
         pages, votes = np.unique(pages.astype(np.int64), return_counts=True)
         reach = len(self.novel) if pages[-1] >= self._first else self._first
         usual, most = (min(self._most_stretches, 1 + novel_count // each) for each in LETTERS_PER_STRETCH)
-        longest = self.longest_dictionary
-        if pages[-1] >= self._first:
-            longest = min(longest, max(READ_PER_NOVEL * novel_count // PAGE_SIZE, SHORT_DICTIONARY))
+        fitting = max(READ_PER_NOVEL * novel_count // PAGE_SIZE, SHORT_DICTIONARY)
+        fitting = min(fitting, self.longest_dictionary)
+        longest = fitting if pages[-1] >= self._first else self.longest_dictionary
         while len(pages):
             near = np.clip(pages[:, None] + [-NEIGHBOURS, NEIGHBOURS + 1], 0, reach).astype(np.int64)
-            for count in usual, most:
+            for count, limit in (usual, fitting), (most, longest):
                 runs = _joined(near, count)
-                if np.diff(runs).sum() <= longest:
+                if np.diff(runs).sum() <= limit:
                     return _in_places(runs)
             better = np.sort(np.argsort(-votes, kind="stable")[: len(pages) // 2])
             pages, votes = pages[better], votes[better]

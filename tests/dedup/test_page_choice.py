@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from ctcomp.dedup.page_choice import READ_PER_NOVEL, Pages
 from ctcomp.dedup.pages import length_of
@@ -6,8 +7,9 @@ from ctcomp.kernel.long_copies.window import PAGE_SIZE
 from ctcomp.settings.parameters import Parameters, resolve
 
 
-def test_a_few_novel_letters_with_scattered_relatives_get_a_short_dictionary():
-    pages, novel_pages = Pages(0, resolve(Parameters())), 20
+@pytest.mark.parametrize("reference_pages", [0, 100_000])
+def test_a_few_novel_letters_with_scattered_relatives_get_a_short_dictionary(reference_pages):
+    pages, novel_pages = Pages(reference_pages * PAGE_SIZE, resolve(Parameters())), 20
     pages.novel = np.ones(100_000, bool)
     relatives = [1 + number // 2 * 9000 + number % 2 for number in range(novel_pages)]
     likenesses = np.column_stack([np.arange(novel_pages) * PAGE_SIZE, relatives]).astype(np.uint32)
