@@ -54,7 +54,8 @@ class Member(NamedTuple):
 
 STRAY = Member(Role.STRAY)
 _LINKS = {b"1": Role.HARD_LINK, b"2": Role.SYMBOLIC_LINK}
-_WITHOUT_CONTENT = b"3", b"4", b"5", b"6"  # devices, folders and pipes
+_FOLDER = b"5"
+_WITHOUT_CONTENT = b"3", b"4", _FOLDER, b"6"  # with devices and pipes
 _NO_FILES = b"A", b"D", b"E", b"I", b"M", b"N", b"V"  # what some dialects keep for themselves
 _LONG_NAMES = {b"L": b"path", b"K": b"linkpath"}
 _PAX = b"x", b"X", b"g"
@@ -245,6 +246,11 @@ def entries_in(rows: bytes) -> list[bytes]:
         entries.append(rows[start:at])
         start = None
     return entries
+
+
+def is_folder(headers: bytes) -> bool:
+    """Of an entry."""
+    return bool(FIELDS.unpack(headers[-ROW:])[TYPE] == _FOLDER)
 
 
 def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes]) -> tuple[Member, int]:

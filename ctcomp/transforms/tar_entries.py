@@ -6,7 +6,7 @@ import tarfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from posixpath import normpath
+from posixpath import dirname, normpath
 from typing import NamedTuple
 
 from ctcomp.container.recipes import Recipe
@@ -16,7 +16,7 @@ from ctcomp.streams import StreamId
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import NO_TEXT, Piece
 from ctcomp.transforms.listing import Section, member_recipes, member_starts, read_listing
-from ctcomp.transforms.tar import ROW, STRAY, Member, Role, entries_in
+from ctcomp.transforms.tar import ROW, STRAY, Member, Role, entries_in, is_folder
 
 MOST_HELD = 1 << 30  # of a member's content, while its size is not known
 
@@ -27,6 +27,16 @@ class Start(NamedTuple):
     member: Member
     padding: bytes  # of the content before
     rows: bytes  # the headers of any folders and the like, and then its own
+
+    def folders(self) -> set[str]:
+        """Those that tar makes for these rows, whether they have a header or not."""
+        infos = [_parsed(headers) for headers in entries_in(self.rows) if is_folder(headers)]
+        found = set[str]()
+        for name in [dirname(os.fsdecode(self.member.name)), *(info.name for info in infos if info)]:
+            while (name := normpath(name)) not in found:
+                found.add(name)
+                name = dirname(name)
+        return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,23 +137,29 @@ class TarWriter:
         return self.headers([bytes(2 * ROW)]) + bytes(-self.size % tarfile.RECORDSIZE)
 
 
-def _claim_name(member: Member, new_name: str, claims: dict[str, bytes]) -> None:
-    """tar would let the later of two files replace the other. `claims` has the name that each had."""
-    name, own = normpath(new_name), normpath(member.name)
-    if member.role is not Role.STRAY and (other := claims.setdefault(name, own)) != own:
-        raise InputError(
-            f"{printable(other)} and {printable(own)} would both be unpacked as {printable(name)}",
-            advice=Advice.KEEP_PACKED,
-        )
+def _claim_names(start: Start, new_name: str, claims: dict[str, bytes]) -> None:
+    """tar would let the later of two entries replace the other. `claims` has the name that each had."""
+    names = [(folder, os.fsencode(folder)) for folder in sorted(start.folders())]
+    if start.member.role is not Role.STRAY:
+        names.append((normpath(new_name), normpath(start.member.name)))
+    for name, own in names:
+        if (other := claims.setdefault(name, own)) != own:
+            raise InputError(
+                f"{printable(other)} and {printable(own)} would both be unpacked as {printable(name)}",
+                advice=Advice.KEEP_PACKED,
+            )
+
+
+def _parsed(headers: bytes) -> tarfile.TarInfo | None:
+    try:
+        with tarfile.open(fileobj=io.BytesIO(headers), mode="r:") as tar:
+            return tar.next()
+    except (tarfile.TarError, ValueError):
+        return None
 
 
 def _changed(headers: bytes, **fields: object) -> bytes:
-    try:
-        with tarfile.open(fileobj=io.BytesIO(headers), mode="r:") as tar:
-            info = tar.next()
-    except (tarfile.TarError, ValueError):
-        info = None
-    if info is None:
+    if (info := _parsed(headers)) is None:
         raise DamagedError("the archive is damaged (a tar header does not fit the listing)")
     info.pax_headers = {
         key: info.pax_headers[key] for key in info.pax_headers if key not in ("path", "linkpath", "size")
@@ -170,7 +186,7 @@ def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iter
             if waiting:
                 yield from (writer.unpacked(waiting, len(held)), writer.content(memoryview(held)))
             waiting, held = None, bytearray()
-            _claim_name(entry.member, writer.content_name(entry.member), claims)
+            _claim_names(entry, writer.content_name(entry.member), claims)
             if entry.member.role is not Role.GZIP:
                 yield writer.as_it_was(entry)
             elif (size := next(sizes, None)) is None:

@@ -97,6 +97,22 @@ def test_the_content_of_a_member_replaces_no_other(unpack, folder):
     assert members.items() >= (others | content).items() and "set/z.fa" not in members
 
 
+@pytest.mark.parametrize("other", [("set/z.fa/", {"type": tarfile.DIRTYPE}), ("set/z.fa/deep/notes", b"x")])
+def test_the_content_of_a_member_gives_way_to_a_folder(other, folder):
+    archive = compressed(samples.tar([*FILES.items(), other]))
+    ctcomp.salvage(zeroed(archive, of_format(archive, RECIPES)[-1].body_offset), "saved.tar")
+    with tarfile.open(folder / "saved.tar") as tar:
+        assert tar.extractfile("set/z.fa.gz.unpacked").read() == gzip.decompress(FILES["set/z.fa.gz"])
+
+
+def test_a_hard_link_is_lost_with_the_latest_member_of_its_name():
+    old, new = (samples.fasta((b"z", samples.random_bases(40_000, seed))) for seed in (1, 2))
+    link = "b", {"type": tarfile.LNKTYPE, "linkname": "z"}
+    archive = compressed(samples.tar([("z", old), ("notes", samples.prose(30_000)), ("z", new), link]))
+    losses = ctcomp.salvage(zeroed(archive, of_format(archive, FASTA)[-1].body_offset), io.BytesIO())
+    assert losses.lost == ["z", "b"]
+
+
 def test_a_hard_link_follows_a_member_that_is_unpacked(folder):
     link = {"type": tarfile.LNKTYPE, "linkname": "set/z.fa.gz"}
     archive = compressed(samples.tar([*FILES.items(), ("set/same.fa.gz", link)]))

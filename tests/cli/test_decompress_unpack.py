@@ -84,6 +84,13 @@ def test_a_hard_link_that_loses_its_suffix_takes_no_other_members_name():
         ctcomp.decompress(archive_of(samples.tar([("a.fq.gz", PACKED), ("b.fq", OTHERS), link])), unpack=True)
 
 
+@pytest.mark.parametrize("other", [("a/", {"type": tarfile.DIRTYPE}), ("./a/deep/notes", OTHERS)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_content_takes_no_folders_name(other, order):
+    with pytest.raises(ctcomp.InputError, match="would both be unpacked as a"):
+        ctcomp.decompress(archive_of(samples.tar([("a.gz", PACKED), other][::order])), unpack=True)
+
+
 def test_a_hard_link_means_the_latest_member_of_its_name():
     link = "b", {"type": tarfile.LNKTYPE, "linkname": "a.gz"}
     text = ctcomp.decompress(archive_of(samples.tar([("a.gz", PACKED), ("a.gz", OTHERS), link])), unpack=True)

@@ -11,10 +11,9 @@ from ctcomp.display import printable
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.gzip.deflation import NewJobs, deflated
-from ctcomp.transforms.tar import FIELDS, ROW, TYPE, Member, Role, Walker, entries_in
+from ctcomp.transforms.tar import Member, Role, Walker, entries_in, is_folder
 from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries
 
-FOLDER = b"5"
 SPARE_SUFFIX = ".unpacked"
 
 
@@ -22,6 +21,7 @@ SPARE_SUFFIX = ".unpacked"
 class Found:
     member: Member
     has_headers: bool
+    new_folders: tuple[str, ...]
     size: int = 0  # up to any hole
     has_hole: bool = False
     covered: int = 0  # by recipes
@@ -41,12 +41,14 @@ class Found:
 
 
 def assess_members(pieces: Iterable[Piece], losses: Losses) -> list[Found]:
-    found, whole = list[Found](), set[bytes]()
+    found, whole, folders = list[Found](), set[bytes](), set[str]()
     for entry in entries(pieces):
         if isinstance(entry, Start):
-            whole |= {one.member.name for one in found[-1:] if one.is_whole}
+            for one in found[-1:]:  # a link means the latest member of its target's name
+                (whole.add if one.is_whole else whole.discard)(one.member.name)
             has_target = entry.member.role is not Role.HARD_LINK or entry.member.target in whole
-            found.append(Found(entry.member, _has_headers(entry), has_target=has_target))
+            folders.update(new_folders := tuple(entry.folders() - folders))
+            found.append(Found(entry.member, _has_headers(entry), new_folders, has_target=has_target))
             continue
         losses.is_complete &= not isinstance(entry, Torn) or bool(entry.text)
         if found and not (last := found[-1]).has_hole:
@@ -72,13 +74,14 @@ def _has_headers(start: Start) -> bool:
 def sound_tar(
     pieces: Iterable[Piece], found: list[Found], new_jobs: NewJobs, unpacks: bool
 ) -> Iterator[Piece]:
-    writer = TarWriter(_spare_names([one.member for one in found]))
+    writer = TarWriter(_spare_names(found))
     return deflated(_with_packed_content(pieces, iter(found), writer, unpacks), new_jobs)
 
 
-def _spare_names(members: list[Member]) -> dict[bytes, str]:
+def _spare_names(found: list[Found]) -> dict[bytes, str]:
     """tar would let the content of `a.gz` replace `a`. Refusing, as `--unpack` does, would save neither."""
-    claims, spare = defaultdict[str, set[str]](set), {}
+    claims = defaultdict(set, {folder: {folder} for one in found for folder in one.new_folders})
+    members, spare = [one.member for one in found], {}
     for member in members:
         own = normpath(os.fsdecode(member.name))
         for name in own, packings.content_name(own):
@@ -109,14 +112,10 @@ def _with_packed_content(
                 continue
             writer.keep_name(one.member)
             yield Piece(
-                memoryview(writer.headers(headers if one.is_whole else [*filter(_is_folder, headers)]))
+                memoryview(writer.headers(headers if one.is_whole else [*filter(is_folder, headers)]))
             )
             writer.size += one.packed - one.covered if one.is_whole else 0
         elif left >= 0:
             yield Piece(writer.content(entry.text[:left]), recipes=entry.recipes if is_packed else ())
             left = -1 if isinstance(entry, Torn) else max(left - len(entry.text), 0)
     yield Piece(memoryview(writer.end()))
-
-
-def _is_folder(headers: bytes) -> bool:
-    return bool(FIELDS.unpack(headers[-ROW:])[TYPE] == FOLDER)
