@@ -67,6 +67,12 @@ def test_the_bits_depend_on_neither_threads_nor_vectors(level, monkeypatch):
     assert np.array_equal(decoded(coded, len(BASES), settings, threads=3), BASES)
 
 
+def test_threads_may_touch_an_empty_index():
+    side_info = SideInfo(SIDE_INFO.starts)
+    coded = encoded(BASES, settings_for(6), side_info, threads=3)
+    assert np.array_equal(decoded(coded, len(BASES), settings_for(6), side_info), BASES)
+
+
 def test_the_order_of_stripes_within_a_round_does_not_matter(monkeypatch):
     monkeypatch.setattr(dna_stripes, "perf_counter", lambda: 0)  # so that they are given in their own order
     coded = encoded(BASES, settings_for())

@@ -172,6 +172,10 @@ WANTED |= {
     "stripes": ([old("stripes-1")], {"level": 1, "tunings": ["stripes", "no-copies"]}),
     "fast-genome": ([GENOME], {"level": 1, "tunings": ["no-copies"]}),
     "fast-stripes": ([old("stripes-1")], {"level": 1, "tunings": ["stripes", "no-copies"]}),
+    "stripes-dictionary": (
+        [old("stripes-1") + samples.fasta((b"far", samples.mutate(LAMBDA, 0.1)))],
+        {"level": 6, "tunings": ["stripes", "no-copies"], "reference": True},
+    ),
     "light-1": ([many_long_reads()], {"level": 1, "tunings": ["light", "no-copies"]}),
     "light-6": ([many_long_reads()], {"level": 6, "tunings": ["light", "no-copies"]}),
     "sites": ([diploid()], {}),
