@@ -50,9 +50,10 @@ def _serial(harness: Harness) -> Data:
 
 def _two_at_once(harness: Harness) -> Data:
     """Cores share caches and memory, so even separate processes fall short of twice the speed."""
-    line = [*CTCOMP, "test", "-T1", harness.archive(BOUNDED, DEFAULT)]
-    alone, together = harness.in_turns(line, ["sh", "-c", '"$@" & "$@" && wait $!', "sh", *line])
-    return ratio(f"{BOUNDED}, to decompress: two runs in turn, against both at once", 2 * alone, together)
+    line = [*CTCOMP, "-dc", "-T1", harness.archive(BOUNDED, DEFAULT)]
+    scripts = '"$@" && "$@"', '"$@" & "$@" && wait $!'
+    in_turn, at_once = harness.in_turns(*(["sh", "-c", script, "sh", *line] for script in scripts))
+    return ratio(f"{BOUNDED}, to decompress: two runs in turn, against both at once", in_turn, at_once)
 
 
 def report(data: Data) -> str:

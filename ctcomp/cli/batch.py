@@ -67,7 +67,9 @@ class Batch:
         if self.output and self.to_stdout:
             raise click.UsageError("-c and -o exclude each other")
         if self.output and len(self.files) > 1:
-            raise click.UsageError("-o takes one input file; for several, see --mate, --tar and -c")
+            raise click.UsageError(
+                "-o takes one input file; -c takes several, as do --mate and --tar to compress"
+            )
         if self.mates and len(self.files) > 1:
             raise click.UsageError("--mate takes one input file")
         if len(self.mates) >= MOST_MATES:

@@ -154,7 +154,7 @@ class _Decompression:
         for kind, what in rows:
             complain(f"{source.name}: {'left out' if kind == 'lost' else kind} {what}")
         written = " and ".join(output.name for output in outputs)
-        if not any(output.size for output in outputs):
+        if rows and not any(output.size for output in outputs):
             raise DamagedError("it is damaged, and nothing could be saved")
         if saving.losses.lost and not saving.losses.sound:
             raise DamagedError(f"it is damaged, and no member could be saved in {written}")

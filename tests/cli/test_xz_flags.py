@@ -143,6 +143,7 @@ def test_d_says_that_it_ignores_unpack():
     assert loud.stdout == quiet.stdout == packed
     assert b"`ctcomp decompress --unpack`" in loud.stderr
     assert not quiet.stderr
+    assert not run("-d", "--unpack", data=Path("x.ctc").read_bytes()).stderr  # as `tar -I` runs it
 
 
 @pytest.mark.parametrize("rest", [b"junk", ctcomp.compress(b"more")], ids=["junk", "archive"])
