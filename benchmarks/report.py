@@ -24,14 +24,11 @@ def write_report(root: Path) -> None:
     if not (results := load(root)):
         return
     [(usual, _)] = Counter(map(_machine, results.values())).most_common(1)
-    fill(root / PAGE, "machine", f"Unless a caption says otherwise: {usual}.")
+    fill(root / PAGE, "machine", f"Unless a caption says otherwise: {', '.join(usual)}.")
     for part, facts in results.items():
         fill(root / PAGE, part, f"{PARTS[part].report(facts['data'])}\n\n{_caption(facts, usual)}")
     if jobs := headline.comparisons(results):
-        captions = dict.fromkeys(
-            _caption(results[part] | {"skipped": []}) for part in headline.JOBS if part in results
-        )
-        fill(root / README, "headline", "\n\n".join([headline.report(jobs), *captions]))
+        fill(root / README, "headline", f"{headline.report(jobs)}\n\n{_headline_caption(results)}")
         (root / FIGURE).parent.mkdir(parents=True, exist_ok=True)
         (root / FIGURE).write_bytes(plot_comparisons([_with_note(job) for job in jobs.values()], "png"))
 
@@ -51,17 +48,28 @@ def fill(page: Path, marker: str, text: str) -> None:
         click.echo(f"{page} has no {start} ... {end}, so that table is not written", err=True)
 
 
-def _machine(facts: Data) -> str:
+def _machine(facts: Data) -> tuple[str, ...]:
     cores = facts["cores"]
-    hardware = (
-        f"{facts['cpu']}, {cores} core{'s' * (cores > 1)}, {INSTRUCTION_SETS[facts['instruction_set']]}"
-    )
-    return f"ctcomp {facts['ctcomp']}, {hardware}, Python {facts['python']}"
+    hardware = facts["cpu"], f"{cores} core{'s' * (cores > 1)}", INSTRUCTION_SETS[facts["instruction_set"]]
+    return f"ctcomp {facts['ctcomp']}", *hardware, f"Python {facts['python']}"
 
 
-def _caption(facts: Data, usual_machine: str = "") -> str:
-    machine = _machine(facts)
-    sentences = [f"Measured on {facts['date']}" + f": {machine}" * (machine != usual_machine) + "."]
+def _headline_caption(results: dict[str, Data]) -> str:
+    """That of the first column; and of each other that differs from it, by its title."""
+    runs = {
+        title: results[part] | {"skipped": []}
+        for part, (_, title) in headline.JOBS.items()
+        if part in results
+    }
+    first = next(iter(runs.values()))
+    others = {title: run for title, run in runs.items() if _caption(run) != _caption(first)}
+    notes = (f"{title.partition(':')[0]}: {_caption(run, _machine(first))}" for title, run in others.items())
+    return " ".join([_caption(first), *(note.replace("Measured", "measured") for note in notes)])
+
+
+def _caption(facts: Data, usual_machine: tuple[str, ...] = ()) -> str:
+    unusual = ", ".join(fact for fact in _machine(facts) if fact not in usual_machine)
+    sentences = [f"Measured on {facts['date']}" + f": {unusual}" * bool(unusual) + "."]
     sentences += [f"Left out: {'; '.join(facts['skipped'])}."] if facts["skipped"] else []
     sentences += ["**These are stand-in inputs, not the files of the manifest.**"] * facts["stand_ins"]
     return " ".join(sentences)

@@ -59,6 +59,12 @@ def test_the_report_rewrites_only_between_its_markers(root):
     assert (root / report.FIGURE).read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_headline_names_a_column_from_another_machine():
+    first = parts.load(parts.ROOT)["genomes"]
+    caption = report._headline_caption({"collections": first, "genomes": first | {"cpu": "another"}})
+    assert caption.endswith(f". A genome: measured on {first['date']}: another.")
+
+
 def test_a_ratio_needs_both_sides():
     text = ratio_table([ratio("a", 3, 5), ratio("b", 3, None), ratio("c", 0, 2000, "pairs")])
     assert text.splitlines()[2:] == ["| a (s) | 3.00 | 5.00 | 0.60 |", "| c (pairs) | 0 | 2,000 | 0.00 |"]
