@@ -109,6 +109,13 @@ def _pax_records(data: bytes) -> dict[bytes, bytes]:
     return records
 
 
+def _extension(flag: bytes, data: bytes) -> dict[bytes, bytes]:
+    """What it says of the next entry."""
+    if flag in _LONG_NAMES:
+        return {_LONG_NAMES[flag]: _text(data)}
+    return {} if flag == b"g" else _pax_records(data)
+
+
 def _decimal(digits: bytes | None, otherwise: int) -> int:
     return int(digits) if digits and _DECIMAL.fullmatch(digits) else otherwise
 
@@ -205,10 +212,7 @@ class Walker:
                 if size > LONGEST_HEADER:
                     self._spans.append(Span(self._position, self._position + size, STRAY))
                 data = (yield size + -size % ROW)[:size] if size else b""
-                if flag != b"g":
-                    extended |= (
-                        {_LONG_NAMES[flag]: _text(data)} if flag in _LONG_NAMES else _pax_records(data)
-                    )
+                extended |= _extension(flag, data)
                 continue
             goes_on = flag == b"S" and row[SPARSE_GOES_ON]
             while goes_on:
@@ -251,6 +255,19 @@ def entries_in(rows: bytes) -> list[bytes]:
 def is_folder(headers: bytes) -> bool:
     """Of an entry."""
     return bool(FIELDS.unpack(headers[-ROW:])[TYPE] == _FOLDER)
+
+
+def bare_names(rows: bytes) -> Iterator[bytes]:
+    """Of the entries that are no members, but have a path: folders, devices and pipes."""
+    for headers in entries_in(rows):
+        extended, at = dict[bytes, bytes](), 0
+        while (fields := FIELDS.unpack_from(headers, at))[TYPE] in (*_LONG_NAMES, *_PAX):
+            size, at = _number(fields[SIZE]) or 0, at + ROW
+            extended |= _extension(fields[TYPE], headers[at : at + size])
+            at += size + -size % ROW
+        name = extended.get(b"path") or _name(fields)
+        if (fields[TYPE] in _WITHOUT_CONTENT or name.endswith(b"/")) and len(name) <= LONGEST_NAME:
+            yield name
 
 
 def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes]) -> tuple[Member, int]:

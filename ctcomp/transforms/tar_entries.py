@@ -16,7 +16,7 @@ from ctcomp.streams import StreamId
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import NO_TEXT, Piece
 from ctcomp.transforms.listing import Section, member_recipes, member_starts, read_listing
-from ctcomp.transforms.tar import ROW, STRAY, Member, Role, entries_in, is_folder
+from ctcomp.transforms.tar import ROW, STRAY, Member, Role, bare_names, entries_in
 
 MOST_HELD = 1 << 30  # of a member's content, while its size is not known
 
@@ -28,15 +28,20 @@ class Start(NamedTuple):
     padding: bytes  # of the content before
     rows: bytes  # the headers of any folders and the like, and then its own
 
-    def folders(self) -> set[str]:
-        """Those that tar makes for these rows, whether they have a header or not."""
-        infos = [_parsed(headers) for headers in entries_in(self.rows) if is_folder(headers)]
+    def other_paths(self) -> set[str]:
+        """Those that tar makes for these rows, besides the member's. A folder needs no header of its own."""
         found = set[str]()
-        for name in [dirname(os.fsdecode(self.member.name)), *(info.name for info in infos if info)]:
-            while (name := normpath(name)) not in found:
-                found.add(name)
-                name = dirname(name)
+        for name in [dirname(self.member.name), *bare_names(self.rows)]:
+            path = path_of(name)
+            while path and path not in found:
+                found.add(path)
+                path = dirname(path)
         return found
+
+
+def path_of(name: str | bytes) -> str:
+    """Where tar extracts it."""
+    return normpath(os.fsdecode(name)).lstrip("/")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,11 +142,11 @@ class TarWriter:
         return self.headers([bytes(2 * ROW)]) + bytes(-self.size % tarfile.RECORDSIZE)
 
 
-def _claim_names(start: Start, new_name: str, claims: dict[str, bytes]) -> None:
+def _claim_names(start: Start, new_name: str, claims: dict[str, str]) -> None:
     """tar would let the later of two entries replace the other. `claims` has the name that each had."""
-    names = [(folder, os.fsencode(folder)) for folder in sorted(start.folders())]
+    names = [(path, path) for path in sorted(start.other_paths())]
     if start.member.role is not Role.STRAY:
-        names.append((normpath(new_name), normpath(start.member.name)))
+        names.append((path_of(new_name), path_of(start.member.name)))
     for name, own in names:
         if (other := claims.setdefault(name, own)) != own:
             raise InputError(
@@ -150,16 +155,13 @@ def _claim_names(start: Start, new_name: str, claims: dict[str, bytes]) -> None:
             )
 
 
-def _parsed(headers: bytes) -> tarfile.TarInfo | None:
+def _changed(headers: bytes, **fields: object) -> bytes:
     try:
         with tarfile.open(fileobj=io.BytesIO(headers), mode="r:") as tar:
-            return tar.next()
+            info = tar.next()
     except (tarfile.TarError, ValueError):
-        return None
-
-
-def _changed(headers: bytes, **fields: object) -> bytes:
-    if (info := _parsed(headers)) is None:
+        info = None
+    if info is None:
         raise DamagedError("the archive is damaged (a tar header does not fit the listing)")
     info.pax_headers = {
         key: info.pax_headers[key] for key in info.pax_headers if key not in ("path", "linkpath", "size")
@@ -174,7 +176,7 @@ def with_members_unpacked(pieces: Iterable[Piece], sizes: Iterator[int]) -> Iter
 
     `sizes` has those of the packed members' content. Where it has none, a member waits in memory.
     """
-    writer, waiting, held, claims = TarWriter(), None, bytearray(), dict[str, bytes]()
+    writer, waiting, held, claims = TarWriter(), None, bytearray(), dict[str, str]()
     for entry in entries(pieces):
         if isinstance(entry, Piece) and not waiting:
             yield writer.content(entry.text)

@@ -84,11 +84,29 @@ def test_a_hard_link_that_loses_its_suffix_takes_no_other_members_name():
         ctcomp.decompress(archive_of(samples.tar([("a.fq.gz", PACKED), ("b.fq", OTHERS), link])), unpack=True)
 
 
-@pytest.mark.parametrize("other", [("a/", {"type": tarfile.DIRTYPE}), ("./a/deep/notes", OTHERS)])
+@pytest.mark.parametrize(
+    "other",
+    [
+        ("a/", {"type": tarfile.DIRTYPE}),
+        ("a/", {"type": tarfile.AREGTYPE}),
+        ("a/", {"type": b"D"}),
+        ("a/" + "long" * 40, {"type": tarfile.DIRTYPE}),
+        ("/a", {"type": tarfile.FIFOTYPE}),
+        ("./a/deep/notes", OTHERS),
+    ],
+)
 @pytest.mark.parametrize("order", [1, -1])
 def test_content_takes_no_folders_name(other, order):
     with pytest.raises(ctcomp.InputError, match="would both be unpacked as a"):
         ctcomp.decompress(archive_of(samples.tar([("a.gz", PACKED), other][::order])), unpack=True)
+
+
+def test_a_folder_is_unpacked_in_a_locale_that_lacks_its_name(monkeypatch):
+    entries = [("日本", {"type": tarfile.DIRTYPE}), ("a.gz", PACKED)]
+    archive = archive_of(samples.tar(entries, tarfile.PAX_FORMAT))
+    monkeypatch.setenv("LC_ALL", "C")
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    assert output_of("decompress", "--unpack", data=archive) == ctcomp.decompress(archive, unpack=True)
 
 
 def test_a_hard_link_means_the_latest_member_of_its_name():

@@ -4,7 +4,6 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from posixpath import normpath
 
 from ctcomp.access.salvage.losses import Losses
 from ctcomp.display import printable
@@ -12,7 +11,7 @@ from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.gzip.deflation import NewJobs, deflated
 from ctcomp.transforms.tar import Member, Role, Walker, entries_in, is_folder
-from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries
+from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries, path_of
 
 SPARE_SUFFIX = ".unpacked"
 
@@ -21,7 +20,7 @@ SPARE_SUFFIX = ".unpacked"
 class Found:
     member: Member
     has_headers: bool
-    new_folders: tuple[str, ...]
+    new_paths: tuple[str, ...]  # of folders and the like
     size: int = 0  # up to any hole
     has_hole: bool = False
     covered: int = 0  # by recipes
@@ -41,14 +40,14 @@ class Found:
 
 
 def assess_members(pieces: Iterable[Piece], losses: Losses) -> list[Found]:
-    found, whole, folders = list[Found](), set[bytes](), set[str]()
+    found, whole, paths = list[Found](), set[bytes](), set[str]()
     for entry in entries(pieces):
         if isinstance(entry, Start):
             for one in found[-1:]:  # a link means the latest member of its target's name
                 (whole.add if one.is_whole else whole.discard)(one.member.name)
             has_target = entry.member.role is not Role.HARD_LINK or entry.member.target in whole
-            folders.update(new_folders := tuple(entry.folders() - folders))
-            found.append(Found(entry.member, _has_headers(entry), new_folders, has_target=has_target))
+            paths.update(new_paths := tuple(entry.other_paths() - paths))
+            found.append(Found(entry.member, _has_headers(entry), new_paths, has_target=has_target))
             continue
         losses.is_complete &= not isinstance(entry, Torn) or bool(entry.text)
         if found and not (last := found[-1]).has_hole:
@@ -80,16 +79,16 @@ def sound_tar(
 
 def _spare_names(found: list[Found]) -> dict[bytes, str]:
     """tar would let the content of `a.gz` replace `a`. Refusing, as `--unpack` does, would save neither."""
-    claims = defaultdict(set, {folder: {folder} for one in found for folder in one.new_folders})
+    claims = defaultdict(set, {path: {path} for one in found for path in one.new_paths})
     members, spare = [one.member for one in found], {}
     for member in members:
-        own = normpath(os.fsdecode(member.name))
+        own = path_of(member.name)
         for name in own, packings.content_name(own):
             claims[name].add(own)
     for member in members:
         name = os.fsdecode(member.name)
-        if len(claims[packings.content_name(normpath(name))]) > 1:
-            while normpath(name) in claims:
+        if len(claims[packings.content_name(path_of(name))]) > 1:
+            while path_of(name) in claims:
                 name += SPARE_SUFFIX
             spare[member.name] = name
     return spare
