@@ -56,15 +56,18 @@ def _machine(facts: Data) -> tuple[str, ...]:
 
 def _headline_caption(results: dict[str, Data]) -> str:
     """That of the first column; and of each other that differs from it, by its title."""
-    runs = {
+    runs: dict[str, Data] = {
         title: results[part] | {"skipped": []}
         for part, (_, title) in headline.JOBS.items()
         if part in results
     }
     first = next(iter(runs.values()))
     others = {title: run for title, run in runs.items() if _caption(run) != _caption(first)}
-    notes = (f"{title.partition(':')[0]}: {_caption(run, _machine(first))}" for title, run in others.items())
-    return " ".join([_caption(first), *(note.replace("Measured", "measured") for note in notes)])
+    notes = (
+        _caption(run, _machine(first)).replace("Measured", f'"{title.partition(":")[0]}" was measured')
+        for title, run in others.items()
+    )
+    return " ".join([_caption(first), *notes])
 
 
 def _caption(facts: Data, usual_machine: tuple[str, ...] = ()) -> str:

@@ -61,7 +61,7 @@ def xz_flags(action: str | None, files_of_xz: list[str], **given: Any) -> None:
     if action == "decompress":
         from ctcomp.cli.decompress import decompress_files
 
-        if given["unpack"] and given["files"]:  # which tar does not name
+        if given["unpack"] and given["files"]:  # `tar -I` passes it too, but names no file
             batch.warn("-d ignores --unpack; `ctcomp decompress --unpack` writes the content of packed data")
         return decompress_files(batch)
     if batch.mates:

@@ -62,7 +62,7 @@ def test_the_report_rewrites_only_between_its_markers(root):
 def test_the_headline_names_a_column_from_another_machine():
     first = parts.load(parts.ROOT)["genomes"]
     caption = report._headline_caption({"collections": first, "genomes": first | {"cpu": "another"}})
-    assert caption.endswith(f". A genome: measured on {first['date']}: another.")
+    assert caption.endswith(f'. "A genome" was measured on {first["date"]}: another.')
 
 
 def test_a_ratio_needs_both_sides():
