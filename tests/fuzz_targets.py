@@ -79,7 +79,7 @@ from ctcomp.transforms.classifier import Classifier
 from ctcomp.transforms.cutting import Chunk, Cutter
 from ctcomp.transforms.mates import MateError, Mates
 from ctcomp.transforms.reading import read_piece
-from ctcomp.transforms.tar import CHECKSUM_BYTES, ROW, checksum
+from ctcomp.transforms.tar import CHECKSUM_BYTES, LONGEST_NAME, ROW, bare_names, checksum
 
 LISTS = StreamType.COPIES, StreamType.CHANGES, StreamType.SITE_CHANGES
 
@@ -480,6 +480,7 @@ def check_tars(data: bytes) -> None:
         assert listing.read_listing(streams[StreamId.LISTING], len(chunk.text)) == found
         reassembled += listing.reassemble(streams, [*map(memoryview, sections)], len(chunk.text))
     assert reassembled == text
+    assert all(len(name) <= LONGEST_NAME for name in bare_names(bytes(text)))
     read_records(text)
 
 
