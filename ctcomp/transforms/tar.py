@@ -58,7 +58,7 @@ _FOLDER = b"5"
 _WITHOUT_CONTENT = b"3", b"4", _FOLDER, b"6"  # with devices and pipes
 _NO_FILES = b"A", b"D", b"E", b"I", b"M", b"N", b"V"  # what some dialects keep for themselves
 _LONG_NAMES = {b"L": b"path", b"K": b"linkpath"}
-_PAX = b"x", b"X", b"g"
+_EXTENSIONS = *_LONG_NAMES, b"x", b"X", b"g"  # the last three are pax
 
 
 @dataclass
@@ -208,7 +208,7 @@ class Walker:
                 continue
             self.is_tar, empty_rows, fields = True, 0, FIELDS.unpack(row)
             flag, size = fields[TYPE], _number(fields[SIZE]) or 0
-            if flag in (*_LONG_NAMES, *_PAX) and size <= LONGEST_EXTENSION:
+            if flag in _EXTENSIONS and size <= LONGEST_EXTENSION:
                 if size > LONGEST_HEADER:
                     self._spans.append(Span(self._position, self._position + size, STRAY))
                 data = (yield size + -size % ROW)[:size] if size else b""
@@ -241,7 +241,7 @@ def entries_in(rows: bytes) -> list[bytes]:
             start = None
             continue
         fields, start = FIELDS.unpack(row), at - ROW if start is None else start
-        if fields[TYPE] in (*_LONG_NAMES, *_PAX):
+        if fields[TYPE] in _EXTENSIONS:
             at += -(-(_number(fields[SIZE]) or 0) // ROW) * ROW
             continue
         goes_on = fields[TYPE] == b"S" and row[SPARSE_GOES_ON]
@@ -252,8 +252,7 @@ def entries_in(rows: bytes) -> list[bytes]:
     return entries
 
 
-def is_folder(headers: bytes) -> bool:
-    """Of an entry."""
+def is_folder_entry(headers: bytes) -> bool:
     return bool(FIELDS.unpack(headers[-ROW:])[TYPE] == _FOLDER)
 
 
@@ -261,7 +260,7 @@ def bare_names(rows: bytes) -> Iterator[bytes]:
     """Of the entries that are no members, but have a path: folders, devices and pipes."""
     for headers in entries_in(rows):
         extended, at = dict[bytes, bytes](), 0
-        while (fields := FIELDS.unpack_from(headers, at))[TYPE] in (*_LONG_NAMES, *_PAX):
+        while (fields := FIELDS.unpack_from(headers, at))[TYPE] in _EXTENSIONS:
             size, at = _number(fields[SIZE]) or 0, at + ROW
             extended |= _extension(fields[TYPE], headers[at : at + size])
             at += size + -size % ROW
@@ -279,7 +278,7 @@ def _member(row: bytes, fields: tuple[bytes, ...], extended: dict[bytes, bytes])
         return Member(_LINKS[flag], name, 0, target), 0
     if flag in (*_LINKS, *_WITHOUT_CONTENT):
         return STRAY, 0
-    if flag in (*_NO_FILES, *_LONG_NAMES, *_PAX) or name.endswith(b"/") or len(name) > LONGEST_NAME:
+    if flag in (*_NO_FILES, *_EXTENSIONS) or name.endswith(b"/") or len(name) > LONGEST_NAME:
         return STRAY, size
     if flag == b"S":
         return Member(Role.SPARSE, name, _number(row[SPARSE_SIZE]) or 0), size

@@ -32,14 +32,14 @@ class Start(NamedTuple):
         """Those that tar makes for these rows, besides the member's. A folder needs no header of its own."""
         found = set[str]()
         for name in [dirname(self.member.name), *bare_names(self.rows)]:
-            path = path_of(name)
+            path = extracted_path(name)
             while path and path not in found:
                 found.add(path)
                 path = dirname(path)
         return found
 
 
-def path_of(name: str | bytes) -> str:
+def extracted_path(name: str | bytes) -> str:
     """Where tar extracts it."""
     return normpath(os.fsdecode(name)).lstrip("/")
 
@@ -146,7 +146,7 @@ def _claim_names(start: Start, new_name: str, claims: dict[str, str]) -> None:
     """tar would let the later of two entries replace the other. `claims` has the name that each had."""
     names = [(path, path) for path in sorted(start.other_paths())]
     if start.member.role is not Role.STRAY:
-        names.append((path_of(new_name), path_of(start.member.name)))
+        names.append((extracted_path(new_name), extracted_path(start.member.name)))
     for name, own in names:
         if (other := claims.setdefault(name, own)) != own:
             raise InputError(

@@ -10,8 +10,8 @@ from ctcomp.display import printable
 from ctcomp.transforms import packings
 from ctcomp.transforms.base import Piece
 from ctcomp.transforms.gzip.deflation import NewJobs, deflated
-from ctcomp.transforms.tar import Member, Role, Walker, entries_in, is_folder
-from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries, path_of
+from ctcomp.transforms.tar import Member, Role, Walker, entries_in, is_folder_entry
+from ctcomp.transforms.tar_entries import Start, TarWriter, Torn, entries, extracted_path
 
 SPARE_SUFFIX = ".unpacked"
 
@@ -82,13 +82,13 @@ def _spare_names(found: list[Found]) -> dict[bytes, str]:
     claims = defaultdict(set, {path: {path} for one in found for path in one.new_paths})
     members, spare = [one.member for one in found], {}
     for member in members:
-        own = path_of(member.name)
+        own = extracted_path(member.name)
         for name in own, packings.content_name(own):
             claims[name].add(own)
     for member in members:
         name = os.fsdecode(member.name)
-        if len(claims[packings.content_name(path_of(name))]) > 1:
-            while path_of(name) in claims:
+        if len(claims[packings.content_name(extracted_path(name))]) > 1:
+            while extracted_path(name) in claims:
                 name += SPARE_SUFFIX
             spare[member.name] = name
     return spare
@@ -111,7 +111,7 @@ def _with_packed_content(
                 continue
             writer.keep_name(one.member)
             yield Piece(
-                memoryview(writer.headers(headers if one.is_whole else [*filter(is_folder, headers)]))
+                memoryview(writer.headers(headers if one.is_whole else [*filter(is_folder_entry, headers)]))
             )
             writer.size += one.packed - one.covered if one.is_whole else 0
         elif left >= 0:
